@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.16)
+project(eacc)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ControllerStatus.msg
+  msg/LeaderTrajectory.msg
+  msg/SpeedPlan.msg
+  msg/WheelForceCommand.msg
+  DEPENDENCIES geometry_msgs std_msgs
+)
+
+ament_python_install_package(eacc_core)
+ament_python_install_package(eacc_ros)
+# A symlinked package finds these two in the checkout. A copied one needs its own.
+if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+  install(DIRECTORY config msg DESTINATION ${PYTHON_INSTALL_DIR}/eacc_core/data)
+endif()
+
+install(PROGRAMS eacc_ros/scripts/eacc DESTINATION bin)
+install(DIRECTORY eacc_ros/scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(FILES LICENSE NOTICE DESTINATION share/${PROJECT_NAME})
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  foreach(suite core ros)
+    ament_add_pytest_test(${suite} test/${suite}
+      TIMEOUT 1800
+      ENV OPENBLAS_NUM_THREADS=1
+      APPEND_ENV
+        "AMENT_PREFIX_PATH=${CMAKE_INSTALL_PREFIX}"
+        "LD_LIBRARY_PATH=${CMAKE_INSTALL_PREFIX}/lib"
+        "PYTHONPATH=${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}"
+    )
+  endforeach()
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

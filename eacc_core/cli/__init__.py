@@ -1,0 +1,1 @@
+"""The `eacc` command: one module for each subcommand."""

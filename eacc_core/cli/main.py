@@ -1,0 +1,50 @@
+"""Parses the command line, and turns errors into exit statuses."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from eacc_core import __version__
+from eacc_core.cli import simulate
+from eacc_core.errors import InputError
+
+_COMMANDS = (simulate,)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="eacc",
+        description="Ecological adaptive cruise control for electric cars.",
+        epilog="Exit status: 0 done, 1 the run failed its checks, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"eacc {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name, about = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        options = parser.parse_args(arguments)
+        return 0 if options.run(options) else 1
+    except InputError as error:
+        print("eacc:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("eacc: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

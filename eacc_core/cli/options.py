@@ -1,0 +1,82 @@
+"""The flags that several commands share. Each is a short form of a setting."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Mapping
+
+from eacc_core.config import SETTINGS, Config, checked
+from eacc_core.declaration import Value
+from eacc_core.errors import InputError
+from eacc_core.io.documents import preset_names, read_config
+
+_FLAGS = {
+    "--controller": ("controller", ""),
+    "--cycle": ("sim.cycle", "NAME|FILE"),
+    "--preview": ("sim.preview", "SECONDS"),
+    "--disturbance": ("sim.disturbance", ""),
+    "--seed": ("sim.seed", "N"),
+    "--duration": ("sim.duration", "SECONDS"),
+    "--motor": ("motor.map", "FILE"),
+    "--speed-unit": ("trace.speed_unit", "m/s|km/h|mph"),
+    "--speed-column": ("trace.speed_column", "NAME|N"),
+    "--time-step": ("trace.time_step", "SECONDS"),
+    "--sheet": ("trace.sheet", "NAME|N"),
+    "--topic": ("trace.topic", "NAME"),
+}
+TRACE_FLAGS = ("--speed-unit", "--speed-column", "--time-step", "--sheet", "--topic")
+
+
+def add_config(parser: argparse.ArgumentParser, *flags: str) -> None:
+    parser.add_argument(
+        "--config",
+        metavar="NAME|FILE",
+        help=f"A preset ({', '.join(preset_names())}), a YAML file or a ROS parameter file",
+    )
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="Change settings; `eacc settings` lists them",
+    )
+    add_flags(parser, *flags)
+
+
+def add_flags(parser: argparse.ArgumentParser, *flags: str) -> None:
+    for flag in flags:
+        key, metavar = _FLAGS[flag]
+        declared = SETTINGS[key]
+        default = f" (default: {declared.default})" if declared.default else ""
+        metavar = metavar or "|".join(declared.choices)
+        parser.add_argument(flag, dest=key, metavar=metavar, help=declared.meaning + default)
+
+
+def given_settings(options: argparse.Namespace) -> dict[str, Value]:
+    """The config file, then `--set`, then the flags."""
+    values = read_config(options.config) if getattr(options, "config", None) else {}
+    for assignment in getattr(options, "set", ()):
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {assignment!r}")
+        values |= checked({key.strip().removesuffix(":"): value.strip()})
+    for flag, (key, _) in _FLAGS.items():
+        if (value := getattr(options, key, None)) is not None:
+            values[key] = SETTINGS[key].check(flag, value)
+    return values
+
+
+def load_config(options: argparse.Namespace, base: Mapping[str, Value] | None = None) -> Config:
+    return Config.from_mapping({**(base or {}), **given_settings(options)})
+
+
+def count(greatest: int) -> Callable[[str], int]:
+    """An argument type for a whole number from 1."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and 1 <= int(text) <= greatest):
+            raise argparse.ArgumentTypeError(f"must be a whole number from 1 to {greatest}")
+        return int(text)
+
+    return parse

@@ -1,0 +1,42 @@
+"""Drive behind a leader, and report energy, comfort and the gap."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from eacc_core.cli import options as shared
+from eacc_core.io.motors import load_powertrain
+from eacc_core.io.output import check_writable
+from eacc_core.io.trace import load_drive
+from eacc_core.report.progress import progress_bar
+from eacc_core.report.run_files import conclude, file_names
+from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
+from eacc_core.sim.scenario import following
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags = ("--controller", "--cycle", "--preview", "--disturbance", "--seed", "--duration")
+    shared.add_config(parser, *flags, "--motor", *shared.TRACE_FLAGS)
+    parser.add_argument(
+        "--followers",
+        metavar="N",
+        type=shared.count(MAX_FOLLOWERS),
+        default=1,
+        help="Cars in a platoon, each behind the one before",
+    )
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="Write trace.csv, summary.json and report.html"
+    )
+
+
+def run(options: argparse.Namespace) -> bool:
+    config = shared.load_config(options)
+    scenario, motor = following(load_drive(config), config), load_powertrain(config.motor)
+    if options.out:
+        check_writable(options.out, file_names(options.followers))
+    with progress_bar(scenario.duration, "s") as progress:
+        runs = simulate_platoon(config, scenario, options.followers, progress)
+    text, passed = conclude(runs, motor, options.out)
+    print(text)
+    return passed

@@ -1,0 +1,117 @@
+"""The validated, immutable set of all settings."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from eacc_core import settings
+from eacc_core.declaration import Setting, Value, setting, walk
+from eacc_core.errors import InputError, unknown
+
+GRAVITY = 9.8
+
+
+@dataclasses.dataclass(frozen=True)
+class Config:
+    """All settings, in sections. Raises `ValueError` on construction if any is bad."""
+
+    controller: str = setting("robust", "The planner", choices=("nominal", "robust"))
+    solver: str = setting(
+        "auto",
+        "`auto` is `daqp`, or `nnls` where DAQP is missing; `scs` solves the LMIs as printed",
+        choices=("auto", "daqp", "osqp", "nnls", "scs"),
+    )
+    horizon: int = setting(35, "Steps that the planner looks ahead (N)", "", (3, 150))
+    time_step: float = setting(0.2, "Control period (δt)", "s", (0.05, 0.25))
+    set_speed: float = setting(22.352, "The speed not to exceed (v_max)", "m/s", (0.5, 70))
+    mean_speed: float = setting(
+        0.0, "The trip's mean speed (v̄); 0 takes it from the leader", "m/s", (0, 70)
+    )
+    supervisor: bool = setting(True, "Estimator, comfort limits and safety filter")
+    estimator: bool = setting(True, "Estimate and cancel the load that the model leaves out")
+    vehicle: settings.VehicleSettings = settings.VehicleSettings()
+    motor: settings.MotorSettings = settings.MotorSettings()
+    gap: settings.GapSettings = settings.GapSettings()
+    uncertainty: settings.UncertaintySettings = settings.UncertaintySettings()
+    weight: settings.WeightSettings = settings.WeightSettings()
+    safety: settings.SafetySettings = settings.SafetySettings()
+    comfort: settings.ComfortSettings = settings.ComfortSettings()
+    sim: settings.SimSettings = settings.SimSettings()
+    trace: settings.TraceSettings = settings.TraceSettings()
+    plant: settings.PlantSettings = settings.PlantSettings()
+    sensor: settings.SensorSettings = settings.SensorSettings()
+    radio: settings.RadioSettings = settings.RadioSettings()
+    fault: settings.FaultSettings = settings.FaultSettings()
+
+    def __post_init__(self) -> None:
+        for key, declared, value in walk(self):
+            if declared.check(key, value) != value:
+                raise InputError(f"{key} must be a {type(declared.default).__name__}: {value!r}")
+        if self.gap.max_time < self.gap.min_time + 0.5:
+            raise InputError("gap.max_time must be at least 0.5 s above gap.min_time")
+        if self.safety.margin >= self.gap.standstill:
+            raise InputError("safety.margin must be below gap.standstill")
+        car = self.vehicle
+        load = car.drag * self.set_speed**2 + car.mass * GRAVITY * car.rolling
+        if car.max_force <= load:
+            raise InputError(
+                f"vehicle.max_force must be above the road load at set_speed, {load:.0f} N"
+            )
+        if -car.min_force < 2 * car.mass:
+            raise InputError(
+                f"vehicle.min_force must brake vehicle.mass at 2 m/s² or more: {-2 * car.mass:g} N"
+            )
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, object]) -> Config:
+        """Build a config from dotted or nested keys. The rest keep their defaults."""
+        return cls().updated(values)
+
+    def updated(self, values: Mapping[str, object]) -> Config:
+        """Return a copy with these dotted or nested keys changed."""
+        changes: dict[str, Any] = {}
+        for key, value in checked(values).items():
+            section, _, name = key.rpartition(".")
+            if section:
+                current = changes.get(section, getattr(self, section))
+                changes[section] = dataclasses.replace(current, **{name: value})
+            else:
+                changes[name] = value
+        return dataclasses.replace(self, **changes)
+
+    def to_mapping(self) -> dict[str, Value]:
+        """Return every setting by its dotted key."""
+        return {key: value for key, _, value in walk(self)}
+
+
+SETTINGS: dict[str, Setting] = {key: declared for key, declared, _ in walk(Config())}
+_WORLD_SECTIONS = ("sim.", "trace.", "plant.", "sensor.", "radio.", "fault.")
+
+
+def describes_world(key: str) -> bool:
+    """Whether a setting belongs to the simulator, so that the controller never reads it."""
+    return key.startswith(_WORLD_SECTIONS)
+
+
+def checked(values: Mapping[str, object]) -> dict[str, Value]:
+    """Flatten `values` to dotted keys, and check each on its own."""
+    result: dict[str, Value] = {}
+    for key, value in _flatten(values, ""):
+        if key not in SETTINGS:
+            raise unknown("setting", key, SETTINGS)
+        if key in result:
+            raise InputError(f"{key} is given twice")
+        result[key] = SETTINGS[key].check(key, value)
+    return result
+
+
+def _flatten(values: object, prefix: str) -> Iterator[tuple[str, object]]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"settings must be `key: value` pairs, not {values!r:.60}")
+    for key, value in values.items():
+        if isinstance(value, Mapping) and not prefix:
+            yield from _flatten(value, f"{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,1 @@
+"""The cruise controller: tracking, modes, estimation and safety."""

@@ -1,0 +1,46 @@
+"""Limits on acceleration and jerk, and on switching between drive and brake."""
+
+from __future__ import annotations
+
+from eacc_core.settings import ComfortSettings
+
+
+def _slowness(speed: float) -> float:
+    """1 up to 5 m/s and 0 from 20 m/s, the two speeds at which ISO 15622 sets its limits."""
+    return min(max((20.0 - speed) / 15.0, 0.0), 1.0)
+
+
+def deceleration_limit(comfort: ComfortSettings, speed: float) -> float:
+    return comfort.deceleration * (1 + 0.4 * _slowness(speed))
+
+
+def comfortable_range(
+    comfort: ComfortSettings, speed: float, previous: float, elapsed: float
+) -> tuple[float, float]:
+    """The accelerations that may follow `previous`. After an emergency the brakes ease quickly."""
+    change = comfort.jerk * (1 + 0.8 * _slowness(speed)) * elapsed
+    hardest = -deceleration_limit(comfort, speed)
+    least = min(max(previous - change, hardest), comfort.acceleration)
+    return least, min(max(previous + change, hardest), comfort.acceleration)
+
+
+class CoastBand:
+    """Coasts through a change between drive and brake for as long as noise could explain it."""
+
+    #: The speed, in m/s, that may be lost or gained by coasting before the change is made.
+    _PATIENCE = 0.2
+
+    def __init__(self) -> None:
+        self._driving = True
+        self._withheld = 0.0
+
+    def apply(self, demand: float, band: float, elapsed: float) -> float:
+        """`demand` and `band` are forces over mass."""
+        if (demand > 0) == self._driving:
+            self._withheld = max(self._withheld - abs(demand) * elapsed, 0.0)
+            return demand
+        self._withheld += abs(demand) * elapsed
+        if abs(demand) < band and self._withheld < self._PATIENCE:
+            return 0.0
+        self._driving, self._withheld = demand > 0, 0.0
+        return demand

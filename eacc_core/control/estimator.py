@@ -1,0 +1,140 @@
+"""The car's own speed, distance and unmodelled load, from odometry and past commands."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+
+from eacc_core.config import Config
+from eacc_core.control.actuator import ActuatorModel
+from eacc_core.control.drift_filter import DriftFilter
+from eacc_core.control.signals import EgoState
+from eacc_core.model.vehicle import road_load
+
+#: The estimate of the disturbance never passes this, in m/s²: an unknown 12% slope.
+MAX_DISTURBANCE = 1.2
+#: Below this speed the car counts as standing, in m/s.
+STANDING_SPEED = 0.05
+_HISTORY_SPACING = 0.04
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The car now. `force` is at the wheels; `acceleration` is what that gives."""
+
+    speed: float
+    position: float
+    acceleration: float
+    force: float
+    grade: float
+    disturbance: float
+    noise: float
+
+
+class EgoEstimator:
+    """A disturbance observer. It is bounded, and rests while the brakes or the driver hold sway."""
+
+    def __init__(self, config: Config, ego: EgoState, force: float | None = None) -> None:
+        self.config = config
+        self.ego = ego
+        self._filter = DriftFilter(ego.speed, value_walk=0.002, drift_walk=0.002, noise=0.03)
+        self._position = 0.0
+        self._history = deque([(ego.stamp, 0.0, ego.speed)], maxlen=160)
+        self._holding = False
+        if force is None:
+            force = road_load(config.vehicle, ego.speed, ego.grade)
+        self._actuator = ActuatorModel(config.vehicle.actuator_lag, ego.stamp, force)
+
+    def commanded(self, now: float, force: float, holding: bool = False) -> None:
+        self._actuator.apply(now, force)
+        self._holding = holding
+
+    def update(self, ego: EgoState) -> None:
+        elapsed = ego.stamp - self.ego.stamp
+        if elapsed < 1e-6:
+            if elapsed > -1e-6:
+                self.ego = ego
+            return
+        config, estimate = self.config, self._filter
+        before, change = estimate.value, self._explained_change(ego.stamp)
+        if ego.overridden or self.ego.overridden:
+            self._follow_driver(ego, (ego.speed - before) / elapsed)
+        elif not config.supervisor or elapsed > 1 or self._held_by_brakes(ego, before + change):
+            estimate.restart(ego.speed)
+        else:
+            rolling_back = ego.speed < -STANDING_SPEED - 2 * estimate.noise
+            estimate.update(ego.speed, elapsed, change, agile=rolling_back)
+            estimate.drift = min(max(estimate.drift, -MAX_DISTURBANCE), MAX_DISTURBANCE)
+            if not config.estimator:
+                estimate.restart(ego.speed)
+        if elapsed > config.safety.odometry_timeout:
+            self._position += self._dead_reckon(before, change, elapsed)[1]
+        else:
+            self._position += (self.ego.speed + ego.speed) / 2 * elapsed
+        self.ego = ego
+        if ego.stamp - self._history[-1][0] >= _HISTORY_SPACING:
+            self._history.append((ego.stamp, self._position, ego.speed))
+
+    def motion(self, now: float) -> Motion:
+        """Carry the last odometry forward to `now` on the model."""
+        car, estimate = self.config.vehicle, self._filter
+        speed, position = estimate.value, self._position
+        if now > self.ego.stamp:
+            speed, travelled = self._dead_reckon(
+                speed, self._explained_change(now), now - self.ego.stamp
+            )
+            position += travelled
+        force = self._actuator.at(now)[0]
+        acceleration = (force - road_load(car, speed, self.ego.grade)) / car.mass + self.disturbance
+        if speed < STANDING_SPEED and force < 0:
+            acceleration = max(acceleration, 0.0)
+        grade = self.ego.grade
+        return Motion(speed, position, acceleration, force, grade, self.disturbance, estimate.noise)
+
+    @property
+    def disturbance(self) -> float:
+        return self._filter.drift if self.config.estimator else 0.0
+
+    def position_at(self, stamp: float) -> float:
+        """The odometer's reading at a recent `stamp`."""
+        if stamp == self.ego.stamp:
+            return self._position
+        if stamp > self.ego.stamp:
+            return self.motion(stamp).position
+        later, later_position = self.ego.stamp, self._position
+        for time, position, _ in reversed(self._history):
+            if time <= stamp:
+                return position + (later_position - position) * (stamp - time) / (later - time)
+            later, later_position = time, position
+        return later_position - self._history[0][2] * (later - stamp)
+
+    def _explained_change(self, time: float) -> float:
+        """The change of speed since the last odometry that the model accounts for."""
+        car, since = self.config.vehicle, self.ego.stamp
+        impulse = self._actuator.at(time)[1] - self._actuator.at(since)[1]
+        load = road_load(car, self._filter.value, self.ego.grade)
+        return (impulse - load * (time - since)) / car.mass
+
+    def _dead_reckon(self, speed: float, change: float, elapsed: float) -> tuple[float, float]:
+        """The speed reached and the distance covered. Braking ends at rest."""
+        change += self.disturbance * elapsed
+        if speed + change >= 0:
+            return speed + change, (speed + change / 2) * elapsed
+        if speed <= 0:
+            return speed, 0.0
+        return 0.0, speed * speed / (-2 * change) * elapsed
+
+    def _held_by_brakes(self, ego: EgoState, predicted: float) -> bool:
+        """At rest the brakes give only what is needed, so the model says nothing of the load."""
+        if min(ego.speed, predicted) > STANDING_SPEED + 3 * self._filter.noise:
+            return False
+        force = self._actuator.at(self.ego.stamp)[0]
+        releasing = force < min(self._actuator.command - 0.2 * self.config.vehicle.mass, 0.0)
+        return self._holding or releasing
+
+    def _follow_driver(self, ego: EgoState, acceleration: float) -> None:
+        """Infer the driver's force, so that the hand-back starts from it."""
+        car = self.config.vehicle
+        self._filter.restart(ego.speed)
+        force = car.mass * (acceleration - self.disturbance) + road_load(car, ego.speed, ego.grade)
+        self._actuator.apply(self.ego.stamp, min(max(force, car.min_force), car.max_force))

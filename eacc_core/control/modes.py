@@ -1,0 +1,48 @@
+"""The controller's modes, and the one function that moves between them."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass
+
+
+class Mode(enum.Enum):
+    INACTIVE = "inactive"
+    CRUISE = "cruise"
+    FOLLOW = "follow"
+    HOLD = "hold"
+    DEGRADED = "degraded"
+    EMERGENCY = "emergency"
+    OVERRIDDEN = "overridden"
+
+
+@dataclass(frozen=True)
+class Conditions:
+    engaged: bool = True
+    overridden: bool = False
+    #: Braking beyond the comfort limits is needed.
+    emergency: bool = False
+    #: Odometry, every leader source or the planner has failed.
+    impaired: bool = False
+    leader: bool = False
+    #: The car has come to rest behind a leader at rest.
+    arrived: bool = False
+    #: The leader is moving, or is too far ahead to wait for.
+    departed: bool = False
+
+
+def next_mode(mode: Mode, conditions: Conditions) -> Mode:
+    """The conditions in order of rank. Only `HOLD` has memory, so that noise cannot release it."""
+    if not conditions.engaged:
+        return Mode.INACTIVE
+    if conditions.overridden:
+        return Mode.OVERRIDDEN
+    if conditions.emergency:
+        return Mode.EMERGENCY
+    if conditions.impaired:
+        return Mode.DEGRADED
+    if not conditions.leader:
+        return Mode.CRUISE
+    if (mode is Mode.HOLD or conditions.arrived) and not conditions.departed:
+        return Mode.HOLD
+    return Mode.FOLLOW

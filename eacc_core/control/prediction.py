@@ -1,0 +1,62 @@
+"""The leader's future speeds: its plan while that lasts, and then its trend."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.control.tracker import Leader
+
+#: Time constants in s: of an acceleration, of a plan's error, and of the mean speed.
+_TREND_TIME = 3.0
+_CORRECTION_TIME = 3.0
+_MEAN_TIME = 200.0
+
+
+def _trend(speed: float, acceleration: float, times: Array) -> Array:
+    """An acceleration fades. Braking lasts the longer the harder it is, as it ends in a stop."""
+    lasting = _TREND_TIME * (1 + max(-acceleration - 0.5, 0.0))
+    return speed - acceleration * lasting * np.expm1(times * (-1 / lasting))
+
+
+class Predictor:
+    """Samples the prediction `steps` + 1 times, from `lead` seconds ahead."""
+
+    def __init__(self, time_step: float, steps: int, lead: float) -> None:
+        self._times = lead + time_step * np.arange(steps + 1)
+        self._fade = np.exp(-self._times / _CORRECTION_TIME)
+
+    def predict(self, now: float, leader: Leader) -> tuple[Array, float]:
+        """The speeds, and for how many seconds they come from a plan."""
+        plan, times = leader.plan, self._times
+        if plan is None:
+            return np.maximum(_trend(leader.speed, leader.acceleration, times), 0.0), 0.0
+        places = (times + (now - plan.stamp)) / plan.time_step
+        speeds = np.interp(places, np.arange(len(plan.speeds)), plan.speeds)
+        known = plan.end - now
+        beyond = int(times.searchsorted(known))
+        if beyond < len(times):
+            span = min(1.0, plan.end - plan.stamp)
+            last = float(plan.speeds[-1])
+            slope = (last - plan.speed_at(plan.end - span)) / span
+            speeds[beyond:] = _trend(last, min(max(slope, -10.0), 5.0), times[beyond:] - known)
+        speeds += (leader.speed - plan.speed_at(now)) * self._fade
+        return np.maximum(speeds, 0.0, out=speeds), max(known - float(times[0]), 0.0)
+
+
+class MeanSpeed:
+    """Stands in for the trip's mean speed, from the leader's recent and planned speeds."""
+
+    def __init__(self) -> None:
+        self._distance = self._duration = 0.0
+
+    def update(self, speed: float, elapsed: float) -> None:
+        kept = math.exp(-elapsed / _MEAN_TIME)
+        self._distance = self._distance * kept + speed * elapsed
+        self._duration = self._duration * kept + elapsed
+
+    def value(self, planned: Array, time_step: float) -> float:
+        distance = self._distance + float(planned.sum()) * time_step
+        return distance / (self._duration + len(planned) * time_step)

@@ -1,0 +1,188 @@
+"""The safety filter: the greatest force from which the car can still stop behind the leader.
+
+It works on the lead state x + τv, v + τa, which follows the command with no lag. The true position
+is that state through a low-pass filter, so it never passes the lead state's furthest point.
+docs/safety.md has the whole argument.
+"""
+
+from __future__ import annotations
+
+import math
+
+from eacc_core.config import GRAVITY, Config
+from eacc_core.control.estimator import Motion
+from eacc_core.control.tracker import Leader, Road, Threat
+from eacc_core.model.vehicle import disturbance_bounds, road_load
+
+#: The soft limit closes in on the hard one with this time constant, in s.
+_APPROACH_TIME = 1.2
+
+
+def closest_approach(
+    gap: float,
+    speed: float,
+    acceleration: float,
+    hold: float,
+    braking: float,
+    leader_speed: float,
+    leader_braking: float,
+) -> float:
+    """The least gap to come, if the car accelerates for `hold` seconds and then brakes to rest.
+
+    The leader brakes to rest from the start. Both rates of braking are positive.
+    """
+    least = math.inf
+    for duration, rate in ((hold, acceleration), (math.inf, -braking)):
+        while duration > 0:
+            own = rate if speed > 0 or rate > 0 else 0.0
+            other = -leader_braking if leader_speed > 0 else 0.0
+            if own == 0 and duration == math.inf:
+                break
+            own_stop = speed / -own if own < 0 else math.inf
+            other_stop = leader_speed / -other if other < 0 else math.inf
+            span = min(duration, own_stop, other_stop)
+            opening, curvature = leader_speed - speed, other - own
+            if 0 < -opening < curvature * span:
+                least = min(least, gap - opening * opening / (2 * curvature))
+            gap += (opening + curvature * span / 2) * span
+            least = min(least, gap)
+            speed = 0.0 if span == own_stop else speed + own * span
+            leader_speed = 0.0 if span == other_stop else leader_speed + other * span
+            duration -= span
+    return least
+
+
+class SafetyFilter:
+    """Call `observe` with each new view of the road, and then ask for limits."""
+
+    def __init__(self, config: Config) -> None:
+        self.reconfigure(config)
+        self._granted = self._granted_at = 0.0
+        self._cases: list[tuple[float, float, float]] = []
+
+    def reconfigure(self, config: Config) -> None:
+        self._config = config
+        self._worst_push = disturbance_bounds(config)[1]
+
+    def observe(
+        self, now: float, motion: Motion, road: Road, newcomer: bool, remaining: float | None = None
+    ) -> None:
+        """Set up the worst cases, for a command that lasts a period or the `remaining` part of one.
+
+        A `newcomer` may find the car in an unsafe state.
+        """
+        car, safety = self._config.vehicle, self._config.safety
+        self._hold = self._config.time_step + safety.jitter
+        # Air drag is left out of braking, since it fades with speed.
+        self._push = max(self._worst_push, motion.disturbance) - GRAVITY * (
+            math.sin(motion.grade) + car.rolling * math.cos(motion.grade)
+        )
+        self._drag = car.drag * motion.speed**2
+        self._braking = max(-self._acceleration(car.min_force + self._drag), 0.1)
+        speed = max(motion.speed, 0.0) + safety.odometry_error + max(motion.noise - 0.05, 0.0)
+        self._speed = max(speed + car.actuator_lag * self._acceleration(motion.force), 0.0)
+        self._front = motion.position + car.actuator_lag * speed + safety.gap_error + safety.margin
+        self._now, self._position = now, motion.position
+        self._cases = [self._worst_case(threat) for threat in road.threats]
+
+        if newcomer or self._granted > 0:
+            self._update_allowance(motion, newcomer)
+        if remaining is not None:
+            self._hold = max(remaining, 0.0) + safety.jitter
+        if self._granted > 0:
+            allowance = self._allowance_at(now + self._hold)
+            self._cases = [(gap + allowance, pace, rate) for gap, pace, rate in self._cases]
+            self._cases += [self._measured_case(threat) for threat in road.threats]
+
+    def _update_allowance(self, motion: Motion, newcomer: bool) -> None:
+        """A state is safe if the car may keep its speed for one more step."""
+        steady = self._acceleration(road_load(self._config.vehicle, motion.speed, motion.grade))
+        deficit = -self._margin(steady)
+        if deficit <= 0:
+            self._granted = 0.0
+        elif newcomer:
+            # Easing off an acceleration in comfort costs some more distance.
+            gain = max(motion.acceleration, 0.0)
+            gain *= self._hold + gain / self._config.comfort.jerk
+            self._granted = deficit + gain * self._speed / self._braking
+            self._granted_at = self._now
+
+    @property
+    def recovering(self) -> bool:
+        """Whether the car is still in the unsafe state that a newcomer put it in."""
+        return self._granted > 0
+
+    def _allowance_at(self, time: float) -> float:
+        """The part of the safe distance that a cut-in took and that is not yet due back."""
+        share = (time - self._granted_at) / self._config.safety.recovery_time
+        return self._granted * max(1 - share * share, 0.0)
+
+    def _acceleration(self, force: float) -> float:
+        """The most that `force` can accelerate the car, over the errors of mass and load."""
+        force -= self._drag
+        error = math.copysign(self._config.safety.mass_error, force)
+        return force / (self._config.vehicle.mass * (1 - error)) + self._push
+
+    def _worst_case(self, threat: Threat) -> tuple[float, float, float]:
+        """Gap, speed and braking of a leader that has braked ever since it was measured."""
+        safety = self._config.safety
+        speed, braking = max(threat.speed - safety.speed_error, 0.0), safety.leader_braking
+        age = min(self._now - threat.stamp, speed / braking)
+        position = threat.position + (speed - braking * age / 2) * age
+        return position - self._front, max(speed - braking * age, 0.0), braking
+
+    def _measured_case(self, threat: Threat) -> tuple[float, float, float]:
+        """The same for a leader that keeps on as measured, with a quarter more braking."""
+        speed, braking = max(threat.speed, 0.0), max(-1.25 * threat.acceleration, 0.0)
+        ahead = self._now - threat.stamp + self._config.vehicle.actuator_lag
+        if braking > 0:
+            ahead = min(ahead, speed / braking)
+        gap = threat.position + (speed - braking * ahead / 2) * ahead - self._front
+        # Inside the margin already, it is enough not to close in any further.
+        return max(gap, 0.1), max(speed - braking * ahead, 0.0), braking
+
+    def _margin(self, acceleration: float) -> float:
+        least = math.inf
+        for gap, speed, braking in self._cases:
+            approach = closest_approach(
+                gap, self._speed, acceleration, self._hold, self._braking, speed, braking
+            )
+            least = min(least, approach)
+        return least
+
+    def limit(self, force: float) -> float:
+        """`force` if it is safe, or else the greatest that is, or else full braking."""
+        if self._margin(self._acceleration(force)) >= 0:
+            return force
+        safe = self._config.vehicle.min_force
+        if self._margin(self._acceleration(safe)) >= 0:
+            for _ in range(12):
+                middle = (safe + force) / 2
+                if self._margin(self._acceleration(middle)) >= 0:
+                    safe = middle
+                else:
+                    force = middle
+        return safe
+
+    def soft_limit(self, leader: Leader) -> float:
+        """The acceleration that nears the filter's boundary gently, so that it seldom acts."""
+        safety = self._config.safety
+        seen = leader.usual_age
+        smooth = Threat(
+            self._now - seen, self._position + leader.gap - leader.speed * seen, leader.speed, 0.0
+        )
+        gap, speed, braking = self._worst_case(smooth)
+        margin = closest_approach(gap, self._speed, 0.2, self._hold, self._braking, speed, braking)
+        noise = 2 * (leader.gap_noise + leader.speed_noise * leader.speed / safety.leader_braking)
+        margin += self._allowance_at(self._now + _APPROACH_TIME) - noise - 0.03 * self._speed
+        opening = leader.speed * (1 + min(leader.acceleration, 0.0) / braking) - self._speed
+        reaction = self._hold + self._config.vehicle.actuator_lag + self._speed / self._braking
+        return (opening + margin / _APPROACH_TIME) / reaction
+
+    def blind_deceleration(self) -> float:
+        """The even braking that stops short of where the last known leader could have stopped."""
+        room = min(
+            (gap + speed * speed / (2 * braking) for gap, speed, braking in self._cases if braking),
+            default=math.inf,
+        )
+        return self._speed**2 / (2 * max(room - self._speed * self._hold, 0.1))

@@ -1,0 +1,93 @@
+"""Checks on the inputs of a step. They name what is wrong, and the step carries on."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.control.signals import EgoState, LeaderReport
+from eacc_core.settings import SOURCES
+
+MAX_SPEEDS = 1024
+#: Clocks of different machines may differ by this much, in s.
+CLOCK_TOLERANCE = 0.1
+_MAX_SPEED = 150.0
+_MAX_REVERSING_SPEED = 15.0
+_MAX_GAP = 1e5
+_MAX_GRADE = 0.6
+
+
+class RefusedError(Exception):
+    """An input cannot be used. The message says why."""
+
+
+def number(value: Any) -> float:
+    """`value` as a float, or NaN if it is no number."""
+    try:
+        return math.nan if isinstance(value, str | bytes) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _stamp(value: object, now: float, timeout: float) -> float:
+    stamp = number(value)
+    if not math.isfinite(stamp):
+        raise RefusedError("its stamp is not finite")
+    if stamp > now + CLOCK_TOLERANCE:
+        raise RefusedError("its stamp is in the future")
+    if stamp < now - timeout:
+        raise RefusedError("it is stale")
+    return stamp
+
+
+def _samples(values: Any, name: str, least: float, greatest: float) -> Array:
+    try:
+        if not 0 < len(values) <= MAX_SPEEDS:
+            raise RefusedError(f"it must have 1 to {MAX_SPEEDS} {name}")
+        samples = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise RefusedError(f"its {name} are not numbers") from None
+    if samples.ndim != 1 or not (samples.min() >= least and samples.max() <= greatest):
+        raise RefusedError(f"its {name} are not finite, or out of range")
+    return samples
+
+
+def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
+    """Return `ego` with plain values, or raise `RefusedError`. A bad grade map is left out."""
+    if not isinstance(ego, EgoState):
+        raise RefusedError("there is none")
+    stamp, speed, grade = _stamp(ego.stamp, now, timeout), number(ego.speed), number(ego.grade)
+    if not abs(speed) <= _MAX_SPEED:
+        raise RefusedError("its speed is not finite, or out of range")
+    if not abs(grade) <= _MAX_GRADE:
+        raise RefusedError("its grade is not finite, or out of range")
+    overridden, spacing = number(ego.overridden) == 1, number(ego.grade_spacing)
+    try:
+        if 0.01 <= spacing <= _MAX_GAP:
+            ahead = _samples(ego.grade_ahead, "grades", -_MAX_GRADE, _MAX_GRADE)
+            return EgoState(stamp, speed, grade, overridden, ahead, spacing)
+    except RefusedError:
+        pass
+    return EgoState(stamp, speed, grade, overridden)
+
+
+def checked_report(report: object, now: float, timeout: float) -> LeaderReport:
+    """Return `report` with plain values and its own copy of the speeds, or raise `RefusedError`."""
+    if not isinstance(report, LeaderReport):
+        raise RefusedError("it is not a LeaderReport")
+    if not isinstance(report.source, str) or report.source not in SOURCES:
+        raise RefusedError("its source is unknown")
+    stamp, gap = _stamp(report.stamp, now, timeout), number(report.gap)
+    if not gap >= 0:
+        raise RefusedError("its gap is negative or not a number")
+    if gap > _MAX_GAP:
+        return LeaderReport(stamp, report.source, math.inf)
+    speeds = _samples(report.speeds, "speeds", -_MAX_REVERSING_SPEED, _MAX_SPEED)
+    time_step = number(report.time_step)
+    if len(speeds) > 1 and not 1e-3 <= time_step <= 60:
+        raise RefusedError("its time step is not between 1 ms and 60 s")
+    name = report.vehicle_id if isinstance(report.vehicle_id, str) else ""
+    return LeaderReport(stamp, report.source, gap, speeds, time_step, name)

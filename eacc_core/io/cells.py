@@ -1,0 +1,97 @@
+"""Numbers and times, as people and spreadsheets write them."""
+
+from __future__ import annotations
+
+import datetime
+import functools
+import math
+import re
+from collections.abc import Iterable
+
+_BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"})
+_CLOCK = re.compile(
+    r"(?P<date>.*?)[T_\s]*(?<![\d:])(?P<clock>\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?)\s*"
+    r"(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:(?P<zone>[+-]\d\d):?(?P<minutes>\d\d)?)?",
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{1,4}[./]\d\d?[./]\d{2,4}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?\d{1,3}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+(,\d*)?"),
+}
+_SPACED = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in _BLANKS
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that the first telling cell uses. `1,234` tells nothing, as it may be a thousand."""
+    likely = "."
+    for cell in cells:
+        place = max(cell.rfind("."), cell.rfind(","))
+        if place >= 0 and parse_number(cell, cell[place]) is not None:
+            if not _EITHER.fullmatch(cell) or ("." in cell and "," in cell):
+                return cell[place]
+            likely = cell[place]
+    return likely
+
+
+def parse_number(cell: str, mark: str = ".") -> float | None:
+    """The number in `cell`, or `None`."""
+    if mark == "." and cell[-1:].isdigit() and "_" not in cell:
+        try:
+            return _finite(float(cell))
+        except ValueError:
+            pass
+    text = _SPACED.sub("", cell.lstrip("'").replace("\u2212", "-"))
+    if _GROUPED[mark].fullmatch(text):
+        text = text.replace("," if mark == "." else ".", "")
+    try:
+        return None if "_" in text else _finite(float(text.replace(mark, ".")))
+    except ValueError:
+        return None
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def parse_clock(cell: str, day_first: bool = False) -> float | None:
+    """The seconds in a date and time, a time of day, or minutes and seconds. Else `None`."""
+    match = _CLOCK.fullmatch(cell + " 00:00:00" if _DATE.fullmatch(cell) else cell)
+    if match is None:
+        return None
+    parts = [float(part) for part in match["clock"].replace(",", ".").split(":")]
+    if len(parts) == 2:
+        parts = [*parts, 0.0] if match["date"] or match["half"] else [0.0, *parts]
+    hours, minutes, seconds = parts
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"][0] in "pP")
+    if match["zone"]:
+        hours -= int(match["zone"])
+        minutes -= int(match["zone"][0] + (match["minutes"] or "0"))
+    days = _days(match["date"], day_first) if match["date"] else 0
+    return None if days is None else days * 86400 + hours * 3600 + minutes * 60 + seconds
+
+
+@functools.lru_cache(maxsize=64)
+def _days(date: str, day_first: bool) -> int | None:
+    from dateutil import parser
+
+    epoch = datetime.datetime(1970, 1, 1)
+    try:
+        year_first = date[:4].isdigit()
+        parsed = parser.parse(date, default=epoch, dayfirst=day_first and not year_first)
+    except (ValueError, OverflowError):
+        return None
+    return parsed.toordinal() - epoch.toordinal()
+
+
+def is_value(cell: str) -> bool:
+    """Whether `cell` is a number or a time, in any convention."""
+    if parse_number(cell) is not None or parse_number(cell, ",") is not None:
+        return True
+    return parse_clock(cell) is not None

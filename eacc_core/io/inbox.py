@@ -1,0 +1,131 @@
+"""Feeds ROS messages to a controller. The node and `eacc replay` both go through here.
+
+Messages are read by attribute, so rclpy's and rosbags' classes both work.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import deque
+from typing import Any
+
+from eacc_core.control.controller import CruiseController
+from eacc_core.control.signals import Command, EgoState, LeaderReport
+from eacc_core.control.validation import RefusedError
+from eacc_core.io.messages import seconds
+from eacc_core.model.pose import Pose
+from eacc_core.settings import SOURCES
+
+_POSE_SPACING = 0.02
+#: Inputs stamped further ahead of the clock than this, in s, wait for the next step.
+_EARLY = 0.02
+_COMPLAINT_TIME = 1.0
+
+
+class Inbox:
+    def __init__(self, controller: CruiseController) -> None:
+        self.controller = controller
+        self.overridden = False
+        self.car_frame = self._world_frame = ""
+        self._latest: tuple[float, Pose, float] | None = None
+        self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
+        self._pending: dict[str, deque[Any]] = {source: deque(maxlen=32) for source in SOURCES}
+        self._stepped = -math.inf
+        self._refused, self._complaint, self._complained = 0, "", -math.inf
+
+    @property
+    def speed(self) -> float:
+        return max(0.0, self._latest[2]) if self._latest else 0.0
+
+    def add_odometry(self, message: Any) -> None:
+        stamp, pose = seconds(message.header.stamp), Pose.from_message(message.pose.pose)
+        speed = float(message.twist.twist.linear.x)
+        self._latest = stamp, pose, speed
+        self._world_frame, self.car_frame = message.header.frame_id, message.child_frame_id
+        if math.isfinite(sum(pose) + speed):
+            poses = self._poses
+            while poses and poses[-1][0] >= stamp:
+                poses.pop()
+            # The newest pose is always kept. Older ones are thinned.
+            if len(poses) > 1 and poses[-1][0] - poses[-2][0] < _POSE_SPACING:
+                poses.pop()
+            poses.append(self._latest)
+
+    def add_report(self, now: float, source: str, message: Any) -> Command | None:
+        """Take a leader message. Return a command if it calls for emergency braking at once."""
+        latest = self._latest
+        between = 0 <= now - self._stepped < self.controller.config.time_step - 1e-6
+        if not (
+            latest and between and max(latest[0], seconds(message.header.stamp)) < now + _EARLY
+        ):
+            self._pending[source].append(message)
+            return None
+        command = self.controller.react(now, self._ego(), self._reports(now, source, [message]))
+        return command and self._annotated(now, command)
+
+    def step(self, now: float) -> Command:
+        reports = []
+        for source, messages in self._pending.items():
+            reports += self._reports(now, source, list(messages))
+            messages.clear()
+        self._stepped = now
+        return self._annotated(now, self.controller.step(now, self._ego(), reports))
+
+    def _ego(self) -> EgoState | None:
+        if self._latest is None:
+            return None
+        stamp, pose, speed = self._latest
+        return EgoState(stamp, speed, pose.grade, self.overridden)
+
+    def _reports(self, now: float, source: str, messages: list[Any]) -> list[LeaderReport]:
+        reports = []
+        for message in messages:
+            stamp = seconds(message.header.stamp)
+            try:
+                gap = self._gap(stamp, message)
+            except RefusedError as error:
+                self._refused += 1
+                self._complaint, self._complained = f"dropped a {source} report: {error}", now
+                continue
+            reports.append(
+                LeaderReport(
+                    stamp, source, gap, message.speeds, message.time_step, message.vehicle_id
+                )
+            )
+        return reports
+
+    def _gap(self, stamp: float, message: Any) -> float:
+        frame = message.header.frame_id
+        if not self._poses:
+            raise RefusedError("there is no odometry to place it by")
+        if frame not in (self.car_frame, self._world_frame):
+            raise RefusedError(
+                f"its frame {frame!r:.40} is neither {self._world_frame!r} nor {self.car_frame!r}"
+            )
+        if message.road_clear:
+            return math.inf
+        origin = Pose(0.0, 0.0, 0.0) if frame == self.car_frame else self._pose_at(stamp)
+        distance = origin.distance_ahead(message.position.x, message.position.y)
+        return distance - self.controller.config.vehicle.front_overhang
+
+    def _pose_at(self, stamp: float) -> Pose:
+        later = None
+        for time, pose, speed in reversed(self._poses):
+            if time <= stamp:
+                if later is None:
+                    return pose.moved(speed * (stamp - time))
+                return pose.towards(later[1], (stamp - time) / (later[0] - time))
+            later = time, pose
+        return pose.moved(speed * (stamp - time))
+
+    def _annotated(self, now: float, command: Command) -> Command:
+        if not self._refused:
+            return command
+        recent = 0 <= now - self._complained < _COMPLAINT_TIME
+        status = dataclasses.replace(
+            command.status,
+            problems=command.status.problems + (self._complaint,) * recent,
+            dropped_reports=command.status.dropped_reports + self._refused,
+        )
+        return dataclasses.replace(command, status=status)

@@ -1,0 +1,110 @@
+"""The contents of ROS messages, as plain nested values. Nodes and bags both fill theirs from here."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from eacc_core.config import Config
+from eacc_core.control.modes import Mode
+from eacc_core.control.signals import Command, EgoState, LeaderReport
+from eacc_core.control.validation import MAX_SPEEDS
+
+Fields = dict[str, Any]
+
+#: In the order of the constants in WheelForceCommand.
+MODES = (
+    Mode.INACTIVE,
+    Mode.CRUISE,
+    Mode.FOLLOW,
+    Mode.HOLD,
+    Mode.DEGRADED,
+    Mode.EMERGENCY,
+    Mode.OVERRIDDEN,
+)
+WORLD_FRAME, CAR_FRAME = "odom", "base_link"
+
+
+def seconds(stamp: Any) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def time_fields(time: float) -> Fields:
+    whole = math.floor(time)
+    carry, nanoseconds = divmod(round((time - whole) * 1e9), 10**9)
+    return {"sec": whole + carry, "nanosec": nanoseconds}
+
+
+def header(time: float, frame: str = "") -> Fields:
+    return {"stamp": time_fields(time), "frame_id": frame}
+
+
+def odometry(ego: EgoState, position: float, epoch: float = 0.0) -> Fields:
+    """A car on a straight road along x. In ROS, pitch is negative uphill."""
+    pitch = {"y": math.sin(-ego.grade / 2), "w": math.cos(ego.grade / 2)}
+    return {
+        "header": header(epoch + ego.stamp, WORLD_FRAME),
+        "child_frame_id": CAR_FRAME,
+        "pose": {"pose": {"position": {"x": position}, "orientation": pitch}},
+        "twist": {"twist": {"linear": {"x": ego.speed}}},
+    }
+
+
+def leader_trajectory(
+    report: LeaderReport, position: float, overhang: float, epoch: float = 0.0
+) -> Fields:
+    """The same road. `position` is the car's at the report's stamp."""
+    on_board, clear = report.source == "sensor", math.isinf(report.gap)
+    ahead = 0.0 if clear else report.gap + overhang + (0.0 if on_board else position)
+    return {
+        "header": header(epoch + report.stamp, CAR_FRAME if on_board else WORLD_FRAME),
+        "vehicle_id": report.vehicle_id,
+        "road_clear": clear,
+        "position": {"x": ahead},
+        "time_step": report.time_step,
+        "speeds": np.asarray(report.speeds[:MAX_SPEEDS], dtype=float),
+    }
+
+
+def wheel_force(now: float, frame: str, command: Command, immediate: bool = False) -> Fields:
+    return {
+        "header": header(now, frame),
+        "force": float(command.force),
+        "acceleration": float(command.acceleration),
+        "mode": MODES.index(command.mode),
+        "immediate": immediate,
+    }
+
+
+def status(
+    now: float, frame: str, command: Command, config: Config, speed: float, step_time: float
+) -> Fields:
+    state, window = command.status, config.gap
+    return {
+        "header": header(now, frame),
+        "mode": command.mode.value,
+        "problems": list(state.problems),
+        "dropped_reports": state.dropped_reports,
+        "source": state.source,
+        "plan_source": state.plan_source,
+        "gap": float(state.gap),
+        "min_gap": window.standstill + window.min_time * speed,
+        "max_gap": window.standstill + window.max_time * speed,
+        "leader_speed": float(state.leader_speed),
+        "disturbance": float(state.disturbance),
+        "eased": bool(state.eased),
+        "filtered": bool(state.filtered),
+        "recovering": bool(state.recovering),
+        "duality_gap": float(state.duality_gap),
+        "step_time": step_time,
+    }
+
+
+def speed_plan(now: float, frame: str, command: Command, config: Config) -> Fields:
+    return {
+        "header": header(now + config.vehicle.actuator_lag, frame),
+        "time_step": config.time_step,
+        "speeds": np.asarray(command.status.plan[:MAX_SPEEDS], dtype=float),
+    }

@@ -1,0 +1,198 @@
+"""Reads scenario files. docs/scenarios.md describes the format."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eacc_core.config import checked
+from eacc_core.control.modes import Mode
+from eacc_core.declaration import Setting
+from eacc_core.errors import InputError, unknown
+from eacc_core.io.documents import beside, read_documents
+from eacc_core.io.samples import MAX_DURATION, MAX_SPEED
+from eacc_core.model.drive import Drive
+from eacc_core.resources import shipped
+from eacc_core.sim.judge import EXPECTATIONS
+from eacc_core.sim.scenario import Event, Scenario, Vehicle
+
+_MAX_VARIANTS = 1000
+_MAX_NESTING = 8
+#: The road load of the shipped scenarios' car differs from the model's by this much.
+_SHIPPED_PLANT = {"plant.drag_factor": 1.1, "plant.rolling_factor": 0.85, "plant.mass_factor": 1.05}
+#: These shape the whole run, so an event cannot change them.
+_FIXED = ("time_step", "sim.seed", "sim.disturbance", "sim.cycle", "motor.", "gap.", "vehicle.")
+
+
+def shipped_scenarios() -> list[Scenario]:
+    paths = sorted(shipped("scenarios").glob("*.yaml"))
+    return [scenario for path in paths for scenario in read_scenarios(path, _SHIPPED_PLANT)]
+
+
+def find_scenarios(source: str) -> list[Scenario]:
+    """Those in a file or folder, or the shipped one of that name with all its variants."""
+    path = Path(source).expanduser()
+    if path.is_dir() and (files := sorted(path.glob("*.y*ml"))):
+        return [scenario for file in files for scenario in read_scenarios(file)]
+    if path.exists() or path.suffix in (".yaml", ".yml") or path.name != source:
+        return read_scenarios(path)
+    scenarios = shipped_scenarios()
+    found = [one for one in scenarios if source in (one.name, one.name.partition("[")[0])]
+    if not found:
+        raise unknown("scenario", source, {one.name.partition("[")[0] for one in scenarios})
+    return found
+
+
+def read_scenarios(path: Path, defaults: dict[str, float] | None = None) -> list[Scenario]:
+    scenarios = []
+    for document in read_documents(path):
+        name = str(document.setdefault("name", path.stem))
+        try:
+            scenarios += [parse_scenario(one, path, defaults) for one in _variants(document)]
+        except InputError as error:
+            raise InputError(f"{path}, scenario {name!r}: {error}") from None
+    if not scenarios:
+        raise InputError(f"{path} holds no scenario")
+    return scenarios
+
+
+def _variants(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """One copy for each combination in `vary`, with `$name` replaced by its value."""
+    vary = document.pop("vary", {})
+    if not isinstance(vary, dict) or not all(
+        isinstance(one, list) and one for one in vary.values()
+    ):
+        raise InputError("vary must give a list of values for each name")
+    if math.prod(map(len, vary.values())) > _MAX_VARIANTS:
+        raise InputError(f"vary gives more than {_MAX_VARIANTS} variants")
+
+    def replaced(item: Any, values: dict[str, Any], depth: int) -> Any:
+        if depth > _MAX_NESTING:
+            raise InputError("it is nested too deeply")
+        if isinstance(item, dict):
+            return {key: replaced(value, values, depth + 1) for key, value in item.items()}
+        if isinstance(item, list):
+            return [replaced(value, values, depth + 1) for value in item]
+        if isinstance(item, str) and re.fullmatch(r"\$\w+", item):
+            if item[1:] not in values:
+                raise unknown("variable", item[1:], map(str, values))
+            return values[item[1:]]
+        return item
+
+    for combination in itertools.product(*vary.values()):
+        values = dict(zip(vary, combination, strict=True))
+        label = ",".join(f"{key}={value}" for key, value in values.items())
+        yield replaced(document, values, 0) | {
+            "name": f"{document['name']}[{label}]".removesuffix("[]")
+        }
+
+
+def _mapping(item: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
+    if not isinstance(item, dict):
+        raise InputError(f"{what} must be `key: value` pairs, not {item!r:.40}")
+    for key in item:
+        if key not in keys:
+            raise unknown(f"key of {what}", key, keys)
+    return item
+
+
+def _list(item: dict[str, Any], key: str) -> list[Any]:
+    values = item.get(key) or []
+    if not isinstance(values, list):
+        raise InputError(f"{key} must be a list")
+    return values
+
+
+def _number(
+    item: dict[str, Any],
+    key: str,
+    unit: str,
+    limits: tuple[float, float],
+    default: float | None = None,
+) -> float:
+    if key not in item:
+        if default is None:
+            raise InputError(f"{key} is missing")
+        return default
+    return float(Setting(0.0, "", unit, limits).check(key, item[key]))
+
+
+def _speed(item: dict[str, Any], key: str, default: float | None = None) -> float:
+    if f"{key}_kmh" not in item:
+        return _number(item, key, "m/s", (0, MAX_SPEED), default)
+    if key in item:
+        raise InputError(f"give {key} or {key}_kmh, not both")
+    return _number(item, f"{key}_kmh", "km/h", (0, 3.6 * MAX_SPEED)) / 3.6
+
+
+def _time(item: dict[str, Any], key: str, default: float | None = None) -> float:
+    return _number(item, key, "s", (0, MAX_DURATION), default)
+
+
+def _vehicle(item: Any, car_speed: float) -> Vehicle:
+    keys = ("gap", "time_gap", "speed", "speed_kmh", "enters", "leaves", "moves")
+    item = _mapping(item, "a vehicle", keys)
+    enters, leaves = _time(item, "enters", 0.0), _time(item, "leaves", math.inf)
+    if leaves <= enters:
+        raise InputError("a vehicle must enter before it leaves")
+    if ("gap" in item) == ("time_gap" in item):
+        raise InputError("a vehicle needs either gap or time_gap")
+    gap = _number(item, "gap", "m", (0.1, 1e4), 0.0) + car_speed * _time(item, "time_gap", 0.0)
+    times, speeds = np.array([0.0, 2 * MAX_DURATION]), np.full(2, _speed(item, "speed", 0.0))
+    begun = enters
+    for move in _list(item, "moves"):
+        move = _mapping(move, "a move", ("at", "to", "to_kmh", "rate"))
+        if _time(move, "at") < begun:
+            raise InputError("moves must be in order, and none before its vehicle enters")
+        begun, target = _time(move, "at"), _speed(move, "to")
+        start = begun - enters
+        speed, earlier = float(np.interp(start, times, speeds)), times < start
+        end = start + max(abs(target - speed) / _number(move, "rate", "m/s²", (0.001, 15)), 1e-6)
+        times = np.append(times[earlier], [start, end, 2 * MAX_DURATION])
+        speeds = np.append(speeds[earlier], [speed, target, target])
+    return Vehicle(Drive("", times, speeds), gap, enters, leaves)
+
+
+def _event(item: Any) -> Event:
+    item = _mapping(item, "an event", ("at", "set"))
+    settings = checked(item.get("set", {}))
+    for key in settings:
+        if key.startswith(_FIXED):
+            raise InputError(f"{key} cannot change during a run")
+    return Event(_time(item, "at"), settings)
+
+
+def _argument(name: str, value: Any) -> object:
+    shape = EXPECTATIONS[name].shape
+    if isinstance(shape, list):
+        if not isinstance(value, list) or len(value) != 2:
+            raise InputError(f"{name} must be a range such as {shape}")
+        return [Setting(0.0, "", limits=(0, 1e6)).check(name, end) for end in value]
+    assert isinstance(shape, bool | float | str)
+    choices = tuple(mode.value for mode in Mode) if name == "final_mode" else ()
+    limits = (0, 1e6) if isinstance(shape, float) else None
+    return Setting(shape, "", limits=limits, choices=choices).check(name, value)
+
+
+def parse_scenario(
+    document: dict[str, Any], path: Path = Path(), defaults: dict[str, float] | None = None
+) -> Scenario:
+    keys = ("name", "duration", "speed", "speed_kmh", "traffic", "settings", "events", "expect")
+    item = _mapping(document, "a scenario", keys)
+    speed, duration = _speed(item, "speed", 0.0), _number(item, "duration", "s", (1, MAX_DURATION))
+    expect = _mapping(item.get("expect") or {}, "expect", EXPECTATIONS)
+    return Scenario(
+        str(item["name"]),
+        duration,
+        speed,
+        tuple(_vehicle(vehicle, speed) for vehicle in _list(item, "traffic")),
+        {**(defaults or {}), **beside(path, checked(item.get("settings") or {}))},
+        tuple(map(_event, _list(item, "events"))),
+        {name: _argument(name, value) for name, value in expect.items()},
+    )

@@ -1,0 +1,1 @@
+"""The vehicle, its disturbance bounds and its energy use."""

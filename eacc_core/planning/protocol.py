@@ -1,0 +1,77 @@
+"""What a planner is told, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from eacc_core.arrays import Array
+
+
+class PlanningError(RuntimeError):
+    """The planner has no usable answer for this step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """The state at which the next command takes effect, and the predicted future.
+
+    Arrays are sampled every `Config.time_step` from that moment, for `Planner.steps` or more.
+    """
+
+    speed: float
+    gap: float
+    leader_speeds: Array
+    mean_speed: float
+    #: Metres by which the minimum gap is eased at each sample, while it is being restored.
+    relief: Array | None = None
+    #: Seconds of `leader_speeds` that come from a trusted plan and not from prediction.
+    preview: float = 0.0
+    #: The last commanded acceleration.
+    acceleration: float = 0.0
+    #: Clock and odometer, for planners that remember.
+    time: float = 0.0
+    position: float = 0.0
+    #: Slope in radians here, and every `grade_spacing` metres ahead where that is known.
+    grade: float = 0.0
+    grade_ahead: Array | None = None
+    grade_spacing: float = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The acceleration (u/m) to apply now, and the speeds expected every `time_step` from now."""
+
+    acceleration: float
+    speeds: Array
+    #: Whether a limit had to give way.
+    eased: bool = False
+    #: The objective (the paper's γ for robust MPC), and a proven bound on its excess.
+    cost: float = float("nan")
+    duality_gap: float = 0.0
+
+    @classmethod
+    def from_accelerations(
+        cls,
+        speed: float,
+        accelerations: Array,
+        time_step: float,
+        eased: bool = False,
+        cost: float = float("nan"),
+        duality_gap: float = 0.0,
+    ) -> Plan:
+        speeds = np.zeros(len(accelerations) + 1)
+        np.add.accumulate(accelerations, out=speeds[1:])
+        speeds = np.maximum(speeds * time_step + speed, 0.0)
+        return cls(float(accelerations[0]), speeds, eased, cost, duality_gap)
+
+
+class Planner(Protocol):
+    #: `Situation.leader_speeds` must reach this many steps ahead.
+    steps: int
+
+    def plan(self, situation: Situation) -> Plan:
+        """Return a plan, or raise `PlanningError`."""
+        ...

@@ -1,0 +1,91 @@
+"""Plots of runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
+from eacc_core.sim import metrics
+from eacc_core.sim.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, GREY, PALE = "#0072b2", "#d55e00", "#009e73", "#6b7480", "#e2efe6"
+
+
+def panels(labels: Sequence[str], across: str, height: float = 1.9) -> tuple[Figure, Any]:
+    """A column of axes with these labels, and `across` under the last."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, height * len(labels) + 0.5), constrained_layout=True)
+    column = figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0]
+    for axes, label in zip(column, labels, strict=True):
+        axes.set_ylabel(label)
+        axes.grid(color="#e8ebef")
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    column[-1].set_xlabel(across)
+    return figure, column
+
+
+def legend(axes: Any) -> None:
+    """Above the axes, where it hides nothing."""
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=6, frameon=False, borderaxespad=0)
+
+
+def draw_gap(axes: Any, run: Run, colour: str = BLUE) -> None:
+    every = slice(None, None, len(run.time) // 5000 + 1)
+    axes.fill_between(
+        run.time[every], run.min_gap[every], run.max_gap[every], color=PALE, label="gap window"
+    )
+    axes.plot(run.time, run.gap, color=colour, label=run.config.controller)
+    below, above = metrics.window_excess(run)
+    if (outside := (below > 0) | (above > 0)).any():
+        axes.plot(run.time[outside], run.gap[outside], ".", color="k", ms=3, label="outside")
+    legend(axes)
+
+
+def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
+    """Speed, gap and energy; and unless `brief`, force and step time."""
+    labels = ["Speed (m/s)", "Gap (m)", "Battery energy (Wh)", "Force (N)", "Step time (ms)"]
+    figure, axes = panels(labels[:3] if brief else labels, "Time (s)", 1.6 if brief else 1.9)
+    name = run.config.controller
+    axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
+    axes[0].plot(run.time, run.speed, color=BLUE, label=name)
+    legend(axes[0])
+    draw_gap(axes[1], run)
+    if leader := metrics.leader_trip(run, motor):
+        axes[2].plot(run.time, leader.energy / JOULES_PER_WH, color=GREY, lw=1, label="leader")
+    own = metrics.own_trip(run, motor)
+    axes[2].plot(run.time, own.energy / JOULES_PER_WH, color=BLUE, label=name)
+    legend(axes[2])
+    if not brief:
+        axes[3].plot(run.time, run.force, color=BLUE, lw=1, label="command")
+        for flags, colour, label in (
+            (run.eased, GREEN, "eased"),
+            (run.filtered, ORANGE, "filtered"),
+        ):
+            if flags.any():
+                at = flags > 0
+                axes[3].plot(run.time[at], run.force[at], ".", color=colour, ms=3, label=label)
+        legend(axes[3])
+        axes[4].semilogy(run.time, np.maximum(1000 * run.step_time, 0.01), ".", color=BLUE, ms=2)
+    return figure
+
+
+def platoon_figure(runs: Sequence[Run]) -> Figure:
+    from matplotlib import cm
+
+    figure, axes = panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.6)
+    axes[0].plot(runs[0].time, runs[0].leader_speed, color=GREY, lw=1, label="leader")
+    for place, run in enumerate(runs):
+        colour = cm.ScalarMappable(cmap="viridis").cmap(0.9 * place / len(runs))
+        label = f"car {place + 1}" if place in (0, len(runs) - 1) else None
+        axes[0].plot(run.time, run.speed, color=colour, lw=1, label=label)
+        axes[1].plot(run.time, run.gap, color=colour, lw=1)
+    legend(axes[0])
+    return figure

@@ -1,0 +1,77 @@
+"""What a run leaves behind: its summary on screen, and its three files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from eacc_core.io.output import write_files
+from eacc_core.model.powertrain import Powertrain
+from eacc_core.report import page, plots, summary
+from eacc_core.sim import metrics
+from eacc_core.sim.run import Run
+
+
+def file_names(followers: int = 1) -> list[str]:
+    others = [f"trace-car{place}.csv" for place in range(2, followers + 1)]
+    return ["summary.json", "report.html", "trace.csv", *others]
+
+
+def trace_csv(run: Run, motor: Powertrain) -> str:
+    columns = {
+        "time": run.time,
+        "speed": run.speed,
+        "gap": run.gap,
+        "leader_speed": run.leader_speed,
+        "force": run.force,
+        "acceleration": run.acceleration,
+        "wheel_force": run.wheel_force,
+        "position": run.position,
+        "grade": run.grade,
+        "disturbance": run.disturbance,
+        "energy": metrics.own_trip(run, motor).energy,
+        "eased": run.eased,
+        "filtered": run.filtered,
+    }
+    row = ",".join(["{:.10g}"] * len(columns)) + ",{.value}\n"
+    rows = map(row.format, *columns.values(), run.modes)
+    return ",".join([*columns, "mode"]) + "\n" + "".join(rows)
+
+
+def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tuple[str, bool]:
+    """Write the files, if there is a folder. Return the text to print, and whether all passed."""
+    cars = [summary.summarise(run, motor) for run in runs]
+    figures, first = dict(cars[0]), runs[0]
+    tables = [summary.summary_table(figures)]
+    if len(cars) > 1:
+        tables.append(summary.platoon_table(cars))
+        failures = [
+            f"car {place}: {name}"
+            for place, car in enumerate(cars, 1)
+            for name in car["failed_checks"]
+        ]
+        figures |= {"followers": cars, "failed_checks": failures, "passed": not failures}
+    title = f"{figures['name']}: {figures['controller']}, {figures['duration']:g} s"
+    lines = [title, "\n\n".join(map(summary.as_text, tables)), *summary.remarks(figures)]
+    if folder is not None:
+        settings = first.config.to_mapping()
+        listing = [["Key", "Value"], *([key, str(value)] for key, value in settings.items())]
+        parts = [
+            *map(page.table, tables),
+            page.paragraph(
+                "The leader's figures are for the same car on the same road. "
+                "The saving is corrected for final speed and distance."
+            ),
+            *map(page.paragraph, summary.remarks(figures)),
+            page.image(plots.run_figure(first, motor), "Speed, gap, energy, force and step time"),
+        ]
+        if len(runs) > 1:
+            parts.append(page.image(plots.platoon_figure(runs), "Speed and gap of each car"))
+        texts = [
+            summary.to_json({**figures, "settings": settings}),
+            page.page(title, [*parts, page.folded("Settings", page.table(listing))]),
+            *(trace_csv(run, motor) for run in runs),
+        ]
+        write_files(folder, dict(zip(file_names(len(runs)), texts, strict=True)))
+        lines.append(f"Report: {folder / 'report.html'}")
+    return "\n".join(lines), figures["passed"]

@@ -1,0 +1,148 @@
+"""A run's figures, as data for `summary.json` and as a table for people."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from eacc_core import __version__
+from eacc_core.control.modes import Mode
+from eacc_core.io.documents import FORMAT
+from eacc_core.model.powertrain import Powertrain
+from eacc_core.sim import metrics
+from eacc_core.sim.judge import judge
+from eacc_core.sim.run import Run
+
+Figures = dict[str, Any]
+
+
+def trip_figures(trip: metrics.Trip) -> Figures:
+    return {
+        "distance": trip.distance,
+        "energy_wh": trip.energy_wh,
+        "energy_wh_per_km": 1000 * trip.energy_wh / trip.distance
+        if trip.distance > 1
+        else math.nan,
+        "rms_jerk": metrics.rms(trip.jerks),
+        "rms_acceleration": metrics.rms(trip.accelerations),
+        "peak_acceleration": float(np.abs(trip.accelerations).max(initial=0)),
+    }
+
+
+def summarise(run: Run, motor: Powertrain) -> Figures:
+    own, leader = metrics.own_trip(run, motor), metrics.leader_trip(run, motor)
+    below, above = metrics.window_excess(run)
+    outside = run.time[(below > 0) | (above > 0)]
+    failures = [check.name for check in judge(run) if not check.passed]
+    notes = [note for vehicle in run.scenario.traffic for note in vehicle.drive.notes]
+    if leader and (fastest := leader.speeds.max()) > run.config.set_speed + 0.5:
+        notes.append(f"the leader reaches {fastest:.1f} m/s, above set_speed, and is not chased")
+    return {
+        "name": run.scenario.name,
+        "controller": run.config.controller,
+        "passed": not failures,
+        "failed_checks": failures,
+        "duration": float(run.time[-1]),
+        "steps": len(run.time),
+        **trip_figures(own),
+        "leader": trip_figures(leader) if leader else None,
+        "saving_percent": own.saving_percent(leader) if leader else math.nan,
+        "least_gap": float(run.gap.min()),
+        "final_gap": float(run.gap[-1]),
+        "median_time_gap": metrics.median_time_gap(run.speed, run.gap),
+        "steps_below_window": int(np.count_nonzero(below)),
+        "steps_above_window": int(np.count_nonzero(above)),
+        "furthest_below_window": float(below.max()),
+        "furthest_above_window": float(above.max()),
+        "first_outside_window": float(outside[0]) if len(outside) else math.nan,
+        "eased_steps": int(run.eased.sum()),
+        "filtered_steps": int(run.filtered.sum()),
+        "emergency_steps": int(run.in_mode(Mode.EMERGENCY).sum()),
+        "greatest_duality_gap": float(run.duality_gap.max()),
+        "median_step_time": float(np.median(run.step_time)),
+        "p99_step_time": float(np.quantile(run.step_time, 0.99)),
+        "dropped_reports": run.dropped_reports,
+        "problems": run.problems,
+        "notes": notes,
+    }
+
+
+def to_json(figures: Figures) -> str:
+    """Strict JSON, marked as ours. A figure that is not finite becomes `null`."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    marked = {"generator": "eacc", "format": FORMAT, "version": __version__, **figures}
+    return json.dumps(plain(marked), indent=2, allow_nan=False) + "\n"
+
+
+def shown(value: float | None, digits: int = 1) -> str:
+    return "-" if value is None or not math.isfinite(value) else f"{value + 0.0:.{digits}f}"
+
+
+def summary_table(figures: Figures) -> list[list[str]]:
+    leader = figures["leader"] or {}
+    rows = [["", figures["controller"], "leader"]]
+    for label, key, digits in (
+        ("Distance (m)", "distance", 0),
+        ("Battery energy (Wh)", "energy_wh", 1),
+        ("Consumption (Wh/km)", "energy_wh_per_km", 1),
+        ("RMS jerk (m/s³)", "rms_jerk", 3),
+        ("Peak acceleration (m/s²)", "peak_acceleration", 2),
+    ):
+        rows.append([label, shown(figures[key], digits), shown(leader.get(key), digits)])
+    times = (shown(1000 * figures[key], 2) for key in ("median_step_time", "p99_step_time"))
+    for label, text in (
+        ("Energy saved (%)", shown(figures["saving_percent"])),
+        ("Median time gap (s)", shown(figures["median_time_gap"])),
+        ("Least gap (m)", shown(figures["least_gap"], 2)),
+        ("Steps below / above the window", "{steps_below_window} / {steps_above_window}"),
+        ("Eased steps", "{eased_steps} of {steps}"),
+        ("Filtered / emergency steps", "{filtered_steps} / {emergency_steps}"),
+        ("Step time, median / p99 (ms)", " / ".join(times)),
+    ):
+        rows.append([label, text.format(**figures), ""])
+    return rows
+
+
+def platoon_table(cars: list[Figures]) -> list[list[str]]:
+    rows = [["Car", "Energy (Wh)", "Peak |a| (m/s²)", "RMS a (m/s²)", "Least gap (m)", "Outside"]]
+    leader = [("leader", cars[0]["leader"])] if cars[0]["leader"] else []
+    for name, car in [*leader, *((str(place), car) for place, car in enumerate(cars, start=1))]:
+        outside = car.get("steps_below_window", 0) + car.get("steps_above_window", math.nan)
+        rows.append(
+            [
+                name,
+                shown(car["energy_wh"]),
+                shown(car["peak_acceleration"], 3),
+                shown(car["rms_acceleration"], 3),
+                shown(car.get("least_gap"), 2),
+                shown(outside, 0),
+            ]
+        )
+    return rows
+
+
+def remarks(figures: Figures) -> list[str]:
+    return [
+        *(f"Note: {note}" for note in figures["notes"]),
+        *(f"From {time:.1f} s: {problem}" for problem, time in figures["problems"].items()),
+        *(f"FAILED: {name}" for name in figures["failed_checks"]),
+    ]
+
+
+def as_text(rows: list[list[str]]) -> str:
+    """Align a table: the first column left, the others right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
+    )

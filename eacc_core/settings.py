@@ -1,0 +1,161 @@
+"""The sections of `Config`. ROS parameters, `--set`, files and the reference come from here."""
+
+from dataclasses import dataclass
+
+from eacc_core.declaration import setting
+
+SOURCES = ("sensor", "v2v", "v2i")
+
+
+@dataclass(frozen=True)
+class VehicleSettings:
+    mass: float = setting(1200.0, "Mass with its load (m)", "kg", (100, 60000))
+    drag: float = setting(0.34, "Air drag over speed squared (f_d)", "kg/m", (0, 10))
+    rolling: float = setting(0.01, "Rolling resistance coefficient (f_r)", "", (0, 0.1))
+    max_force: float = setting(3500.0, "Greatest drive force at the wheels", "N", (100, 5e5))
+    min_force: float = setting(-7800.0, "Greatest braking force, negative", "N", (-1e6, -100))
+    actuator_lag: float = setting(0.2, "Time constant from command to wheel force", "s", (0, 1))
+    front_overhang: float = setting(0.0, "From the odometry's origin to the front", "m", (0, 20))
+    rear_overhang: float = setting(0.0, "From the odometry's origin to the rear", "m", (0, 30))
+
+
+@dataclass(frozen=True)
+class MotorSettings:
+    map: str = setting("e-up", "`e-up`, a SUMO vehicle type or a CSV efficiency grid")
+    ratio: float = setting(
+        0.0, "Gear ratio over wheel radius; 0 takes the file's, or 21 for a grid", "1/m", (0, 200)
+    )
+    auxiliary_power: float = setting(0.0, "Constant electrical load", "W", (0, 5e4))
+    battery_resistance: float = setting(0.0, "Internal resistance of the battery", "ohm", (0, 2))
+    battery_voltage: float = setting(374.0, "Open-circuit voltage of the battery", "V", (24, 1500))
+
+
+@dataclass(frozen=True)
+class GapSettings:
+    standstill: float = setting(2.0, "Least gap at rest (s0)", "m", (1.5, 20))
+    min_time: float = setting(1.0, "Least time gap (Δt_min)", "s", (0.3, 5))
+    max_time: float = setting(8.0, "Greatest time gap (Δt_max)", "s", (1, 20))
+
+
+@dataclass(frozen=True)
+class UncertaintySettings:
+    drag_below: float = setting(0.044, "How far drag may be below the model's", "kg/m", (0, 5))
+    drag_above: float = setting(0.04, "How far drag may be above the model's", "kg/m", (0, 5))
+    rolling: float = setting(0.002, "Error of the rolling coefficient, either way", "", (0, 0.05))
+    grade: float = setting(0.01, "Error of the road's slope, either way", "rad", (1e-4, 0.1))
+
+
+@dataclass(frozen=True)
+class WeightSettings:
+    speed: float = setting(0.1, "Weight on the error from the mean speed (W1)", "", (1e-4, 1e3))
+    gap: float = setting(0.1, "Weight on the gap's change over the horizon (W2)", "", (0, 1e3))
+    acceleration: float = setting(10.0, "Weight on force over mass (W3)", "", (0.01, 1e4))
+
+
+@dataclass(frozen=True)
+class SafetySettings:
+    filter: bool = setting(True, "Run the safety filter; turn it off only to study it")
+    leader_braking: float = setting(8.0, "Hardest braking to allow a leader", "m/s²", (1, 15))
+    margin: float = setting(1.1, "Gap that is left in the worst case", "m", (0.1, 10))
+    recovery_time: float = setting(6.0, "Time to be safe again after a cut-in", "s", (1, 30))
+    mass_error: float = setting(0.1, "Error of the mass, as a share, either way", "", (0, 0.5))
+    gap_error: float = setting(0.3, "Error of a reported gap", "m", (0, 3))
+    speed_error: float = setting(0.2, "Error of a reported leader speed", "m/s", (0, 2))
+    odometry_error: float = setting(0.1, "Error of the car's own speed", "m/s", (0, 2))
+    jitter: float = setting(0.05, "How much longer than usual a step may take", "s", (0, 0.5))
+    odometry_timeout: float = setting(0.5, "Age at which odometry is stale", "s", (0.05, 2))
+    leader_timeout: float = setting(
+        1.5, "Age at which any report is stale; a quick source is stale sooner", "s", (0.3, 5)
+    )
+
+
+@dataclass(frozen=True)
+class ComfortSettings:
+    acceleration: float = setting(1.8, "Greatest acceleration", "m/s²", (0.3, 4))
+    deceleration: float = setting(
+        3.35, "Greatest deceleration from 20 m/s; 1.4 times that up to 5 m/s", "m/s²", (1, 6)
+    )
+    jerk: float = setting(
+        2.3, "Greatest jerk from 20 m/s; 1.8 times that up to 5 m/s", "m/s³", (0.5, 10)
+    )
+
+
+@dataclass(frozen=True)
+class SimSettings:
+    cycle: str = setting("wltp-m", "The leader's drive: a cycle's name or a file")
+    duration: float = setting(0.0, "Stop after this long; 0 drives it all", "s", (0, 1e6))
+    preview: float = setting(10.0, "Future that the leader shares; 0 is sensor only", "s", (0, 60))
+    disturbance: str = setting(
+        "none", "Model mismatch w", choices=("none", "uniform", "low", "high", "physical")
+    )
+    seed: int = setting(0, "Seed of everything random", "", (0, 2**31 - 1))
+    initial_gap: float = setting(0.0, "First gap; 0 picks one in the window", "m", (0, 1000))
+    command_timeout: float = setting(0.5, "The car brakes after this silence", "s", (0.05, 5))
+
+
+@dataclass(frozen=True)
+class PlantSettings:
+    integrator: str = setting(
+        "exact", "`euler` is the paper's difference equation", choices=("exact", "euler")
+    )
+    step: float = setting(0.05, "Longest integration step of `exact`", "s", (0.001, 0.2))
+    lag_factor: float = setting(1.0, "True actuator lag over the model's", "", (0, 5))
+    mass_factor: float = setting(1.0, "True mass over the model's", "", (0.5, 2))
+    drag_factor: float = setting(1.0, "True drag over the model's", "", (0, 3))
+    rolling_factor: float = setting(1.0, "True rolling resistance over the model's", "", (0, 3))
+    wind: float = setting(0.0, "Headwind; negative from behind", "m/s", (-30, 30))
+    grade: float = setting(0.0, "Rise over run, added to the drive's own", "", (-0.3, 0.3))
+    grade_known: bool = setting(True, "Whether the odometry tells the grade")
+    speed_noise: float = setting(0.0, "Uniform noise on the odometry's speed", "m/s", (0, 2))
+
+
+@dataclass(frozen=True)
+class SensorSettings:
+    enabled: bool = setting(True, "Whether the on-board sensor reports")
+    range: float = setting(250.0, "Beyond this it reports a clear road", "m", (5, 2000))
+    gap_noise: float = setting(0.0, "Uniform noise on its gap", "m", (0, 5))
+    speed_noise: float = setting(0.0, "Uniform noise on its speed", "m/s", (0, 2))
+
+
+@dataclass(frozen=True)
+class RadioSettings:
+    v2v: bool = setting(True, "Whether the leader sends over V2V")
+    v2i: bool = setting(False, "Whether the roadside sends over V2I")
+    delay: float = setting(0.0, "Least delay of a message", "s", (0, 5))
+    jitter: float = setting(0.0, "Greatest further delay; reorders messages", "s", (0, 5))
+    loss: float = setting(0.0, "Share of messages that are lost", "", (0, 1))
+    repeat: float = setting(0.0, "Share of messages that arrive twice", "", (0, 1))
+    gap_offset: float = setting(0.0, "Error of the position that it reports", "m", (-200, 200))
+    plan: str = setting(
+        "honest",
+        "`steady` and `launch` are false plans; `frozen` also repeats its first speed",
+        choices=("honest", "steady", "launch", "frozen"),
+    )
+
+
+@dataclass(frozen=True)
+class FaultSettings:
+    odometry: str = setting("none", "What ails the odometry", choices=("none", "silent", "nan"))
+    report: str = setting(
+        "none",
+        "What is wrong with every leader report",
+        choices=("none", "nan", "negative", "zero_step", "empty", "huge", "future"),
+    )
+    solver: str = setting("none", "What the solver does", choices=("none", "fail", "nan", "late"))
+    controller_dead: bool = setting(False, "No command reaches the car")
+    clock_offset: float = setting(0.0, "Added to the clock", "s", (-1e10, 1e10))
+    clock_paused: bool = setting(False, "The clock and the world stand still")
+    step_jitter: float = setting(0.0, "Uniform noise on the control period", "s", (0, 0.09))
+    driver: bool = setting(False, "The driver overrides the controller")
+    driver_acceleration: float = setting(0.0, "What the driver then does", "m/s²", (-6, 3))
+
+
+@dataclass(frozen=True)
+class TraceSettings:
+    speed_unit: str = setting(
+        "header", "Unit of a file's speeds", choices=("header", "m/s", "km/h", "mph")
+    )
+    speed_column: str = setting("", "Heading or number of the leader's speed column")
+    time_step: float = setting(0.0, "Time between rows; 0 reads a time column", "s", (0, 60))
+    sheet: str = setting("", "Name or number of a workbook's sheet")
+    topic: str = setting("", "A bag's odometry topic, if it has several")

@@ -1,0 +1,1 @@
+"""The simulated world and the closed loop around the controller."""

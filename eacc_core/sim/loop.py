@@ -1,0 +1,93 @@
+"""The closed loop, with no ROS."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable
+
+from eacc_core.config import Config, describes_world
+from eacc_core.control.controller import CruiseController
+from eacc_core.control.signals import Command, EgoState, LeaderReport
+from eacc_core.planning.factory import make_planner
+from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
+from eacc_core.sim.disturbance import Disturbance
+from eacc_core.sim.run import Recorder, Run
+from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.world import World
+
+#: Is told the seconds that have been simulated.
+Progress = Callable[[float], None]
+#: Is told the inputs and the command of each step.
+Listener = Callable[[World, EgoState | None, list[LeaderReport], Command], None]
+
+
+class _FaultyPlanner:
+    """The real planner, with the solver faults that the world calls for."""
+
+    def __init__(self, config: Config, world: World) -> None:
+        self._planner, self._world = make_planner(config), world
+        self.steps = self._planner.steps
+
+    def plan(self, situation: Situation) -> Plan:
+        fault = self._world.config.fault.solver
+        if fault == "fail":
+            raise PlanningError("the solver reached its iteration limit")
+        plan = self._planner.plan(situation)
+        return dataclasses.replace(plan, acceleration=math.nan) if fault == "nan" else plan
+
+
+def controller_settings(config: Config) -> dict[str, object]:
+    return {key: value for key, value in config.to_mapping().items() if not describes_world(key)}
+
+
+class Loop:
+    """One controller in one world. `decide` and `advance` are apart so that cars can share a road."""
+
+    def __init__(self, world: World, listener: Listener | None = None) -> None:
+        def planner(config: Config) -> Planner:
+            return _FaultyPlanner(config, world)
+
+        self.world, self._listener = world, listener
+        self._controller = CruiseController(world.config, planner)
+        self._config = world.config
+        self.recorder = Recorder(world)
+        self.command: Command | None = None
+        self._step_time = 0.0
+
+    def decide(self) -> None:
+        world, previous = self.world, self.command
+        if world.config is not self._config:
+            if controller_settings(world.config) != controller_settings(self._config):
+                self._controller.reconfigure(world.config)
+            self._config = world.config
+        ego, reports = world.sense()
+        started = time.perf_counter()
+        self.command = self._controller.step(world.clock, ego, reports)
+        self._step_time = time.perf_counter() - started
+        late = previous if world.config.fault.solver == "late" else None
+        world.command((late or self.command).force)
+        if self._listener:
+            self._listener(world, ego, reports, self.command)
+
+    def advance(self) -> bool:
+        assert self.command
+        return self.recorder.step(self.command, self._step_time)
+
+
+def simulate(
+    config: Config,
+    scenario: Scenario,
+    progress: Progress | None = None,
+    disturbance: Disturbance | None = None,
+    listener: Listener | None = None,
+) -> Run:
+    loop = Loop(World(config, scenario, disturbance), listener)
+    going_on = True
+    while going_on:
+        loop.decide()
+        going_on = loop.advance()
+        if progress:
+            progress(loop.world.time)
+    return loop.recorder.run()

@@ -1,0 +1,79 @@
+"""Cars in a line, each behind the one before and each hearing its plan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.errors import InputError
+from eacc_core.sim.loop import Listener, Loop, Progress
+from eacc_core.sim.run import Run
+from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.world import World
+
+MAX_FOLLOWERS = 100
+
+
+class PlatoonCar:
+    """A simulated car, as the one behind it sees it."""
+
+    def __init__(self, world: World, name: str, gap: float) -> None:
+        self.world, self.name, self._gap = world, name, gap
+        self._plan = np.zeros(0), np.zeros(0)
+
+    @property
+    def position(self) -> float:
+        return self.world.plant.position + self._gap
+
+    @property
+    def speed(self) -> float:
+        return self.world.plant.speed
+
+    def share(self, start: float, time_step: float, speeds: Array) -> None:
+        """Tell the car behind of a plan that starts at the world's time `start`."""
+        self._plan = start + time_step * np.arange(len(speeds)), speeds
+
+    def planned_speeds(self, offsets: Array) -> Array:
+        now, (times, speeds) = self.world.time, self._plan
+        future = times > now + 1e-6
+        times, speeds = np.append(now, times[future]), np.append(self.speed, speeds[future])
+        return np.asarray(
+            np.interp(now + offsets[now + offsets <= times[-1] + 1e-6], times, speeds)
+        )
+
+
+def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonCar]:
+    if not 1 <= followers <= MAX_FOLLOWERS:
+        raise InputError(f"followers must be from 1 to {MAX_FOLLOWERS}, not {followers}")
+    gap = scenario.traffic[0].gap if scenario.traffic else 3.0 + 2 * scenario.speed
+    cars: list[PlatoonCar] = []
+    for place in range(followers):
+        world = World(config, scenario, ahead=cars[-1] if cars else None, place=place)
+        cars.append(PlatoonCar(world, f"car{place + 1}", gap))
+    return cars
+
+
+def simulate_platoon(
+    config: Config,
+    scenario: Scenario,
+    followers: int,
+    progress: Progress | None = None,
+    listener: Listener | None = None,
+) -> list[Run]:
+    """All cars decide at once, so each hears a plan that is one step old. `listener` hears car 1."""
+    cars = line_up(config, scenario, followers)
+    loops = [Loop(car.world, listener if car is cars[0] else None) for car in cars]
+    going_on = True
+    while going_on:
+        for loop in loops:
+            loop.decide()
+        for car, loop in zip(cars, loops, strict=True):
+            assert loop.command
+            start = car.world.time + config.vehicle.actuator_lag
+            car.share(start, config.time_step, np.asarray(loop.command.status.plan))
+        # From the back, so that each car is recorded before the one ahead has moved.
+        going_on = all([loop.advance() for loop in reversed(loops)])  # noqa: C419
+        if progress:
+            progress(cars[0].world.time)
+    return [loop.recorder.run() for loop in loops]

@@ -1,0 +1,116 @@
+"""The record of a run: a row for each control step."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.control.modes import Mode
+from eacc_core.control.signals import Command
+from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.world import World
+
+_MODES = list(Mode)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """True values, in SI units. `gap` is infinite, and `leader_speed` NaN, on a clear road.
+
+    `wheel_force` and `disturbance` are means over the step that follows the row.
+    """
+
+    config: Config
+    scenario: Scenario
+    problems: dict[str, float]
+    dropped_reports: int
+    time: Array
+    speed: Array
+    gap: Array
+    leader_speed: Array
+    force: Array
+    acceleration: Array
+    position: Array
+    grade: Array
+    leader_grade: Array
+    set_speed: Array
+    mode_index: Array
+    eased: Array
+    filtered: Array
+    recovering: Array
+    overridden: Array
+    duality_gap: Array
+    step_time: Array
+    wheel_force: Array
+    disturbance: Array
+
+    def in_mode(self, mode: Mode) -> npt.NDArray[np.bool_]:
+        return np.asarray(self.mode_index == _MODES.index(mode))
+
+    @property
+    def modes(self) -> list[Mode]:
+        return [_MODES[int(index)] for index in self.mode_index]
+
+    @property
+    def min_gap(self) -> Array:
+        return self.config.gap.standstill + self.config.gap.min_time * np.maximum(self.speed, 0)
+
+    @property
+    def max_gap(self) -> Array:
+        return self.config.gap.standstill + self.config.gap.max_time * np.maximum(self.speed, 0)
+
+
+class Recorder:
+    """Moves a world on, and notes each step."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._config = world, world.config
+        self._columns: dict[str, array[float]] = {}
+        self._problems: dict[str, float] = {}
+        self._dropped = 0
+
+    def step(self, command: Command, step_time: float) -> bool:
+        """Note the present state with its command, and advance. Return whether the run goes on."""
+        world, status, leader = self._world, command.status, self._world.leader
+        position = world.plant.position
+        leader_position = np.array([leader.position if leader else position])
+        row = {
+            "time": world.time,
+            "speed": world.plant.speed,
+            "gap": leader.position - position if leader else math.inf,
+            "leader_speed": leader.speed if leader else math.nan,
+            "force": command.force,
+            "acceleration": command.acceleration,
+            "position": position,
+            "grade": world.grade,
+            "leader_grade": float(world.grades_at(leader_position)[0]),
+            "set_speed": world.config.set_speed,
+            "mode_index": _MODES.index(command.mode),
+            "eased": status.eased,
+            "filtered": status.filtered,
+            "recovering": status.recovering,
+            "overridden": world.config.fault.driver,
+            "duality_gap": status.duality_gap,
+            "step_time": step_time,
+        }
+        for problem in status.problems + ("the command timed out",) * world.timed_out:
+            self._problems.setdefault(problem, world.time)
+        self._dropped = status.dropped_reports
+        going_on, paused = not world.finished, world.config.fault.clock_paused
+        row["wheel_force"], row["disturbance"] = (
+            world.advance() if going_on else (world.plant.force, 0.0)
+        )
+        if not (paused and going_on):
+            for name, value in row.items():
+                self._columns.setdefault(name, array("d")).append(value)
+        return going_on
+
+    def run(self) -> Run:
+        columns = {name: np.array(values) for name, values in self._columns.items()}
+        return Run(self._config, self._world.scenario, self._problems, self._dropped, **columns)

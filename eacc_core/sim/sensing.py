@@ -1,0 +1,86 @@
+"""The on-board sensor and the radio link, with their noise, delays and lies."""
+
+from __future__ import annotations
+
+import dataclasses
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from eacc_core.config import Config
+from eacc_core.control.signals import LeaderReport
+from eacc_core.control.validation import MAX_SPEEDS
+from eacc_core.sim.traffic import Ahead
+
+_FALSE_LAUNCH = 1.5
+
+
+class Sensing:
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random = random
+        self._in_flight: list[tuple[float, int, LeaderReport]] = []
+        self._order = itertools.count()
+        self._frozen_speed: float | None = None
+
+    def reports(
+        self, config: Config, time: float, position: float, leader: Ahead | None
+    ) -> list[LeaderReport]:
+        """What arrives at `time`, on the clock that the car has then."""
+        now = time + config.fault.clock_offset
+        arrived = []
+        if config.sensor.enabled:
+            arrived.append(self._sensed(config, now, position, leader))
+        if config.sim.preview > 0 and leader is not None:
+            self._broadcast(config, time, position, leader)
+        while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
+            arrived.append(heapq.heappop(self._in_flight)[2])
+        if config.fault.report == "none":
+            return arrived
+        return [_corrupted(report, config.fault.report) for report in arrived]
+
+    def _sensed(
+        self, config: Config, now: float, position: float, leader: Ahead | None
+    ) -> LeaderReport:
+        sensor = config.sensor
+        if leader is None or leader.position - position > sensor.range:
+            return LeaderReport(now, "sensor", math.inf)
+        gap_error, speed_error = self._random.uniform(-1, 1, 2).tolist()
+        gap = max(leader.position - position + sensor.gap_noise * gap_error, 0.0)
+        return LeaderReport(now, "sensor", gap, [leader.speed + sensor.speed_noise * speed_error])
+
+    def _broadcast(self, config: Config, time: float, position: float, leader: Ahead) -> None:
+        radio, preview = config.radio, config.sim.preview
+        steps = min(math.ceil(preview / config.time_step - 1e-9), MAX_SPEEDS - 1)
+        steps = max(steps, 1)
+        offsets = preview / steps * np.arange(steps + 1)
+        if radio.plan != "frozen" or self._frozen_speed is None:
+            self._frozen_speed = leader.speed
+        if radio.plan == "honest":
+            speeds = leader.planned_speeds(offsets)
+        else:
+            rate = _FALSE_LAUNCH if radio.plan == "launch" else 0.0
+            speeds = self._frozen_speed + np.minimum(rate * offsets, 15.0)
+        gap = max(leader.position - position + radio.gap_offset, 0.0)
+        stamp = time + config.fault.clock_offset
+        for source in ("v2v",) * radio.v2v + ("v2i",) * radio.v2i:
+            report = LeaderReport(stamp, source, gap, speeds, preview / steps, leader.name)
+            lost, repeated, *delays = self._random.random(4).tolist()
+            if lost >= radio.loss:
+                for delay in delays[: 1 + (repeated < radio.repeat)]:
+                    arrival = time + radio.delay + radio.jitter * delay
+                    heapq.heappush(self._in_flight, (arrival, next(self._order), report))
+
+
+def _corrupted(report: LeaderReport, fault: str) -> LeaderReport:
+    report = dataclasses.replace(report, gap=min(report.gap, 100.0))
+    if fault == "nan":
+        return dataclasses.replace(report, speeds=[math.nan])
+    if fault == "negative":
+        return dataclasses.replace(report, gap=-5.0)
+    if fault == "zero_step":
+        return dataclasses.replace(report, speeds=[1.0, 1.0], time_step=0.0)
+    if fault == "future":
+        return dataclasses.replace(report, stamp=report.stamp + 30.0)
+    return dataclasses.replace(report, speeds=np.ones(10**6 if fault == "huge" else 0))

@@ -1,0 +1,143 @@
+"""Everything around the controller. `eacc simulate` and the simulator node both run this."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.control.signals import EgoState, LeaderReport
+from eacc_core.sim.disturbance import Disturbance, make_disturbance
+from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
+from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.sensing import Sensing
+from eacc_core.sim.traffic import Ahead, ScriptedVehicle
+
+_GRADE_SPACING = 20.0
+_GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
+
+
+class World:
+    """Call `sense`, `command` and `advance` in turn until it is `finished`.
+
+    `ahead` is the vehicle ahead in place of the scenario's traffic, and `place` tells apart the
+    random numbers of cars that share a config.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        scenario: Scenario,
+        disturbance: Disturbance | None = None,
+        ahead: Ahead | None = None,
+        place: int = 0,
+    ) -> None:
+        self.scenario, self.config = scenario, config.updated(scenario.settings)
+        seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(3)
+        self._random, link, road = map(np.random.default_rng, seeds)
+        self._sensing = Sensing(link)
+        self._disturbance = disturbance or make_disturbance(self.config, road)
+        self._ahead = ahead
+        self._events = deque(sorted(scenario.events, key=lambda event: event.at))
+        self._waiting = deque(sorted(scenario.traffic, key=lambda vehicle: vehicle.enters))
+        self._vehicles: list[ScriptedVehicle] = []
+        self._place = place
+        #: The scenario's own time runs on while the clock is paused.
+        self.time = self._script_time = 0.0
+        self.plant = Plant(self.config, scenario.speed, float(self.grades_at(np.zeros(1))[0]))
+        self._command, self._commanded = self.plant.force, 0.0
+        self._past: deque[tuple[float, float]] = deque(maxlen=256)
+        self._run_script()
+
+    @property
+    def clock(self) -> float:
+        return self.time + self.config.fault.clock_offset
+
+    @property
+    def finished(self) -> bool:
+        leader = self.leader
+        collided = leader is not None and leader.position <= self.plant.position
+        return collided or self._script_time + self.config.time_step / 2 > self.scenario.duration
+
+    @property
+    def timed_out(self) -> bool:
+        return self.time - self._commanded > self.config.sim.command_timeout
+
+    @property
+    def leader(self) -> Ahead | None:
+        if self._ahead:
+            return self._ahead
+        return min(self._vehicles, key=lambda vehicle: vehicle.position, default=None)
+
+    def grades_at(self, positions: Array) -> Array:
+        """Rise over run. A drive's own grades lie along the road that its vehicle covers."""
+        if not self.scenario.traffic:
+            return np.full(len(positions), self.config.plant.grade)
+        first = self.scenario.traffic[0]
+        along = positions - first.gap * (1 + self._place)
+        return first.drive.grades_at(along) + self.config.plant.grade
+
+    def sense(self) -> tuple[EgoState | None, list[LeaderReport]]:
+        config, plant = self.config, self.plant
+        reports = self._sensing.reports(config, self.time, plant.position, self.leader)
+        speed = plant.speed + config.plant.speed_noise * self._random.uniform(-1, 1)
+        if config.fault.odometry == "silent":
+            return None, reports
+        grade, ahead = 0.0, np.zeros(0)
+        if config.plant.grade_known:
+            grade = math.atan(self.grade)
+            if any(vehicle.drive.grades is not None for vehicle in self.scenario.traffic[:1]):
+                ahead = np.arctan(self.grades_at(plant.position + _GRADE_OFFSETS))
+        speed = math.nan if config.fault.odometry == "nan" else speed
+        ego = EgoState(self.clock, speed, grade, config.fault.driver, ahead, _GRADE_SPACING)
+        return ego, reports
+
+    def position_at(self, stamp: float) -> float:
+        """Where the car was at a recent reading of its clock."""
+        time = stamp - self.config.fault.clock_offset + 1e-6
+        return next(
+            (place for then, place in reversed(self._past) if then <= time), self._past[0][1]
+        )
+
+    def command(self, force: float) -> None:
+        """Like a vehicle interface, the car ignores a force that is no number."""
+        if math.isfinite(force) and not self.config.fault.controller_dead:
+            self._command, self._commanded = force, self.time
+
+    def advance(self) -> tuple[float, float]:
+        """Move on by one control period. Return the mean wheel force and the disturbance."""
+        config, plant, fault = self.config, self.plant, self.config.fault
+        duration = config.time_step + fault.step_jitter * self._random.uniform(-1, 1)
+        duration = max(duration, config.time_step / 10)
+        self._script_time = round(self._script_time + duration, 9)
+        force = push = 0.0
+        if not fault.clock_paused:
+            command = self._command
+            if fault.driver:
+                command = plant.steady_force(config, self.grade)
+                command += true_mass(config) * fault.driver_acceleration
+            elif self.timed_out:
+                command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
+            push = self._disturbance(plant.position, plant.speed)
+            force = plant.advance(config, command, duration, self.grade, push)
+            for vehicle in self._vehicles:
+                vehicle.advance(duration, config.plant.integrator == "euler")
+            self.time = round(self.time + duration, 9)
+        self._run_script()
+        return force, push
+
+    def _run_script(self) -> None:
+        now = self._script_time + 1e-6
+        while self._events and self._events[0].at <= now:
+            self.config = self.config.updated(self._events.popleft().settings)
+        while self._waiting and self._waiting[0].enters <= now:
+            name = f"leader{len(self.scenario.traffic) - len(self._waiting) or ''}"
+            self._vehicles.append(
+                ScriptedVehicle(self._waiting.popleft(), name, self.plant.position)
+            )
+        self._vehicles = [other for other in self._vehicles if other.vehicle.leaves > now]
+        self._past.append((self.time, self.plant.position))
+        self.grade = float(self.grades_at(np.array([self.plant.position]))[0])

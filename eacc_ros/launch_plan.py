@@ -1,0 +1,101 @@
+"""Which nodes each launch file starts, and with what. It needs no `launch`, so the demo shares it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from eacc_core.config import SETTINGS, Config, checked
+from eacc_core.declaration import Setting, Value
+from eacc_core.io.documents import read_config
+from eacc_core.io.scenarios import find_scenarios
+
+
+@dataclass(frozen=True)
+class NodePlan:
+    executable: str
+    namespace: str
+    parameters: Mapping[str, Value]
+    remappings: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class LaunchPlan:
+    """The launch ends when its first node does."""
+
+    arguments: Mapping[str, Setting]
+    build: Callable[[dict[str, Value], dict[str, Value]], list[NodePlan]]
+
+    @property
+    def descriptions(self) -> dict[str, tuple[str, str]]:
+        """Each argument's default and meaning. A setting's default is empty: the config decides."""
+        return {
+            name: ("" if name in _SHORT else str(setting.default).lower(), setting.meaning)
+            for name, setting in self.arguments.items()
+        }
+
+    def nodes(self, given: Mapping[str, str]) -> list[NodePlan]:
+        """Check the arguments before anything starts. Any setting's full key is one too."""
+        given = {name: value for name, value in given.items() if value != ""}
+        own = {
+            name: setting.check(name, given.get(name, setting.default))
+            for name, setting in self.arguments.items()
+            if name not in _SHORT
+        }
+        settings = read_config(str(own["config"])) if own["config"] else {}
+        for name, value in given.items():
+            if name in SETTINGS or (name in _SHORT and name in self.arguments):
+                settings |= checked({_SHORT.get(name, name): value})
+        Config.from_mapping(settings)
+        return self.build(own, settings)
+
+
+_SHORT = {"controller": "controller", "set_speed": "set_speed", "motor": "motor.map"} | {
+    name: f"sim.{name}" for name in ("cycle", "duration", "preview", "disturbance", "seed")
+}
+_COMMON = {
+    "config": Setting("", "A preset's name, a config file or a ROS parameter file"),
+    "namespace": Setting("", "Namespace of the nodes and their topics"),
+    "controller": SETTINGS["controller"],
+    "set_speed": SETTINGS["set_speed"],
+}
+_STACK = _COMMON | {"use_sim_time": Setting(False, "Take the time from /clock")}
+_SIMULATION = (
+    _COMMON
+    | {name: SETTINGS[key] for name, key in _SHORT.items()}
+    | {
+        "scenario": Setting("", "A scenario's name or file, in place of the cycle"),
+        "out": Setting("out", "Folder for trace.csv, summary.json and report.html"),
+        "realtime": Setting(False, "Run at wall speed, and not as fast as the controller answers"),
+    }
+)
+
+
+def _absolute(path: Value) -> str:
+    return str(Path(str(path)).expanduser().absolute()) if path else ""
+
+
+def _controller(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    parameters = settings | {"use_sim_time": own.get("use_sim_time", True)}
+    parameters["autostart"] = own.get("autostart", True)
+    return [NodePlan("controller", str(own["namespace"]), parameters)]
+
+
+def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    if own["scenario"]:
+        settings = settings | dict(find_scenarios(str(own["scenario"]))[0].settings)
+    followers, namespace = int(own.get("followers", 0)), str(own["namespace"])
+    simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
+    simulator |= {"out": _absolute(own["out"]), "followers": followers}
+    nodes = [NodePlan("simulator", namespace, simulator)]
+    for car in [f"{namespace}/car{place + 1}" for place in range(followers)] or [namespace]:
+        nodes += _controller(own | {"namespace": car}, settings)
+    return nodes
+
+
+CONTROLLER = LaunchPlan(
+    _STACK | {"autostart": Setting(True, "Activate at once; false waits for a lifecycle manager")},
+    _controller,
+)
+SIM = LaunchPlan(_SIMULATION, _simulation)

@@ -1,0 +1,45 @@
+"""Runs a node as a process: signals, errors and the exit status."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from eacc_core.errors import InputError
+
+
+def run_node(make_node: Callable[[], Any]) -> int:
+    """Spin until a signal comes or the node sets `exit_status`, and then call its `close`.
+
+    rclpy's own handlers would shut the context down before a last message could be sent.
+    """
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, frame: signals.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = None
+    try:
+        node = make_node()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not signals and getattr(node, "exit_status", None) is None:
+            executor.spin_once(timeout_sec=0.1)
+        return getattr(node, "exit_status", None) or 0
+    except InputError as error:
+        print("eacc:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    finally:
+        # A launch sends a second signal, which must not cut the clean-up short.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+        if node is not None:
+            if hasattr(node, "close"):
+                node.close()
+            node.destroy_node()
+        rclpy.try_shutdown()

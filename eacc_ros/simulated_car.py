@@ -1,0 +1,110 @@
+"""The topics of one simulated car."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from eacc.msg import ControllerStatus, LeaderTrajectory, SpeedPlan, WheelForceCommand
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool
+
+from eacc_core.control.modes import Mode
+from eacc_core.control.signals import Command, Status
+from eacc_core.io import messages
+from eacc_core.settings import SOURCES
+from eacc_core.sim.platoon import PlatoonCar
+from eacc_core.sim.run import Recorder
+from eacc_ros import transport
+
+
+class SimulatedCar:
+    """Publishes what the car senses, and takes what its controller answers."""
+
+    def __init__(self, node: Any, car: PlatoonCar, prefix: str) -> None:
+        self.car, self.world, self.recorder = car, car.world, Recorder(car.world)
+        #: The ROS time at which the world's clock reads zero.
+        self.epoch = 0.0
+        self._node = node
+        self._odometry = node.create_publisher(Odometry, f"{prefix}odom", transport.OUTPUT)
+        self._override = node.create_publisher(Bool, f"{prefix}override", transport.OUTPUT)
+        self._overridden = False
+        self._reports = {
+            source: node.create_publisher(
+                LeaderTrajectory, f"{prefix}leader/{source}", transport.OUTPUT
+            )
+            for source in SOURCES
+        }
+        self._latest: dict[Any, Any] = {}
+        self._fresh = False
+        outputs = {WheelForceCommand: "wheel_force", ControllerStatus: "status", SpeedPlan: "plan"}
+        self._topics = {
+            kind: node.create_subscription(kind, prefix + name, self._on_message, transport.OUTPUT)
+            for kind, name in outputs.items()
+        }
+        self._expected: list[Any] = []
+
+    def _on_message(self, message: Any) -> None:
+        self._latest[type(message)] = message
+        self._fresh |= isinstance(message, WheelForceCommand)
+        self._node.on_answer()
+
+    def connected(self) -> bool:
+        """Whether a controller hears the car and has answered. It need not send status or plan."""
+        self._expected = [
+            kind
+            for kind, topic in self._topics.items()
+            if self._node.count_publishers(topic.topic_name)
+        ]
+        heard = self._odometry.get_subscription_count() > 0
+        return heard and self._fresh and all(kind in self._latest for kind in self._expected)
+
+    def answered(self, time: float) -> bool:
+        return all(
+            messages.seconds(self._latest[kind].header.stamp)
+            >= time - 1e-6 + self.world.config.vehicle.actuator_lag * (kind is SpeedPlan)
+            for kind in self._expected
+        )
+
+    @property
+    def disengaged(self) -> bool:
+        return bool(self._latest[WheelForceCommand].mode == WheelForceCommand.INACTIVE)
+
+    def publish(self) -> None:
+        world = self.world
+        ego, reports = world.sense()
+        if world.config.fault.driver != self._overridden:
+            self._overridden = world.config.fault.driver
+            self._override.publish(Bool(data=self._overridden))
+        if ego is not None:
+            fields = messages.odometry(ego, world.plant.position, self.epoch)
+            self._odometry.publish(transport.filled(Odometry(), fields))
+        overhang = world.config.vehicle.front_overhang
+        for report in reports:
+            position = world.position_at(report.stamp)
+            fields = messages.leader_trajectory(report, position, overhang, self.epoch)
+            self._reports[report.source].publish(transport.filled(LeaderTrajectory(), fields))
+
+    def advance(self) -> bool:
+        """Apply the last command. Return whether the run goes on."""
+        force, status = self._latest[WheelForceCommand], self._latest.get(ControllerStatus)
+        if self._fresh:
+            self.world.command(force.force)
+        self._fresh = False
+        if plan := self._latest.get(SpeedPlan):
+            start = messages.seconds(plan.header.stamp) - self.epoch
+            start -= self.world.config.fault.clock_offset
+            self.car.share(start, plan.time_step, np.array(plan.speeds))
+        status = status or ControllerStatus(step_time=math.nan)
+        details = Status(
+            tuple(status.problems),
+            status.dropped_reports,
+            eased=status.eased,
+            filtered=status.filtered,
+            recovering=status.recovering,
+            duality_gap=status.duality_gap,
+        )
+        mode = messages.MODES[force.mode] if force.mode < len(messages.MODES) else Mode.DEGRADED
+        command = Command(force.force, force.acceleration, mode, details)
+        return self.recorder.step(command, status.step_time)

@@ -1,0 +1,154 @@
+"""The simulated world as a node. It owns /clock."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import time
+from pathlib import Path
+
+from rclpy.clock import Clock as RosClock
+from rclpy.clock import ClockType
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from eacc_core.config import Config, describes_world
+from eacc_core.declaration import Setting
+from eacc_core.errors import InputError
+from eacc_core.io.messages import time_fields
+from eacc_core.io.motors import load_powertrain
+from eacc_core.io.output import check_writable
+from eacc_core.io.scenarios import find_scenarios
+from eacc_core.io.trace import load_drive
+from eacc_core.report.progress import progress_bar
+from eacc_core.report.run_files import conclude, file_names
+from eacc_core.sim.platoon import MAX_FOLLOWERS, line_up
+from eacc_core.sim.scenario import Scenario, following
+from eacc_ros import parameters, transport
+from eacc_ros.simulated_car import SimulatedCar
+
+_OWN = {
+    "out": Setting("", "Folder for trace.csv, summary.json and report.html"),
+    "realtime": Setting(False, "Run at wall speed, and not in lockstep with the controller"),
+    "scenario": Setting("", "A scenario's name or file, in place of sim.cycle"),
+    "followers": Setting(
+        0, "Cars in namespaces car1...; 0 is one car here", "", (0, MAX_FOLLOWERS)
+    ),
+}
+#: Wall seconds to wait for a controller to appear, and for its answer in lockstep.
+_START_TIMEOUT = 60.0
+_ANSWER_TIMEOUT = 5.0
+#: Ticks to let pass once all is connected, since discovery ends at different times on each side.
+_SETTLING_TICKS = 3
+#: The clock starts well above zero, so that a scenario can set it back.
+_FIRST_TIME = 1000.0
+_OFFLINE_ONLY = ("fault.solver", "fault.step_jitter", "fault.clock_paused")
+
+
+def _scenario(config: Config, name: str) -> Scenario:
+    found = find_scenarios(name) if name else [following(load_drive(config), config)]
+    if len(found) > 1:
+        raise InputError(f"choose one scenario: {', '.join(one.name for one in found)}")
+    scenario = found[0]
+    own, wanted, default = config.to_mapping(), config.updated(scenario.settings), Config()
+    for key, value in wanted.to_mapping().items():
+        if key in _OFFLINE_ONLY and value != default.to_mapping()[key]:
+            raise InputError(f"{key} works in `eacc check` and `eacc simulate` only")
+        if not describes_world(key) and value != own[key]:
+            raise InputError(f"the scenario needs {key}:={value} on the controller and here")
+    for key in (key for event in scenario.events for key in event.settings):
+        if key in _OFFLINE_ONLY or not describes_world(key):
+            raise InputError(f"an event that sets {key} works in `eacc check` only")
+    return scenario
+
+
+class SimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("eacc_simulator", **parameters.NODE_OPTIONS)
+        config, own = parameters.declare(self, _OWN, world=True)
+        scenario, self._motor = _scenario(config, own["scenario"]), load_powertrain(config.motor)
+        self._out = Path(own["out"]).expanduser() if own["out"] else None
+        if self._out:
+            check_writable(self._out, file_names(own["followers"]))
+        self._cars = [
+            SimulatedCar(self, car, f"{car.name}/" if own["followers"] else "")
+            for car in line_up(config, scenario, own["followers"] or 1)
+        ]
+        self.exit_status: int | None = None
+        self._period, self._realtime = config.time_step, own["realtime"]
+        self._clock_topic = self.create_publisher(Clock, "/clock", transport.OUTPUT)
+        self._time, self._ticked = (
+            self._period * round(_FIRST_TIME / self._period),
+            time.monotonic(),
+        )
+        self._started, self._settled = time.monotonic(), 0
+        self._abandoned = False
+        self._resources = contextlib.ExitStack()
+        self._progress = self._resources.enter_context(progress_bar(scenario.duration, "s"))
+        self.create_timer(
+            self._period, self._on_timer, clock=RosClock(clock_type=ClockType.STEADY_TIME)
+        )
+
+    @property
+    def _driving(self) -> bool:
+        return self._settled > _SETTLING_TICKS and self.exit_status is None
+
+    def _on_timer(self) -> None:
+        if self._driving:
+            waited = time.monotonic() - self._ticked
+            self._abandoned |= waited > _ANSWER_TIMEOUT or any(car.disengaged for car in self._cars)
+            if self._realtime or self._abandoned:
+                self._advance()
+        elif self.exit_status is None:
+            self._wait_for_controllers()
+
+    def on_answer(self) -> None:
+        if self._driving and not self._realtime and all(c.answered(self._time) for c in self._cars):
+            self._abandoned = any(car.disengaged for car in self._cars)
+            if not self._abandoned:
+                self._advance()
+
+    def _wait_for_controllers(self) -> None:
+        """The clock runs and the world waits, since a controller's timer needs the clock."""
+        if all([car.connected() for car in self._cars]):  # noqa: C419
+            self._settled += 1
+        elif time.monotonic() - self._started > _START_TIMEOUT:
+            raise InputError("no controller answered on wheel_force; is use_sim_time set on it?")
+        self._time += self._period
+        if self._driving:
+            for car in self._cars:
+                car.epoch = self._time
+            self._publish_world()
+        else:
+            self._publish_clock()
+
+    def _publish_world(self) -> None:
+        """Data first, so that it is there when the clock wakes the controller."""
+        for car in self._cars:
+            car.publish()
+        self._time = self._cars[0].epoch + self._cars[0].world.clock
+        self._publish_clock()
+
+    def _publish_clock(self) -> None:
+        self._ticked = time.monotonic()
+        self._clock_topic.publish(transport.filled(Clock(), {"clock": time_fields(self._time)}))
+
+    def _advance(self) -> None:
+        # From the back, so that each car is recorded before the one ahead has moved.
+        going_on = all([car.advance() for car in reversed(self._cars)])  # noqa: C419
+        worlds = [car.world for car in self._cars]
+        self._progress(worlds[0].time)
+        lost = [w for w in worlds if w.timed_out and not w.config.fault.controller_dead]
+        stranded = any(world.plant.speed == 0 for world in lost)
+        if going_on and not stranded:
+            self._publish_world()
+            return
+        self._resources.close()
+        text, passed = conclude([car.recorder.run() for car in self._cars], self._motor, self._out)
+        print(text, flush=True)
+        if lost:
+            print("eacc: the controller stopped answering, so the car braked", file=sys.stderr)
+        self.exit_status = 0 if passed and not lost else 1
+
+    def close(self) -> None:
+        self._resources.close()

@@ -1,0 +1,35 @@
+"""Qualities of service, and filling messages from plain values."""
+
+from __future__ import annotations
+
+import array
+from typing import Any
+
+import numpy as np
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from eacc_core.io.messages import Fields
+
+#: Best effort, so that any publisher connects. Shallow, so that a flood cannot queue up.
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+REPORTS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+COMMAND = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
+OUTPUT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def filled(message: Any, fields: Fields) -> Any:
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            filled(getattr(message, name), value)
+        elif isinstance(value, np.ndarray):
+            setattr(message, name, array.array("d", value.tobytes()))
+        else:
+            setattr(message, name, value)
+    return message
+
+
+def now(node: Any) -> float:
+    """The node's time in s, rounded as a message's stamp is."""
+    whole, nanoseconds = divmod(node.get_clock().now().nanoseconds, 10**9)
+    return float(whole + nanoseconds / 1e9)

@@ -1,0 +1,43 @@
+"""Installs the core and the `eacc` command with no ROS. colcon uses CMakeLists.txt instead."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import find_packages, setup
+
+HERE = Path(__file__).parent
+MANIFEST = ElementTree.parse(HERE / "package.xml")
+DATA = [f"eacc_core.data.{name}" for name in ("config", "cycles", "motors", "msg", "scenarios")]
+
+setup(
+    name="eacc",
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    long_description=(HERE / "README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0 AND EPL-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["eacc_core*"]) + DATA,
+    package_dir={"eacc_core.data.config": "config", "eacc_core.data.msg": "msg"},
+    package_data={"eacc_core": ["py.typed"]} | {package: ["*"] for package in DATA},
+    install_requires=[
+        "numpy>=1.21.5",
+        "scipy>=1.8",
+        "daqp>=0.11",
+        "osqp>=1.0",
+        "clarabel>=0.9",
+        "matplotlib>=3.5",
+        "pyyaml>=5.4",
+        "tqdm>=4.57",
+        "python-dateutil>=2.8",
+        "charset-normalizer>=2.0",
+        "openpyxl>=3.0.9",
+        "rosbags>=0.11",
+    ],
+    extras_require={
+        "reference": ["cvxpy>=1.4"],
+        "sumo": ["eclipse-sumo==1.28.0", "libsumo==1.28.0"],
+        "dask": ["distributed>=2024.1"],
+    },
+    entry_points={"console_scripts": ["eacc = eacc_core.cli.main:main"]},
+)
