@@ -134,12 +134,12 @@ class SimulatorNode(Node):
         self._clock_topic.publish(transport.filled(Clock(), {"clock": time_fields(self._time)}))
 
     def _advance(self) -> None:
-        # From the back, so that each car is recorded before the one ahead has moved.
-        going_on = all([car.advance() for car in reversed(self._cars)])  # noqa: C419
         worlds = [car.world for car in self._cars]
         self._progress(worlds[0].time)
         lost = [w for w in worlds if w.timed_out and not w.config.fault.controller_dead]
         stranded = any(world.plant.speed == 0 for world in lost)
+        # From the back, so that each car is recorded before the one ahead has moved.
+        going_on = all([car.advance() for car in reversed(self._cars)])  # noqa: C419
         if going_on and not stranded:
             self._publish_world()
             return

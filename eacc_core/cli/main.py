@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from eacc_core import __version__
-from eacc_core.cli import simulate
+from eacc_core.cli import campaign, check, simulate
 from eacc_core.errors import InputError
 
-_COMMANDS = (simulate,)
+_COMMANDS = (simulate, check, campaign)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -80,3 +80,9 @@ def count(greatest: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", metavar="N", type=count(1024), default=0, help="Processes (default: all cores)"
+    )

@@ -27,8 +27,8 @@ def comfortable_range(
 class CoastBand:
     """Coasts through a change between drive and brake for as long as noise could explain it."""
 
-    #: The speed, in m/s, that may be lost or gained by coasting before the change is made.
-    _PATIENCE = 0.2
+    #: The change is made once the withheld demand adds up to the whole band for this long, in s.
+    _PATIENCE = 2.5
 
     def __init__(self) -> None:
         self._driving = True
@@ -40,7 +40,7 @@ class CoastBand:
             self._withheld = max(self._withheld - abs(demand) * elapsed, 0.0)
             return demand
         self._withheld += abs(demand) * elapsed
-        if abs(demand) < band and self._withheld < self._PATIENCE:
+        if abs(demand) < band and self._withheld < self._PATIENCE * band:
             return 0.0
         self._driving, self._withheld = demand > 0, 0.0
         return demand

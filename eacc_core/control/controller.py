@@ -58,7 +58,7 @@ class CruiseController:
         self._time: float | None = None
         self._seen = self._held = -math.inf
         self._scene: Scene | None = None
-        self._new_leader = False
+        self._new_leader = self._holding = False
 
     @property
     def config(self) -> Config:
@@ -171,6 +171,7 @@ class CruiseController:
         if calm_mode is Mode.HOLD:
             wanted, self._held = -_HOLD_DECELERATION, now
         standing = motion.speed < STANDING_SPEED + 3 * max(motion.noise - 0.03, 0.0)
+        standing |= calm_mode is Mode.HOLD and self._holding
         least = -math.inf
         if config.supervisor:
             # Brakes that hold the car give no deceleration, so they can let go at once.
@@ -192,6 +193,7 @@ class CruiseController:
         elif not holding:
             wanted = self._acceleration(force, motion)
         self._perception.commanded(now, force, holding)
+        self._holding = holding
         emergency = not holding and wanted < least - 0.02
         status = self._status(scene, demand, filtered=force < unfiltered)
         return Command(force, wanted, mode_if(emergency), status)
@@ -199,17 +201,18 @@ class CruiseController:
     def _demand(self, now: float, elapsed: float, scene: Scene) -> Demand:
         config, motion, leader = self._config, scene.motion, scene.road.leader
         speed = max(motion.speed + config.vehicle.actuator_lag * motion.acceleration, 0.0)
+        fallback = min(_FALLBACK_DECELERATION, _HOLD_DECELERATION + 0.4 * speed)
         if leader is None:
             wanted = manoeuvres.cruise_acceleration(config, speed, CATCH_UP_ACCELERATION)
             if scene.road.unknown:
-                wanted = -max(self._safety.blind_deceleration(), _FALLBACK_DECELERATION)
+                wanted = -max(self._safety.blind_deceleration(), fallback)
             demand = Demand(wanted, manoeuvres.even_plan(config, speed, wanted))
         else:
             self._follower.mean_speed.update(leader.speed, elapsed)
             demand = self._follower.demand(
                 now, motion, scene.ego, leader, self._new_leader, self._last.acceleration
             )
-        limit = -_FALLBACK_DECELERATION if scene.blind else math.inf
+        limit = -fallback if scene.blind else math.inf
         if config.supervisor:
             limit = min(limit, manoeuvres.cruise_acceleration(config, speed, math.inf))
         if self._filtering and leader is not None:
@@ -238,12 +241,20 @@ class CruiseController:
         car, motion, leader = self._config.vehicle, scene.motion, scene.road.leader
         if holding:
             slope = abs(motion.disturbance - GRAVITY * math.sin(motion.grade))
-            return max(-car.mass * (slope + _HOLD_RESERVE), car.min_force)
+            firm = -car.mass * (slope + _HOLD_RESERVE)
+            # With no odometry the car may still be rolling, so the brakes close gradually.
+            if scene.blind:
+                firm = max(
+                    firm, min(self._last.force, -car.mass * slope) - 0.3 * car.mass * elapsed
+                )
+            return max(firm, car.min_force)
         load = road_load(car, motion.speed, motion.grade)
         demand = acceleration - motion.disturbance + load / car.mass
         if self._config.supervisor:
-            noise = motion.noise + (leader.speed_noise if leader else 0.0)
-            band = min(3 * max(noise - 0.015, 0.0), 0.3) if motion.speed > 2 else 0.0
+            noise = 8 * motion.noise + (3 * leader.speed_noise if leader else 0.0)
+            band = min(max(noise - 0.12, 0.0), 0.3) if motion.speed > 2 else 0.0
+            if demand < 0 and motion.speed > self._config.set_speed + 0.3:
+                band = 0.0
             demand = self._coast.apply(demand, band, elapsed)
         return min(max(car.mass * demand, car.min_force), car.max_force)
 

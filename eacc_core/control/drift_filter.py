@@ -34,6 +34,11 @@ class DriftFilter:
         self.value = self._measured = value
         self._increment = None
 
+    def listen(self, measured: float, elapsed: float) -> None:
+        """Learn the noise from a measurement that says nothing of the drift."""
+        self._learn_noise(measured - self._measured, elapsed)
+        self._measured = measured
+
     def update(self, measured: float, elapsed: float, known: float, agile: bool = False) -> None:
         """Take a measurement, `known` being the input's integral since the last one.
 

@@ -59,8 +59,11 @@ class EgoEstimator:
         before, change = estimate.value, self._explained_change(ego.stamp)
         if ego.overridden or self.ego.overridden:
             self._follow_driver(ego, (ego.speed - before) / elapsed)
-        elif not config.supervisor or elapsed > 1 or self._held_by_brakes(ego, before + change):
+        elif not config.supervisor or elapsed > 1:
             estimate.restart(ego.speed)
+        elif self._held_by_brakes(ego, before + change):
+            estimate.listen(ego.speed, elapsed)
+            estimate.value = ego.speed if abs(ego.speed) > 3 * estimate.noise else 0.0
         else:
             rolling_back = ego.speed < -STANDING_SPEED - 2 * estimate.noise
             estimate.update(ego.speed, elapsed, change, agile=rolling_back)

@@ -96,8 +96,7 @@ class SafetyFilter:
 
     def _update_allowance(self, motion: Motion, newcomer: bool) -> None:
         """A state is safe if the car may keep its speed for one more step."""
-        steady = self._acceleration(road_load(self._config.vehicle, motion.speed, motion.grade))
-        deficit = -self._margin(steady)
+        deficit = -self.margin(road_load(self._config.vehicle, motion.speed, motion.grade))
         if deficit <= 0:
             self._granted = 0.0
         elif newcomer:
@@ -141,8 +140,9 @@ class SafetyFilter:
         # Inside the margin already, it is enough not to close in any further.
         return max(gap, 0.1), max(speed - braking * ahead, 0.0), braking
 
-    def _margin(self, acceleration: float) -> float:
-        least = math.inf
+    def margin(self, force: float) -> float:
+        """The metres to spare in the worst case, if `force` is commanded now."""
+        least, acceleration = math.inf, self._acceleration(force)
         for gap, speed, braking in self._cases:
             approach = closest_approach(
                 gap, self._speed, acceleration, self._hold, self._braking, speed, braking
@@ -152,13 +152,13 @@ class SafetyFilter:
 
     def limit(self, force: float) -> float:
         """`force` if it is safe, or else the greatest that is, or else full braking."""
-        if self._margin(self._acceleration(force)) >= 0:
+        if self.margin(force) >= 0:
             return force
         safe = self._config.vehicle.min_force
-        if self._margin(self._acceleration(safe)) >= 0:
+        if self.margin(safe) >= 0:
             for _ in range(12):
                 middle = (safe + force) / 2
-                if self._margin(self._acceleration(middle)) >= 0:
+                if self.margin(middle) >= 0:
                     safe = middle
                 else:
                     force = middle

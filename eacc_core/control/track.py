@@ -16,6 +16,10 @@ _IMPOSSIBLE_ACCELERATION = 12.0
 #: A plan is kept this long, in s, to be checked against what the leader then did.
 _PLAN_MEMORY = 1.3
 _DISTRUST_TIME = 3.0
+#: A speed that is lost in the noise is averaged over this long, in s, to tell a creep from rest.
+_CREEP_TIME = 2.5
+#: Reported speeds are compared with the distance covered over about this long, in s.
+_LAG_TIME = 2.0
 
 
 class SharedPlan:
@@ -52,6 +56,7 @@ class Track:
         self._past_plans: deque[SharedPlan] = deque(maxlen=4)
         self._distrusted_until = -math.inf
         self._keep_plan(report)
+        self._creep = self._lag = 0.0
 
     def continues(self, report: LeaderReport, position: float) -> bool:
         """Whether `report` can be of the same vehicle."""
@@ -69,13 +74,20 @@ class Track:
     def update(self, report: LeaderReport, position: float, now: float) -> None:
         elapsed = report.stamp - self.stamp
         self.cadence = max(self.cadence * math.exp(-elapsed / 20), now - self.stamp)
+        moved = position - self.position
         self.stamp, self.position = report.stamp, position
         if not self.clear:
             speed = float(report.speeds[0])
             travelled = (self._reported_speed + speed) / 2 * elapsed
-            self._place.update(position, elapsed, travelled, agile=True)
+            self._lag *= math.exp(-elapsed / _LAG_TIME)
+            # Clipped, so that one jump of the measured position is not taken for a speed.
+            limit = 0.7 + 2 * elapsed * self._lagging
+            self._lag += min(max(travelled - moved, -limit), limit)
+            self._place.update(position, elapsed, travelled, agile=self._lagging)
             self._reported_speed = speed
             self._speed.update(self.measured_speed, elapsed, 0.0, agile=True)
+            self._creep += (speed - self._creep) * -math.expm1(-elapsed / _CREEP_TIME)
+            self._creep = min(self._creep, 2 * self._speed.noise)
             self._keep_plan(report)
 
     def _keep_plan(self, report: LeaderReport) -> None:
@@ -87,8 +99,11 @@ class Track:
     @property
     def _speed_error(self) -> float:
         """How much slower the positions say the leader is, once noise cannot explain it."""
-        drift = self._place.drift
-        return drift if drift < -0.7 - 6 * self._place.noise else 0.0
+        return min(self._place.drift, 0.0) if self._lagging else 0.0
+
+    @property
+    def _lagging(self) -> bool:
+        return self._lag > max(1.2, 7 * self._place.noise)
 
     @property
     def measured_speed(self) -> float:
@@ -109,6 +124,8 @@ class Track:
         position = self.position if raw else self._place.value
         speed = max(self._reported_speed if raw else self._speed.value, 0.0)
         drift, noise = self._speed.drift, self._speed.noise
+        if not raw and speed < 2 * noise:
+            return position, self._creep if self._creep > noise / 2 else 0.0, 0.0
         # Shrunk by its own uncertainty, so that noise is not predicted into the future.
         acceleration = drift**3 / (drift * drift + 9 * noise * noise)
         acceleration = min(max(acceleration, -_IMPOSSIBLE_ACCELERATION), 5.0)

@@ -143,8 +143,6 @@ class LeaderTracker:
                     break
                 problems.append(f"the {track.source} plan contradicts the measurements")
         place, speed, acceleration = states[target]
-        if not raw and speed < 2 * target.speed_noise:
-            speed = acceleration = 0.0
         leader = Leader(
             place - position,
             speed,

@@ -1,0 +1,82 @@
+"""Look for collisions in seeded random scenarios that lie inside the safety promise."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+from pathlib import Path
+
+import yaml
+
+from eacc_core.cli import options as shared
+from eacc_core.config import Config
+from eacc_core.io.documents import FORMAT
+from eacc_core.io.output import check_writable, write_files
+from eacc_core.io.scenarios import parse_scenario
+from eacc_core.parallel import run_jobs
+from eacc_core.report.progress import progress_bar
+from eacc_core.sim.episodes import episode
+from eacc_core.sim.judge import LEAST_GAP
+from eacc_core.sim.loop import simulate
+
+_BATCH = 10
+_MOST_SAVED = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--episodes", metavar="N", type=shared.count(10**7), default=1000, help="(default: 1000)"
+    )
+    shared.add_config(parser, "--controller", "--seed")
+    shared.add_workers(parser)
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", default="", help="Use this Dask scheduler"
+    )
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        default=Path("out"),
+        help=f"Where the {_MOST_SAVED} worst failures are saved as scenario files (default: out)",
+    )
+
+
+def least_gaps(config: Config, seeds: range) -> list[tuple[float, int]]:
+    runs = (simulate(config, parse_scenario(episode(config, seed))) for seed in seeds)
+    return [(float(run.gap.min()), seed) for run, seed in zip(runs, seeds, strict=True)]
+
+
+def _scenario_file(config: Config, seed: int) -> str:
+    """It holds every setting that is not the default, so that it fails again on its own."""
+    defaults, document = Config().to_mapping(), episode(config, seed)
+    changed = {key: value for key, value in config.to_mapping().items() if value != defaults[key]}
+    document["settings"] = changed | document["settings"]
+    return "# Written by eacc campaign.\n" + yaml.safe_dump(
+        {"format": FORMAT, **document}, sort_keys=False
+    )
+
+
+def run(options: argparse.Namespace) -> bool:
+    config = shared.load_config(options)
+    check_writable(options.out, ())
+    seeds = range(config.sim.seed, config.sim.seed + options.episodes)
+    batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
+    work = functools.partial(least_gaps, config)
+    results: list[tuple[float, int]] = []
+    with progress_bar(len(seeds), "episodes") as progress:
+        for batch in run_jobs(work, batches, options.workers, options.scheduler):
+            results += batch
+            progress(len(results))
+    results.sort()
+    failures = [seed for gap, seed in results if gap < LEAST_GAP]
+    collisions = sum(gap <= 0 for gap, _ in results)
+    print(
+        f"{len(results)} episodes with {config.controller}: {collisions} collisions, "
+        f"{len(failures)} closer than {LEAST_GAP:g} m. "
+        f"Smallest gap: {results[0][0]:.2f} m (seed {results[0][1]})."
+    )
+    if failures:
+        files = {f"episode-{s}.yaml": _scenario_file(config, s) for s in failures[:_MOST_SAVED]}
+        write_files(options.out, files)
+        print(f"Saved {len(files)}. Run one again: eacc check {options.out / next(iter(files))}")
+    return not failures

@@ -1,0 +1,86 @@
+"""Run scenarios with your vehicle's config, and give a verdict and a margin for each."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+
+from eacc_core.cli import options as shared
+from eacc_core.config import Config
+from eacc_core.errors import InputError
+from eacc_core.io.motors import load_powertrain
+from eacc_core.io.output import check_writable
+from eacc_core.io.scenarios import find_scenarios, shipped_scenarios
+from eacc_core.report.progress import progress_bar
+from eacc_core.report.run_files import conclude, file_names
+from eacc_core.report.summary import shown
+from eacc_core.sim.judge import Check, judge
+from eacc_core.sim.loop import simulate
+from eacc_core.sim.scenario import Scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenarios",
+        metavar="SCENARIO",
+        nargs="*",
+        help="A shipped scenario's name, a YAML file or a folder (default: all that ship)",
+    )
+    shared.add_config(parser, "--controller", "--seed")
+    parser.add_argument("--list", action="store_true", help="List the scenarios and run none")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="Write the report of a single scenario"
+    )
+
+
+def _described(check: Check) -> str:
+    return (
+        check.name if math.isinf(check.margin) else f"{check.name} {check.margin:+.2f} {check.unit}"
+    )
+
+
+def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
+    gap, own = checks[0], checks[3:]
+    failed = [check for check in checks if not check.passed]
+    listed = failed or [check for check in own if math.isfinite(check.margin)]
+    details = ", ".join(_described(check).strip() for check in listed)
+    verdict = "FAIL" if failed else "pass"
+    return f"{verdict}  {scenario.name:{width}}  {shown(gap.margin, 2):>8}  {details}".rstrip()
+
+
+def _validate(config: Config, scenario: Scenario) -> None:
+    try:
+        for settings in (scenario.settings, *(event.settings for event in scenario.events)):
+            config = config.updated(settings)
+    except InputError as error:
+        raise InputError(f"scenario {scenario.name!r} does not fit this config: {error}") from None
+
+
+def run(options: argparse.Namespace) -> bool:
+    config = shared.load_config(options)
+    scenarios = [one for source in options.scenarios for one in find_scenarios(source)]
+    scenarios = scenarios or shipped_scenarios()
+    if options.list:
+        print("\n".join(scenario.name for scenario in scenarios))
+        return True
+    for scenario in scenarios:
+        _validate(config, scenario)
+    if options.out:
+        if len(scenarios) > 1:
+            raise InputError(f"--out takes one scenario, such as '{scenarios[0].name}'")
+        check_writable(options.out, file_names())
+    width = max(len("Scenario"), *(len(scenario.name) for scenario in scenarios))
+    lines, failures = [f"      {'Scenario':{width}}  Over 1 m  Other margins"], 0
+    with progress_bar(len(scenarios), "scenarios") as progress:
+        for done, scenario in enumerate(scenarios, start=1):
+            result = simulate(config, scenario)
+            checks = judge(result)
+            failures += not all(check.passed for check in checks)
+            lines.append(_verdict(scenario, checks, width))
+            progress(done)
+    if options.out:
+        lines.append(conclude([result], load_powertrain(config.motor), options.out)[0])
+    print("\n".join(lines))
+    print(f"{len(scenarios) - failures} of {len(scenarios)} pass with {config.controller}")
+    return not failures

@@ -1,0 +1,1 @@
+"""Studies built on the simulator: the paper's, and comparisons with peers."""

@@ -1,0 +1,99 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eacc_core import Config
+from eacc_core.cli.campaign import least_gaps
+from eacc_core.control.safety import closest_approach
+from eacc_core.io.scenarios import find_scenarios, parse_scenario, shipped_scenarios
+from eacc_core.sim.episodes import episode
+from eacc_core.sim.judge import EXPECTATIONS, judge
+from eacc_core.sim.loop import simulate
+
+CONTROLLERS = ["nominal", "robust"]
+
+
+@given(
+    st.floats(0, 40),
+    st.floats(-7, 3),
+    st.floats(0.05, 0.5),
+    st.floats(2, 9),
+    st.floats(0, 40),
+    st.floats(0, 10),
+)
+def test_closest_approach_matches_integration(
+    speed, rate, hold, braking, leader_speed, leader_braking
+):
+    times = np.arange(0, 25, 0.001) + 0.0005
+    at_hold = max(speed + rate * hold, 0)
+    own = np.maximum(
+        np.where(times < hold, speed + rate * times, at_hold - braking * (times - hold)), 0
+    )
+    gaps = 50 + 0.001 * np.cumsum(np.maximum(leader_speed - leader_braking * times, 0) - own)
+    found = closest_approach(50, speed, rate, hold, braking, leader_speed, leader_braking)
+    assert min(found, 50) == pytest.approx(min(gaps.min(), 50), abs=0.01)
+
+
+@pytest.mark.parametrize("controller", CONTROLLERS)
+@pytest.mark.parametrize("scenario", shipped_scenarios(), ids=lambda scenario: scenario.name)
+def test_shipped_scenario_passes(scenario, controller):
+    checks = judge(simulate(Config(controller=controller), scenario))
+    assert [check for check in checks if not check.passed] == []
+
+
+@pytest.mark.parametrize("controller", CONTROLLERS)
+def test_random_episodes_keep_the_promise(controller):
+    assert min(least_gaps(Config(controller=controller), range(40)))[0] > 1
+
+
+def test_random_episodes_start_in_a_safe_state():
+    for seed in range(60):
+        scenario = dataclasses.replace(parse_scenario(episode(Config(), seed)), duration=0.1)
+        assert not simulate(Config(), scenario).recovering[0]
+
+
+def test_campaign_finds_collisions_without_the_filter_and_saves_them(eacc, tmp_path):
+    status, text = eacc("campaign", "--episodes", 60, "--set", "safety.filter=false")
+    assert status == 1
+    assert " 0 collisions" not in text
+    saved = next((tmp_path / "out").glob("episode-*.yaml"))
+    assert eacc("check", saved)[0] == 1
+
+
+def test_campaign_runs_on_dask(eacc):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        remote = eacc("campaign", "--episodes", 12, "--scheduler", cluster.scheduler_address)
+    assert remote == eacc("campaign", "--episodes", 12, "--workers", 1)
+
+
+IMPOSSIBLE = {
+    "comfort": ("r157-hard-brake", True),
+    "no_emergency": ("r157-hard-brake", True),
+    "rest_gap": ("r157-hard-brake", [10, 20]),
+    "stops": ("harmless-cut-in", True),
+    "final_speed": ("r157-hard-brake", [5, 6]),
+    "at_set_speed": ("r157-hard-brake", 0.3),
+    "min_gap_from": ("harmless-cut-in", 0),
+    "recovers_within": ("harmless-cut-in", 1),
+    "max_deceleration": ("r157-hard-brake", 2),
+    "max_speed": ("resume", 1),
+    "max_travel": ("resume", 1),
+    "max_rollback": ("hill-start[grade=0.1,known=False]", 0.01),
+    "moves_off_within": ("resume", 0.1),
+    "hold_interval": ("stop-and-go", 60),
+    "max_reversals": ("resume", 0),
+    "says": ("resume", "odometry"),
+    "final_mode": ("resume", "hold"),
+}
+
+
+@pytest.mark.parametrize("name", EXPECTATIONS)
+def test_every_expectation_can_fail(name):
+    source, argument = IMPOSSIBLE[name]
+    scenario = dataclasses.replace(find_scenarios(source)[0], expect={name: argument})
+    assert not judge(simulate(Config(), scenario))[-1].passed

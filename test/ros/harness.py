@@ -1,0 +1,110 @@
+"""A real node that stands on the other side of the topics."""
+
+import time
+
+from eacc.msg import ControllerStatus, LeaderTrajectory, WheelForceCommand
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from eacc_core import EgoState, LeaderReport
+from eacc_core.io import messages
+from eacc_ros import transport
+
+PATIENCE = 40.0
+
+
+class Peer(Node):
+    def __init__(self, namespace):
+        super().__init__("peer", namespace=namespace)
+        self._spinner = SingleThreadedExecutor()
+        self._spinner.add_node(self)
+        self._senders = {}
+
+    def close(self):
+        self._spinner.shutdown()
+        self.destroy_node()
+
+    def listen(self, kind, topic, qos=transport.OUTPUT):
+        received = []
+        self.create_subscription(kind, topic, received.append, qos)
+        return received
+
+    def sender(self, kind, topic, qos=transport.OUTPUT):
+        if topic not in self._senders:
+            self._senders[topic] = self.create_publisher(kind, topic, qos)
+        return self._senders[topic]
+
+    def send(self, kind, topic, fields):
+        self.sender(kind, topic).publish(transport.filled(kind(), fields))
+
+    def spin(self, seconds):
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            self._spinner.spin_once(timeout_sec=left)
+
+    def until(self, condition, meanwhile=None, patience=PATIENCE):
+        end = time.monotonic() + patience
+        while not (result := condition()):
+            assert time.monotonic() < end, "timed out"
+            if meanwhile:
+                meanwhile()
+            self._spinner.spin_once(timeout_sec=0.02)
+        return result
+
+    def call(self, kind, service, **fields):
+        client = self.create_client(kind, service)
+        self.until(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done)
+        return future.result()
+
+
+class Road:
+    """Plays the clock, a car at a steady speed and its leader to a controller node."""
+
+    def __init__(self, peer, time=100.0):
+        self.peer, self.time = peer, time
+        self.speed, self.gap, self.grade = 15.0, 40.0, 0.0
+        self.odometry, self.sources, self.changes = True, ["v2v", "sensor"], {}
+        self.commands = peer.listen(WheelForceCommand, "wheel_force")
+        self.statuses = peer.listen(ControllerStatus, "status")
+
+    def connect(self):
+        def following():
+            recent = self.statuses[-5:]
+            return len(recent) == 5 and self.commands and not any(one.problems for one in recent)
+
+        self.peer.until(following, lambda: (self.publish(0.2), self.peer.spin(0.03)))
+        self.peer.spin(0.3)
+        return self
+
+    def report(self, source, gap, speeds):
+        report = LeaderReport(self.time, source, gap, speeds)
+        fields = messages.leader_trajectory(report, self.speed * self.time, 0.0)
+        self.peer.send(LeaderTrajectory, f"leader/{source}", fields | self.changes)
+
+    def publish(self, elapsed):
+        self.time = round(self.time + elapsed, 6)
+        if self.odometry:
+            ego = EgoState(self.time, self.speed, self.grade)
+            self.peer.send(Odometry, "odom", messages.odometry(ego, self.speed * self.time))
+        for source in self.sources:
+            self.report(source, self.gap, [self.speed] * (1 if source == "sensor" else 20))
+        self.peer.spin(0.005)
+        self.peer.send(Clock, "clock", {"clock": messages.time_fields(self.time)})
+
+    def drive(self, steps=1):
+        """Advance by whole periods, and return the last command and status."""
+
+        def answered():
+            stamps = (
+                messages.seconds(kind[-1].header.stamp) for kind in (self.commands, self.statuses)
+            )
+            return all(abs(stamp - self.time) < 1e-6 for stamp in stamps)
+
+        for _ in range(steps):
+            self.publish(0.2)
+            self.peer.until(answered)
+        return self.commands[-1], self.statuses[-1]

@@ -1,0 +1,69 @@
+"""The simulator node and the controller node, as separate processes."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from eacc.msg import ControllerStatus
+
+from eacc_core.cli.main import main
+
+DEMO = Path(__file__).resolve().parents[2] / "tools" / "demo.py"
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def demo(*arguments):
+    command = [sys.executable, str(DEMO), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=200, check=False)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["sim.duration=100"],
+        ["sim.duration=40", "radio.v2v=false", "radio.v2i=true", "sensor.enabled=false"]
+        + ["radio.delay=0.2", "plant.grade=0.03", "vehicle.front_overhang=3.5"],
+    ],
+)
+def test_demo_agrees_with_eacc_simulate(tmp_path, settings):
+    result = demo(f"out:={tmp_path / 'ros'}", *(one.replace("=", ":=") for one in settings))
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert main(["simulate", "--out", str(tmp_path / "plain"), "--set", *settings]) == 0
+    over_ros, plain = summary(tmp_path / "ros"), summary(tmp_path / "plain")
+    assert over_ros["energy_wh"] == pytest.approx(plain["energy_wh"], rel=0.005)
+    assert over_ros["steps"] == plain["steps"]
+    assert "Battery energy" in result.stdout
+    assert {"trace.csv", "report.html"} < {path.name for path in (tmp_path / "ros").iterdir()}
+
+
+@pytest.mark.parametrize(
+    "name", ["r157-cut-in[gap=10]", "clock-jumps[jump=-60]", "controller-dies"]
+)
+def test_scenario_passes_over_ros(tmp_path, name):
+    result = demo(f"scenario:={name}", f"out:={tmp_path}")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert summary(tmp_path)["name"] == name
+
+
+def test_demo_names_a_misspelt_argument():
+    result = demo("controler:=nominal")
+    assert result.returncode == 2
+    assert "did you mean 'controller'" in result.stderr
+
+
+def test_simulator_brakes_when_the_controller_dies(peer, start, tmp_path):
+    statuses = peer.listen(ControllerStatus, "status")
+    controller = start("controller", {"use_sim_time": True})
+    simulator = start("simulator", {"out": str(tmp_path), "realtime": True, "config": "paper"})
+    peer.until(lambda: statuses and statuses[-1].leader_speed > 2)
+    controller.kill()
+    output = simulator.communicate(timeout=60)[0]
+    assert simulator.returncode == 1
+    assert "stopped answering" in output
+    assert "the command timed out" in summary(tmp_path)["problems"]
+    assert (tmp_path / "trace.csv").read_text().splitlines()[-1].split(",")[1] == "0"

@@ -1,0 +1,165 @@
+import math
+import signal
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from eacc.msg import SpeedPlan, WheelForceCommand
+from harness import Road
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState
+from rcl_interfaces.srv import DescribeParameters, SetParameters
+from rclpy.parameter import Parameter
+from std_msgs.msg import Bool
+
+from eacc_core.io import messages
+
+# The harness's car ignores the commands, which an estimator would take for a load.
+SIMULATED = {"use_sim_time": True, "estimator": False}
+
+
+@pytest.fixture
+def road(peer, start):
+    start("controller", SIMULATED)
+    return Road(peer).connect()
+
+
+def set_parameter(peer, name, value):
+    parameter = Parameter(name, value=value).to_parameter_msg()
+    return peer.call(
+        SetParameters, "eacc_controller/set_parameters", parameters=[parameter]
+    ).results[0]
+
+
+def test_follows_and_tells_its_plan(peer, road):
+    plans = peer.listen(SpeedPlan, "plan")
+    peer.until(lambda: plans, road.drive)
+    command, status = road.drive(3)
+    assert command.mode == WheelForceCommand.FOLLOW
+    assert (status.gap, status.plan_source) == (pytest.approx(40, abs=0.1), "v2v")
+    assert len(plans[-1].speeds) == 36
+    road.grade = 0.05
+    assert road.drive(8)[0].force - command.force == pytest.approx(588, abs=30)
+
+
+def test_goes_on_without_v2v_and_brakes_without_any_source(road):
+    road.sources = ["sensor"]
+    command, status = road.drive(10)
+    assert (command.mode, list(status.problems)) == (WheelForceCommand.FOLLOW, ["v2v is silent"])
+    road.sources = []
+    command, status = road.drive(5)
+    assert (command.mode, list(status.problems)) == (WheelForceCommand.DEGRADED, ["no leader data"])
+    assert command.force < -1000
+    road.sources = ["v2i"]
+    assert road.drive(10)[0].mode == WheelForceCommand.FOLLOW
+
+
+@pytest.mark.parametrize("fault", [{"odometry": False}, {"speed": math.nan, "sources": []}])
+def test_brakes_and_says_why_when_odometry_fails(peer, road, fault):
+    diagnostics = peer.listen(DiagnosticArray, "/diagnostics")
+    peer.until(lambda: diagnostics, road.drive)
+    vars(road).update(fault)
+    command, _ = road.drive(8)
+    assert command.force < -1000
+    peer.until(lambda: "odometry" in diagnostics[-1].status[0].message)
+    assert diagnostics[-1].status[0].level == DiagnosticStatus.ERROR
+
+
+def test_refuses_a_foreign_frame(road):
+    road.changes = {"header": messages.header(road.time, "utm")}
+    _, status = road.drive(2)
+    assert status.dropped_reports >= 2
+    assert "'utm'" in status.problems[-1]
+    road.changes = {}
+    assert list(road.drive(7)[1].problems) == []
+
+
+def test_resumes_after_the_clock_pauses_or_jumps(peer, start):
+    start("controller", SIMULATED)
+    road = Road(peer, time=-0.2).connect()
+    count = len(road.commands)
+    peer.spin(0.6)
+    assert len(road.commands) == count
+    for jump in (60, -60):
+        road.publish(jump)
+        command, status = road.drive(3)
+        assert (command.mode, list(status.problems)) == (WheelForceCommand.FOLLOW, [])
+
+
+def test_brakes_at_once_between_steps(peer, road):
+    road.drive()
+    road.sources = []
+    road.publish(0.05)
+    peer.spin(0.1)
+    road.report("sensor", 15.0, [0.0])
+    peer.until(lambda: road.commands[-1].immediate)
+    assert (road.commands[-1].mode, road.commands[-1].force) == (WheelForceCommand.EMERGENCY, -7800)
+
+
+def test_yields_to_the_driver(peer, road):
+    for overridden, mode in ((True, "overridden"), (False, "follow")):
+        peer.until(
+            lambda mode=mode: road.drive()[1].mode == mode,
+            lambda overridden=overridden: peer.send(Bool, "override", {"data": overridden}),
+        )
+        assert (road.commands[-1].force == 0) == overridden
+
+
+def test_parameters_change_while_it_runs(peer, start):
+    start("controller", SIMULATED | {"set_speed": 20})
+    road = Road(peer).connect()
+    assert set_parameter(peer, "controller", "nominal").successful
+    assert set_parameter(peer, "set_speed", 5).successful
+    assert road.drive(6)[0].acceleration == pytest.approx(-1.5, abs=0.01)
+    for name, value in (
+        ("set_speed", -1),
+        ("set_speed", "fast"),
+        ("controller", "x"),
+        ("horizon", 20),
+    ):
+        assert not set_parameter(peer, name, value).successful
+    names = ["vehicle.mass"]
+    (mass,) = peer.call(
+        DescribeParameters, "eacc_controller/describe_parameters", names=names
+    ).descriptors
+    assert "kg" in mass.additional_constraints
+    assert mass.floating_point_range[0].from_value == 100
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [({"vehicle.mass": -5}, "100 to 60000 kg"), ({"set_sped": 9}, "set_speed")],
+)
+def test_refuses_to_start_with_a_bad_parameter(start, parameters, cause):
+    process = start("controller", parameters)
+    output = process.communicate(timeout=40)[0]
+    assert process.returncode == 2
+    assert cause in output
+    assert "Traceback" not in output
+
+
+def test_waits_for_a_lifecycle_manager_if_asked(peer, start):
+    def change(transition):
+        request = {"transition": Transition(id=transition)}
+        assert peer.call(ChangeState, "eacc_controller/change_state", **request).success
+
+    commands = peer.listen(WheelForceCommand, "wheel_force")
+    start("controller", {"autostart": False})
+    change(Transition.TRANSITION_CONFIGURE)
+    peer.spin(0.6)
+    assert commands == []
+    change(Transition.TRANSITION_ACTIVATE)
+    peer.until(lambda: commands)
+    assert commands[-1].mode == WheelForceCommand.DEGRADED
+    change(Transition.TRANSITION_DEACTIVATE)
+    peer.until(lambda: commands[-1].mode == WheelForceCommand.INACTIVE)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_signal_gives_a_last_marked_command(peer, start, number):
+    process = start("controller", SIMULATED)
+    road = Road(peer).connect()
+    process.send_signal(number)
+    peer.until(lambda: road.commands[-1].mode == WheelForceCommand.INACTIVE)
+    assert road.commands[-1].force < 0
+    assert "Traceback" not in process.communicate(timeout=40)[0]
+    assert process.returncode == 0
