@@ -17,7 +17,7 @@ GRAVITY = 9.8
 class Config:
     """All settings, in sections. Raises `ValueError` on construction if any is bad."""
 
-    controller: str = setting("robust", "The planner", choices=("nominal", "robust"))
+    controller: str = setting("robust", "The planner", choices=("nominal", "robust", "space"))
     solver: str = setting(
         "auto",
         "`auto` is `daqp`, or `nnls` where DAQP is missing; `scs` solves the LMIs as printed",
@@ -36,6 +36,7 @@ class Config:
     gap: settings.GapSettings = settings.GapSettings()
     uncertainty: settings.UncertaintySettings = settings.UncertaintySettings()
     weight: settings.WeightSettings = settings.WeightSettings()
+    space: settings.SpaceSettings = settings.SpaceSettings()
     safety: settings.SafetySettings = settings.SafetySettings()
     comfort: settings.ComfortSettings = settings.ComfortSettings()
     sim: settings.SimSettings = settings.SimSettings()
@@ -93,6 +94,14 @@ _WORLD_SECTIONS = ("sim.", "trace.", "plant.", "sensor.", "radio.", "fault.")
 def describes_world(key: str) -> bool:
     """Whether a setting belongs to the simulator, so that the controller never reads it."""
     return key.startswith(_WORLD_SECTIONS)
+
+
+def refuse_baseline(config: Config) -> None:
+    """For every use in which the car may have to stop."""
+    if config.controller == "space":
+        raise InputError(
+            "controller `space` cannot stop, and is a baseline for `eacc simulate` only"
+        )
 
 
 def checked(values: Mapping[str, object]) -> dict[str, Value]:

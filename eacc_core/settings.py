@@ -47,8 +47,8 @@ class UncertaintySettings:
 
 @dataclass(frozen=True)
 class WeightSettings:
-    speed: float = setting(0.1, "Weight on the error from the mean speed (W1)", "", (1e-4, 1e3))
-    gap: float = setting(0.1, "Weight on the gap's change over the horizon (W2)", "", (0, 1e3))
+    speed: float = setting(0.05, "Weight on the error from the mean speed (W1)", "", (1e-4, 1e3))
+    gap: float = setting(0.03, "Weight on the gap's change over the horizon (W2)", "", (0, 1e3))
     acceleration: float = setting(10.0, "Weight on force over mass (W3)", "", (0.01, 1e4))
 
 
@@ -159,3 +159,12 @@ class TraceSettings:
     time_step: float = setting(0.0, "Time between rows; 0 reads a time column", "s", (0, 60))
     sheet: str = setting("", "Name or number of a workbook's sheet")
     topic: str = setting("", "A bag's odometry topic, if it has several")
+
+
+@dataclass(frozen=True)
+class SpaceSettings:
+    cell: float = setting(3.0, "Length of a cell (δs)", "m", (0.5, 20))
+    tube_decay: float = setting(0.0, "Share of a disturbance left after a cell (ρ)", "", (0, 1))
+    terminal_gap: float = setting(3.2, "Time gap to aim at by the horizon's end", "s", (0.5, 20))
+    terminal_weight: float = setting(250.0, "Weight on missing that", "J/s²", (0, 1e6))
+    fit_range: float = setting(1.0, "Force over mass to fit the motor map over", "m/s²", (0.1, 5))

@@ -15,6 +15,7 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_msgs.msg import Bool
 
 from eacc_core import Command, CruiseController, Mode
+from eacc_core.config import refuse_baseline
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
 from eacc_core.io import messages
@@ -30,6 +31,7 @@ class ControllerNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("eacc_controller", **parameters.NODE_OPTIONS)
         config, own = parameters.declare(self, _OWN, _LIVE)
+        refuse_baseline(config)
         self._inbox = Inbox(CruiseController(config))
         self._inputs: list[Any] = []
         self._timer: Any = None
@@ -89,7 +91,9 @@ class ControllerNode(LifecycleNode):
         }
         try:
             if values:
-                controller.reconfigure(controller.config.updated(values))
+                config = controller.config.updated(values)
+                refuse_baseline(config)
+                controller.reconfigure(config)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eacc_core.config import SETTINGS, Config, checked
+from eacc_core.config import SETTINGS, Config, checked, refuse_baseline
 from eacc_core.declaration import Setting, Value
 from eacc_core.io.documents import read_config
 from eacc_core.io.scenarios import find_scenarios
@@ -47,7 +47,7 @@ class LaunchPlan:
         for name, value in given.items():
             if name in SETTINGS or (name in _SHORT and name in self.arguments):
                 settings |= checked({_SHORT.get(name, name): value})
-        Config.from_mapping(settings)
+        refuse_baseline(Config.from_mapping(settings))
         return self.build(own, settings)
 
 

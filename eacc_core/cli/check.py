@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 
 from eacc_core.cli import options as shared
-from eacc_core.config import Config
+from eacc_core.config import Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
@@ -59,6 +59,7 @@ def _validate(config: Config, scenario: Scenario) -> None:
 
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
+    refuse_baseline(config)
     scenarios = [one for source in options.scenarios for one in find_scenarios(source)]
     scenarios = scenarios or shipped_scenarios()
     if options.list:

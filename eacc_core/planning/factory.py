@@ -1,12 +1,16 @@
 """Chooses the planner that a config names."""
 
 from eacc_core.config import Config
+from eacc_core.io.motors import load_powertrain
 from eacc_core.planning.lmi import LmiPlanner
 from eacc_core.planning.mpc import MpcPlanner
 from eacc_core.planning.protocol import Planner
+from eacc_core.planning.space import SpacePlanner
 
 
 def make_planner(config: Config) -> Planner:
+    if config.controller == "space":
+        return SpacePlanner(config, load_powertrain(config.motor))
     if config.controller == "robust" and config.solver == "scs":
         return LmiPlanner(config)
     return MpcPlanner(config)

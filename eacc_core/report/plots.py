@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
 from eacc_core.sim import metrics
 from eacc_core.sim.run import Run
@@ -30,6 +28,11 @@ def panels(labels: Sequence[str], across: str, height: float = 1.9) -> tuple[Fig
         axes.spines[["top", "right"]].set_visible(False)
     column[-1].set_xlabel(across)
     return figure, column
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def legend(axes: Any) -> None:
@@ -73,7 +76,8 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
                 at = flags > 0
                 axes[3].plot(run.time[at], run.force[at], ".", color=colour, ms=3, label=label)
         legend(axes[3])
-        axes[4].semilogy(run.time, np.maximum(1000 * run.step_time, 0.01), ".", color=BLUE, ms=2)
+        axes[4].plot(run.time, 1000 * run.step_time, ".", color=BLUE, ms=2)
+        axes[4].set_ylim(bottom=0)
     return figure
 
 

@@ -64,10 +64,14 @@ def episode(config: Config, seed: int) -> dict[str, Any]:
     least = safe_gap(config.updated({"set_speed": set_speed}), speed, leader_speed, grade)
     # The first report may be short by the sensor's errors, and must still show a safe state.
     least += safety.gap_error + safety.speed_error * leader_speed / safety.leader_braking
-    gap = round(max(least, config.gap.standstill) + 40 * between(0, 1) ** 3, 3)
+    # One episode in three starts on the boundary, with the hardest braking at once.
+    on_edge = chance(1 / 3)
+    gap = round(max(least, config.gap.standstill) + (0 if on_edge else 40 * between(0, 1) ** 3), 3)
 
     moves: list[dict[str, float]] = []
-    time = between(0, 6)
+    if on_edge:
+        moves.append({"at": 0.0, "to": 0.0, "rate": safety.leader_braking})
+    time = between(0, 6) + 6 * on_edge
     while time < _DURATION - 5:
         if chance(0.6):
             target = 0.0 if chance(0.7) else between(0, leader_speed)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from eacc_core.config import Config
 from eacc_core.declaration import Value
+from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
 
 
@@ -44,4 +45,11 @@ def following(drive: Drive, config: Config) -> Scenario:
     time_gap = min(2 * window.min_time, (window.min_time + window.max_time) / 2)
     gap = config.sim.initial_gap or window.standstill + 1.0 + time_gap * speed
     duration = min(config.sim.duration or math.inf, drive.duration)
+    if config.controller == "space":
+        stopped = drive.times[(drive.speeds < 0.1) & (drive.times <= duration)]
+        if len(stopped):
+            raise InputError(
+                f"the space-domain controller is singular at rest, and {drive.name} stands still at "
+                f"{stopped[0]:g} s; use a cycle with no stops, such as --cycle wltp-m-trimmed"
+            )
     return Scenario(drive.name, duration, speed, (Vehicle(drive, gap),))
