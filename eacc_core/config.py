@@ -17,7 +17,9 @@ GRAVITY = 9.8
 class Config:
     """All settings, in sections. Raises `ValueError` on construction if any is bad."""
 
-    controller: str = setting("robust", "The planner", choices=("nominal", "robust", "space"))
+    controller: str = setting(
+        "robust", "The planner", choices=("nominal", "robust", "eco", "space")
+    )
     solver: str = setting(
         "auto",
         "`auto` is `daqp`, or `nnls` where DAQP is missing; `scs` solves the LMIs as printed",

@@ -11,7 +11,7 @@ from eacc_core.control.estimator import STANDING_SPEED, Motion
 from eacc_core.control.follower import Demand, Follower
 from eacc_core.control.modes import Conditions, Mode, next_mode
 from eacc_core.control.perception import Perception, Scene
-from eacc_core.control.prediction import MeanSpeed
+from eacc_core.control.prediction import Habits
 from eacc_core.control.safety import SafetyFilter
 from eacc_core.control.signals import Command, EgoState, LeaderReport, Status
 from eacc_core.control.validation import number
@@ -67,7 +67,7 @@ class CruiseController:
     def reconfigure(self, config: Config) -> None:
         """Change settings while driving, such as `set_speed` or `controller`."""
         follower = Follower(config, self._make_planner(config))
-        follower.mean_speed = self._follower.mean_speed
+        follower.habits = self._follower.habits
         self._config, self._follower = config, follower
         self._perception.reconfigure(config)
         self._safety.reconfigure(config)
@@ -140,7 +140,7 @@ class CruiseController:
         newcomer = scene.road.changed or self._last.mode is Mode.OVERRIDDEN
         self._new_leader |= newcomer
         if scene.road.changed:
-            self._follower.mean_speed = MeanSpeed()
+            self._follower.habits = Habits()
         self._safety.observe(now, scene.motion, scene.road, newcomer, remaining)
         return scene
 
@@ -208,7 +208,7 @@ class CruiseController:
                 wanted = -max(self._safety.blind_deceleration(), fallback)
             demand = Demand(wanted, manoeuvres.even_plan(config, speed, wanted))
         else:
-            self._follower.mean_speed.update(leader.speed, elapsed)
+            self._follower.habits.update(leader.speed, elapsed)
             demand = self._follower.demand(
                 now, motion, scene.ego, leader, self._new_leader, self._last.acceleration
             )

@@ -11,7 +11,7 @@ from eacc_core.config import Config
 from eacc_core.control import manoeuvres
 from eacc_core.control.estimator import STANDING_SPEED, Motion
 from eacc_core.control.headway import LOOKAHEAD, HeadwayGuard
-from eacc_core.control.prediction import MeanSpeed, Predictor
+from eacc_core.control.prediction import Habits, Predictor
 from eacc_core.control.signals import EgoState
 from eacc_core.control.tracker import Leader
 from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
@@ -19,6 +19,8 @@ from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
 #: The car moves off briskly, up to this speed in m/s and at up to this rate in m/s².
 _LAUNCH_SPEED = 0.6
 _LAUNCH_ACCELERATION = 0.6
+#: Extra acceleration for each m/s of rolling back, on a hill that the controller was not told of.
+_ROLLBACK_GAIN = 8.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Follower:
         steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
         self._predictor = Predictor(config.time_step, steps, config.vehicle.actuator_lag)
         self._guard = HeadwayGuard(config, steps)
-        self.mean_speed = MeanSpeed()
+        self.habits = Habits()
 
     def demand(
         self, now: float, motion: Motion, ego: EgoState, leader: Leader, new: bool, previous: float
@@ -60,7 +62,7 @@ class Follower:
             plan = manoeuvres.even_plan(config, speed, wanted, eased=True)
         else:
             planned = speeds[: int(preview / config.time_step) + 1]
-            mean = config.mean_speed or self.mean_speed.value(planned, config.time_step)
+            mean = config.mean_speed or self.habits.mean_speed(planned, config.time_step)
             grades = np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None
             situation = Situation(
                 speed,
@@ -75,6 +77,7 @@ class Follower:
                 motion.grade,
                 grades,
                 ego.grade_spacing,
+                self.habits.persistence,
             )
             try:
                 plan = self._checked_plan(situation)
@@ -86,6 +89,8 @@ class Follower:
         wanted = plan.acceleration
         if config.supervisor and speed < _LAUNCH_SPEED and leader.speed > speed and not failure:
             wanted = max(wanted, min(leader.speed - speed, _LAUNCH_ACCELERATION))
+        if config.supervisor and motion.speed < 0 < wanted:
+            wanted -= _ROLLBACK_GAIN * motion.speed
         if config.supervisor or standing or failure:
             wanted = min(wanted, self._guard.limit(speed, gap, leader, relief, needed))
         return Demand(wanted, plan, needed, failure)

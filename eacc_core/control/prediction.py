@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from eacc_core.control.tracker import Leader
 _TREND_TIME = 3.0
 _CORRECTION_TIME = 3.0
 _MEAN_TIME = 200.0
+_HABIT_LAG = 10.0
+#: Stands in for the squared changes of speed, in m²/s, until some have been seen.
+_PRIOR_CHANGES = 30.0
 
 
 def _trend(speed: float, acceleration: float, times: Array) -> Array:
@@ -46,17 +50,36 @@ class Predictor:
         return np.maximum(speeds, 0.0, out=speeds), max(known - float(times[0]), 0.0)
 
 
-class MeanSpeed:
-    """Stands in for the trip's mean speed, from the leader's recent and planned speeds."""
+class Habits:
+    """What the leader's past says of its future. Old driving fades from memory."""
 
     def __init__(self) -> None:
-        self._distance = self._duration = 0.0
+        self._duration = self._distance = self._squares = self._changes = self._clock = 0.0
+        self._recent: deque[tuple[float, float]] = deque(maxlen=1024)
 
     def update(self, speed: float, elapsed: float) -> None:
+        self._clock += elapsed
+        recent = self._recent
+        recent.append((self._clock, speed))
+        while recent[0][0] < self._clock - _HABIT_LAG:
+            recent.popleft()
         kept = math.exp(-elapsed / _MEAN_TIME)
-        self._distance = self._distance * kept + speed * elapsed
         self._duration = self._duration * kept + elapsed
+        self._distance = self._distance * kept + speed * elapsed
+        self._squares = self._squares * kept + speed * speed * elapsed
+        self._changes = self._changes * kept + (speed - recent[0][1]) ** 2 * elapsed
 
-    def value(self, planned: Array, time_step: float) -> float:
+    def mean_speed(self, planned: Array, time_step: float) -> float:
+        """Stands in for the trip's mean speed, from recent and planned speeds."""
         distance = self._distance + float(planned.sum()) * time_step
         return distance / (self._duration + len(planned) * time_step)
+
+    @property
+    def persistence(self) -> float:
+        """How long the leader usually stays above or below its mean speed, in s.
+
+        It is the width of a Gaussian autocorrelation that fits the changes over `_HABIT_LAG`.
+        """
+        spread = max(self._squares - self._distance**2 / max(self._duration, 1e-9), 0.0)
+        lost = (self._changes + _PRIOR_CHANGES) / (2 * spread + 4 * _PRIOR_CHANGES)
+        return _HABIT_LAG / math.sqrt(-math.log(1 - min(max(lost, 0.01), 0.9)))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
 from eacc_core.config import Config
 from eacc_core.experiments import energy_check, solve_times
@@ -49,9 +50,7 @@ class _SolversJob:
         config, situations = self.config, solve_times.planned_situations(self.config)
         rows = []
 
-        def note(
-            solver: str, times: np.typing.NDArray[np.float64], error: float = math.nan
-        ) -> None:
+        def note(solver: str, times: npt.NDArray[np.float64], error: float = math.nan) -> None:
             median, tail = np.quantile(times, [0.5, 0.99]).tolist()
             case = {"kind": "solvers", "solver": solver, "horizon": config.horizon}
             rows.append(

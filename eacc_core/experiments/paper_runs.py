@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
 from eacc_core.config import Config
 from eacc_core.io.motors import load_powertrain
@@ -24,12 +25,12 @@ def drive(config: Config, disturbance: Disturbance | None = None) -> Run:
     return simulate(config, following(load_drive(config), config), disturbance=disturbance)
 
 
-def outside_gap_window(run: Run) -> np.typing.NDArray[np.bool_]:
+def outside_gap_window(run: Run) -> npt.NDArray[np.bool_]:
     """The paper's window as printed, with no allowance near rest."""
     return (run.gap < run.min_gap - _TOLERANCE) | (run.gap > run.max_gap + _TOLERANCE)
 
 
-def outside_time_window(run: Run) -> np.typing.NDArray[np.bool_]:
+def outside_time_window(run: Run) -> npt.NDArray[np.bool_]:
     """The space-domain window: the time since the leader was s0 ahead of where the car is now."""
     window, leader = run.config.gap, run.position + run.gap
     places = run.position + window.standstill

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib.util
+import io
 import os
 import subprocess
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from eacc_core.config import Config
 from eacc_core.errors import InputError, require
+from eacc_core.model.vehicle import acceleration_bounds
 
 PACKAGES = "eclipse-sumo==1.28.0 libsumo==1.28.0"
+CAR_LENGTH = 4.5
 
 
 def sumo_installed() -> bool:
@@ -29,3 +37,51 @@ def run_tool(name: str, *arguments: object) -> str:
     if result.returncode:
         raise InputError(f"SUMO's {name} failed: {result.stderr.strip()}")
     return result.stdout
+
+
+@contextlib.contextmanager
+def straight_road(length: float, lanes: int, routes: str, *options: object) -> Iterator[Any]:
+    """Yield libsumo, started on the edge `road` with these `routes`. One runs per process."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        libsumo = require("libsumo", "SUMO", PACKAGES)
+    with tempfile.TemporaryDirectory() as scratch:
+        nodes, edges, net, traffic = (Path(scratch, f"{name}.xml") for name in "abcd")
+        nodes.write_text(
+            f'<nodes><node id="a" x="0" y="0"/><node id="b" x="{length}" y="0"/></nodes>'
+        )
+        edges.write_text(
+            f'<edges><edge id="road" from="a" to="b" numLanes="{lanes}" speed="100"/></edges>'
+        )
+        traffic.write_text(f'<routes><route id="along" edges="road"/>{routes}</routes>')
+        run_tool("netconvert", "-n", nodes, "-e", edges, "-o", net, "-X", "never")
+        quiet = (
+            "--no-step-log",
+            "--no-warnings",
+            "-X",
+            "never",
+            "--xml-validation.routes",
+            "never",
+        )
+        fixed = (
+            "--step-method.ballistic",
+            "--time-to-teleport",
+            -1,
+            "--collision.mingap-factor",
+            0,
+        )
+        arguments = ("sumo", "-n", net, "-r", traffic, "--collision.action", "warn", *quiet, *fixed)
+        libsumo.start(list(map(str, (*arguments, *options))))
+        try:
+            yield libsumo
+        finally:
+            libsumo.close()
+
+
+def vehicle_type(name: str, config: Config, model: str, time_gap: float) -> str:
+    """A faultless driver of one of SUMO's models, in our car."""
+    braking = -config.vehicle.min_force / config.vehicle.mass
+    return (
+        f'<vType id="{name}" carFollowModel="{model}" tau="{time_gap}" length="{CAR_LENGTH}" '
+        f'minGap="{config.gap.standstill}" maxSpeed="{config.set_speed}" sigma="0" speedDev="0" '
+        f'accel="{acceleration_bounds(config)[1]}" decel="{min(4.5, braking)}" emergencyDecel="{braking}"/>'
+    )

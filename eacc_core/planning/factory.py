@@ -2,6 +2,7 @@
 
 from eacc_core.config import Config
 from eacc_core.io.motors import load_powertrain
+from eacc_core.planning.eco import EcoPlanner
 from eacc_core.planning.lmi import LmiPlanner
 from eacc_core.planning.mpc import MpcPlanner
 from eacc_core.planning.protocol import Planner
@@ -9,6 +10,8 @@ from eacc_core.planning.space import SpacePlanner
 
 
 def make_planner(config: Config) -> Planner:
+    if config.controller == "eco":
+        return EcoPlanner(config, load_powertrain(config.motor))
     if config.controller == "space":
         return SpacePlanner(config, load_powertrain(config.motor))
     if config.controller == "robust" and config.solver == "scs":

@@ -38,6 +38,8 @@ class Situation:
     grade: float = 0.0
     grade_ahead: Array | None = None
     grade_spacing: float = 10.0
+    #: Seconds for which the leader usually stays above or below `mean_speed`.
+    persistence: float = 20.0
 
 
 @dataclass(frozen=True, eq=False)

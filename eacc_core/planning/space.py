@@ -17,6 +17,7 @@ import math
 from collections import deque
 
 import numpy as np
+import numpy.typing as npt
 import scipy.sparse
 
 from eacc_core.arrays import Array
@@ -84,7 +85,7 @@ class SpacePlanner:
         self._settings.verbose = self._settings.iterative_refinement_enable = False
         self._settings.tol_gap_abs = self._settings.tol_gap_rel = self._settings.tol_feas = 1e-6
 
-    def _at(self, name: str) -> np.typing.NDArray[np.intp]:
+    def _at(self, name: str) -> npt.NDArray[np.intp]:
         return _VARIABLES.index(name) * self._size + np.arange(self._size)
 
     def _build_rows(self) -> scipy.sparse.coo_matrix:

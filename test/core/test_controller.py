@@ -185,7 +185,9 @@ STEPS = st.tuples(
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("overrides", [{}, {"controller": "nominal"}, {"supervisor": False}])
+@pytest.mark.parametrize(
+    "overrides", [{}, {"controller": "nominal"}, {"controller": "eco"}, {"supervisor": False}]
+)
 @settings(max_examples=80)
 @given(st.lists(STEPS, min_size=4, max_size=20))
 def test_no_inputs_raise_or_give_a_bad_force(overrides, steps):

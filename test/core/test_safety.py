@@ -13,7 +13,7 @@ from eacc_core.sim.episodes import episode
 from eacc_core.sim.judge import EXPECTATIONS, judge
 from eacc_core.sim.loop import simulate
 
-CONTROLLERS = ["nominal", "robust"]
+CONTROLLERS = ["nominal", "robust", "eco"]
 
 
 @given(

@@ -1,0 +1,6 @@
+# An everyday gap.
+/**:
+  ros__parameters:
+    controller: eco
+    gap:
+      max_time: 3.0

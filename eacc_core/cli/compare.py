@@ -1,0 +1,93 @@
+"""Compare our planners with the energy limit, a recorded follower and SUMO's models."""
+
+from __future__ import annotations
+
+import argparse
+import operator
+from pathlib import Path
+
+from eacc_core.cli import options as shared
+from eacc_core.config import SETTINGS, Config
+from eacc_core.errors import InputError
+from eacc_core.experiments import compare, limit, sumo_tools
+from eacc_core.io.output import check_writable, write_files
+from eacc_core.io.trace import load_drive
+from eacc_core.parallel import run_jobs
+from eacc_core.report import comparison
+from eacc_core.report.progress import progress_bar
+from eacc_core.report.summary import as_text
+from eacc_core.sim.scenario import following
+
+#: How far `set_speed` is put above a leader that would outrun it, in m/s.
+_HEADROOM = 1.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    shared.add_config(parser, "--cycle", "--duration", "--motor", *shared.TRACE_FLAGS)
+    parser.add_argument(
+        "--preview",
+        metavar="SECONDS",
+        nargs="+",
+        default=[0, 7, 30],
+        help="The previews to run our planners with (default: 0 7 30)",
+    )
+    parser.add_argument(
+        "--no-trade", action="store_true", help="Leave out the curve of energy against gap"
+    )
+    shared.add_workers(parser)
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help=f"Write {', '.join(comparison.FILES)}"
+    )
+
+
+def run(options: argparse.Namespace) -> bool:
+    given = shared.given_settings(options)
+    config = Config.from_mapping(given | {"controller": "eco"})
+    if config.sim.disturbance != "none":
+        raise InputError(
+            "the peers and the limit meet no disturbance; use --set sim.disturbance=none"
+        )
+    previews = sorted(
+        {float(SETTINGS["sim.preview"].check("--preview", p)) for p in options.preview}
+    )
+    drive = compare.smoothed(load_drive(config))
+    notes = [
+        "energy is corrected for final speed and distance; time gaps are medians",
+        *drive.notes,
+    ]
+    fastest = round(float(drive.speeds.max()) + _HEADROOM, 1)
+    if "set_speed" not in given and fastest > config.set_speed:
+        config = config.updated({"set_speed": fastest})
+        notes.append(f"set_speed is {fastest:g} m/s, so that every follower can keep up")
+    with_peers = sumo_tools.sumo_installed()
+    if not with_peers:
+        notes.append(f"SUMO's models need `pip install {sumo_tools.PACKAGES}`")
+    with_limit = following(drive, config).duration <= limit.MAX_DURATION
+    with_limit &= float(drive.speeds.max()) <= config.set_speed
+    if not with_limit:
+        notes.append(
+            f"the limit needs a leader within set_speed, and at most {limit.MAX_DURATION:g} s"
+        )
+    if options.out:
+        check_writable(options.out, comparison.FILES)
+
+    entries = compare.recorded(config, drive)
+    jobs = compare.make_jobs(config, drive, previews, with_peers, with_limit, not options.no_trade)
+    with progress_bar(len(jobs), "runs") as progress:
+        for done, found in enumerate(
+            run_jobs(operator.methodcaller("__call__"), jobs, options.workers), 1
+        ):
+            entries += found
+            progress(done)
+    if with_limit:
+        accuracy = max(entry.accuracy for entry in entries if entry.follower == "limit")
+        notes.append(f"the limit's energy moves by at most {100 * accuracy:.3f}% between grids")
+    notes = [f"Note: {note}" for note in notes]
+    print(drive.name, *map(as_text, comparison.tables(comparison.figures(entries))), sep="\n\n")
+    print("", *notes, sep="\n")
+    if options.out:
+        write_files(
+            options.out, comparison.files(f"Followers on {drive.name}", config, entries, notes)
+        )
+        print(f"Report: {options.out / comparison.FILES[0]}")
+    return True

@@ -1,0 +1,143 @@
+"""Our planners, the limit, the recorded follower and SUMO's models, behind one leader."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.experiments import limit, peers
+from eacc_core.io.motors import load_powertrain
+from eacc_core.model.drive import Drive
+from eacc_core.sim import metrics
+from eacc_core.sim.loop import simulate
+from eacc_core.sim.scenario import Scenario, following
+
+PLANNERS = ("nominal", "robust", "eco")
+PEERS = (("CACC", 1.0), ("ACC", 1.2), ("ACC", 2.0), ("IDM", 1.5), ("IDM", 4.0))
+MAX_TIME_GAPS = (2.0, 3.0, 5.0, 8.0)
+#: Both cars of a recording are smoothed over this many seconds, since noise looks like energy.
+_SMOOTHING, _RECORDING_STEP = 0.5, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One follower's drive. `max_time_gap` marks a point of the trade between energy and gap."""
+
+    follower: str
+    trip: metrics.Trip
+    gaps: Array
+    preview: float = math.nan
+    max_time_gap: float = math.nan
+    accuracy: float = math.nan
+
+
+Job = Callable[[], list[Entry]]
+
+
+def smoothed(drive: Drive) -> Drive:
+    if drive.follower_speeds is None:
+        return drive
+    times = _RECORDING_STEP * np.arange(int(drive.duration / _RECORDING_STEP + 1e-6) + 1)
+
+    def smooth(values: Array) -> Array:
+        even = np.interp(times, drive.times, values)
+        return np.asarray(gaussian_filter1d(even, _SMOOTHING / _RECORDING_STEP, mode="nearest"))
+
+    optional = (drive.grades, drive.follower_speeds, drive.follower_gaps)
+    grades, speeds, gaps = (None if values is None else smooth(values) for values in optional)
+    notes = (*drive.notes, f"both recorded cars are smoothed over {_SMOOTHING:g} s")
+    return Drive(drive.name, times, smooth(drive.speeds), grades, speeds, gaps, notes)
+
+
+def _entry(
+    config: Config, drive: Drive, name: str, times: Array, speeds: Array, gaps: Array
+) -> Entry:
+    places = np.interp(times, drive.times, drive.positions) - np.nan_to_num(gaps)
+    grades = drive.grades_at(places) + config.plant.grade
+    trip = metrics.driven_trip(config, load_powertrain(config.motor), times, speeds, grades)
+    return Entry(name, trip, gaps)
+
+
+def recorded(config: Config, drive: Drive) -> list[Entry]:
+    """The leader, and the car that followed it if the drive has one."""
+    times = config.time_step * np.arange(
+        round(following(drive, config).duration / config.time_step) + 1
+    )
+    unknown = np.full(len(times), math.nan)
+    entries = [_entry(config, drive, "leader", times, drive.speeds_at(times), unknown)]
+    if drive.follower_speeds is not None:
+        speeds = np.maximum(np.interp(times, drive.times, drive.follower_speeds), 0.0)
+        gaps = (
+            unknown
+            if drive.follower_gaps is None
+            else np.interp(times, drive.times, drive.follower_gaps)
+        )
+        entries.append(_entry(config, drive, "recorded", times, speeds, gaps))
+    return entries
+
+
+def _planner(config: Config, drive: Drive) -> list[Entry]:
+    run = simulate(config, following(drive, config))
+    trip = metrics.own_trip(run, load_powertrain(config.motor))
+    return [Entry(config.controller, trip, run.gap, config.sim.preview)]
+
+
+def _limit(config: Config, drive: Drive) -> list[Entry]:
+    scenario, motor = following(drive, config), load_powertrain(config.motor)
+    found = limit.energy_limit(config, motor, drive, scenario.traffic[0].gap, scenario.duration)
+    return [Entry("limit", found.trip, found.gaps, accuracy=found.accuracy)]
+
+
+def _peer(config: Config, scenario: Scenario, name: str, model: str, setting: float) -> list[Entry]:
+    drive = scenario.traffic[0].drive
+    return [_entry(config, drive, name, *peers.follow(config, scenario, model, setting))]
+
+
+def _trade(
+    config: Config, drive: Drive, previews: Sequence[float], with_peers: bool, with_limit: bool
+) -> list[Entry]:
+    """The peers are set to keep the median time gap that `eco` keeps at the first preview."""
+    entries = []
+    for preview in previews:
+        entries += _planner(config.updated({"controller": "eco", "sim.preview": preview}), drive)
+    wanted = metrics.median_time_gap(entries[0].trip.speeds, entries[0].gaps)
+    if with_peers and math.isfinite(wanted):
+        scenario = following(drive, config)
+        for model in ("ACC", "CACC", "IDM"):
+            setting = peers.matching_setting(config, scenario, model, wanted)
+            entries += _peer(config, scenario, f"SUMO {model}", model, setting)
+    entries += _limit(config, drive) if with_limit else []
+    return [dataclasses.replace(entry, max_time_gap=config.gap.max_time) for entry in entries]
+
+
+def make_jobs(
+    config: Config,
+    drive: Drive,
+    previews: Sequence[float],
+    with_peers: bool,
+    with_limit: bool,
+    trade: bool,
+) -> list[Job]:
+    scenario = following(drive, config)
+    jobs: list[Job] = [functools.partial(_limit, config, drive)] * with_limit
+    for preview in previews:
+        for planner in PLANNERS:
+            settings = {"controller": planner, "sim.preview": preview}
+            jobs.append(functools.partial(_planner, config.updated(settings), drive))
+    for model, setting in PEERS * with_peers:
+        name = f"SUMO {model} {setting:g} s"
+        jobs.append(functools.partial(_peer, config, scenario, name, model, setting))
+    ends = sorted({min(previews), max(previews)})
+    for max_time in reversed(MAX_TIME_GAPS * trade):
+        if max_time >= config.gap.min_time + 0.5:
+            narrow = config.updated({"gap.max_time": max_time})
+            jobs.append(functools.partial(_trade, narrow, drive, ends, with_peers, with_limit))
+    return jobs

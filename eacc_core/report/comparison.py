@@ -1,0 +1,159 @@
+"""The table, plots and files of `eacc compare`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from eacc_core.config import Config
+from eacc_core.experiments.compare import Entry
+from eacc_core.report import page, plots
+from eacc_core.report.summary import Figures, shown, to_json
+from eacc_core.sim import metrics
+
+FILES = ("report.html", "compare.json", "compare.csv")
+_COLUMNS = (
+    ("preview", "Preview (s)", 0),
+    ("max_time_gap", "Max gap (s)", 0),
+    ("energy_wh", "Energy (Wh)", 1),
+    ("saving_percent", "Saved (%)", 2),
+    ("saving_on_recorded_percent", "On recorded (%)", 2),
+    ("rms_jerk", "Jerk (m/s³)", 3),
+    ("median_time_gap", "Time gap (s)", 1),
+    ("least_gap", "Least gap (m)", 1),
+)
+_COLOURS = {"eco": plots.GREEN, "robust": plots.BLUE, "nominal": "#56b4e9", "limit": "#000000"}
+_PEER_COLOURS = {"ACC": plots.ORANGE, "CACC": "#cc79a7", "IDM": "#e69f00"}
+
+
+def figures(entries: Sequence[Entry]) -> list[Figures]:
+    """The first entry is the leader."""
+    leader = entries[0].trip
+    recorded = next((entry.trip for entry in entries if entry.follower == "recorded"), None)
+    return [
+        {
+            "follower": entry.follower,
+            "preview": entry.preview,
+            "max_time_gap": entry.max_time_gap,
+            "energy_wh": entry.trip.corrected_wh(leader.distance),
+            "saving_percent": entry.trip.saving_percent(leader),
+            "saving_on_recorded_percent": entry.trip.saving_percent(recorded)
+            if recorded
+            else math.nan,
+            "rms_jerk": metrics.rms(entry.trip.jerks),
+            "median_time_gap": metrics.median_time_gap(entry.trip.speeds, entry.gaps),
+            "least_gap": float(entry.gaps.min()),
+            "accuracy": entry.accuracy,
+        }
+        for entry in entries
+    ]
+
+
+def _split(rows: Sequence[Figures]) -> tuple[list[Figures], list[Figures]]:
+    trade = [row for row in rows if math.isfinite(row["max_time_gap"])]
+    main = [row for row in rows if math.isnan(row["max_time_gap"])]
+    return main, sorted(trade, key=lambda row: row["max_time_gap"])
+
+
+def tables(rows: Sequence[Figures]) -> list[list[list[str]]]:
+    """The main table, and the trade if there is one. Columns with no figure are left out."""
+    result = []
+    for part in filter(None, _split(rows)):
+        columns = [one for one in _COLUMNS if any(math.isfinite(row[one[0]]) for row in part)]
+        body = [
+            [row["follower"], *(shown(row[key], digits) for key, _, digits in columns)]
+            for row in part
+        ]
+        result.append([["Follower", *(title for _, title, _ in columns)], *body])
+    return result
+
+
+def _label(follower: str, preview: float) -> str:
+    return follower if math.isnan(preview) else f"{follower}, {preview:g} s preview"
+
+
+def _colour(follower: str) -> str:
+    return (
+        _PEER_COLOURS[follower.split()[1]]
+        if " " in follower
+        else _COLOURS.get(follower, plots.GREY)
+    )
+
+
+def _savings_image(rows: list[Figures]) -> str:
+    rows = sorted(rows[1:], key=lambda row: -row["energy_wh"])
+    figure, (axes,) = plots.panels(
+        [""], "Energy saved against the leader (%)", 0.26 * len(rows) + 0.3
+    )
+    labels = [
+        f"{_label(row['follower'], row['preview'])}  (gap {shown(row['median_time_gap'])} s)"
+        for row in rows
+    ]
+    axes.barh(
+        labels,
+        [row["saving_percent"] for row in rows],
+        color=[_colour(r["follower"]) for r in rows],
+    )
+    return page.image(figure, "The saving of each follower, with its median time gap")
+
+
+def _speeds_image(entries: Sequence[Entry]) -> str:
+    figure, axes = plots.panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.4)
+    last = {entry.follower: entry for entry in entries if math.isnan(entry.max_time_gap)}
+    for name in filter(last.__contains__, ("leader", "recorded", "robust", "eco", "limit")):
+        entry, colour = last[name], plots.ORANGE if name == "recorded" else _colour(name)
+        label = _label(name, entry.preview)
+        axes[0].plot(entry.trip.times, entry.trip.speeds, color=colour, lw=1, label=label)
+        axes[1].plot(entry.trip.times, entry.gaps, color=colour, lw=1)
+    plots.legend(axes[0])
+    return page.image(figure, "Speed and gap of the main followers")
+
+
+def _trade_image(rows: list[Figures]) -> str:
+    figure, (axes,) = plots.panels(["Energy saved (%)"], "Median time gap (s)", 4)
+    curves: dict[str, list[Figures]] = {}
+    for row in rows:
+        curves.setdefault(_label(row["follower"], row["preview"]), []).append(row)
+    for label, points in curves.items():
+        gaps, savings = (
+            [point[key] for point in points] for key in ("median_time_gap", "saving_percent")
+        )
+        style = "o--" if points[0]["preview"] > 0 else "o-"
+        axes.plot(gaps, savings, style, color=_colour(points[0]["follower"]), label=label)
+    plots.legend(axes)
+    return page.image(figure, "Energy saved against the median time gap")
+
+
+def files(title: str, config: Config, entries: Sequence[Entry], notes: list[str]) -> dict[str, str]:
+    rows = figures(entries)
+    (main, trade), (main_table, *trade_table) = _split(rows), tables(rows)
+    parts = [
+        page.table(main_table),
+        *map(page.paragraph, notes),
+        _savings_image(main),
+        _speeds_image(entries),
+    ]
+    if trade:
+        parts += [
+            page.heading("Energy against gap"),
+            _trade_image(trade),
+            *map(page.table, trade_table),
+        ]
+    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    texts = (
+        page.page(title, parts),
+        to_json(
+            {
+                "name": title,
+                "notes": notes,
+                "followers": main,
+                "trade": trade,
+                "settings": config.to_mapping(),
+            }
+        ),
+        "".join(
+            ",".join("" if str(cell) == "nan" else str(cell) for cell in line) + "\n"
+            for line in lines
+        ),
+    )
+    return dict(zip(FILES, texts, strict=True))
