@@ -11,8 +11,8 @@ from memory import resident_megabytes
 from stack import SPEED, Stack, stack_with_controller
 from std_msgs.msg import Bool
 
-from eacc_core.io.messages import seconds
 from eacc_core.settings import SOURCES
+from eacc_core.stack.messages import seconds
 from eacc_ros import transport
 
 _SECONDS = 20

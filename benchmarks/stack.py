@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from eacc_core import EgoState, LeaderReport
-from eacc_core.io import messages
+from eacc_core.stack import messages
 from eacc_ros import standalone, transport
 from eacc_ros.launch_plan import NodePlan
 

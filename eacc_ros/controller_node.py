@@ -5,39 +5,51 @@ from __future__ import annotations
 import contextlib
 import functools
 import time
+from pathlib import Path
 from typing import Any
 
-from eacc.msg import ControllerStatus, LeaderTrajectory, SpeedPlan, WheelForceCommand
-from nav_msgs.msg import Odometry
+from eacc.msg import ControllerStatus, SpeedPlan, WheelForceCommand
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
-from std_msgs.msg import Bool
+from rclpy.serialization import serialize_message
 
 from eacc_core import Command, CruiseController, Mode
-from eacc_core.config import refuse_baseline
+from eacc_core.config import SETTINGS, describes_world, refuse_baseline
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
-from eacc_core.io import messages
-from eacc_core.io.inbox import Inbox
-from eacc_core.settings import SOURCES
+from eacc_core.stack import messages
+from eacc_core.stack.inbox import Inbox
+from eacc_core.stack.recording import Recording
 from eacc_ros import diagnostics, parameters, transport
 
 _LIVE = ("set_speed", "controller")
-_OWN = {"autostart": Setting(True, "Configure and activate at once")}
+_OWN = {
+    "autostart": Setting(True, "Configure and activate at once"),
+    "record": Setting("", "A new folder, to record the inputs and outputs to as an MCAP bag"),
+}
+_OUTPUTS = {
+    "wheel_force": (WheelForceCommand, transport.COMMAND),
+    "status": (ControllerStatus, transport.OUTPUT),
+    "plan": (SpeedPlan, transport.OUTPUT),
+}
 
 
 class ControllerNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("eacc_controller", **parameters.NODE_OPTIONS)
-        config, own = parameters.declare(self, _OWN, _LIVE)
+        own_settings = [key for key in SETTINGS if not describes_world(key)]
+        config, own = parameters.declare(self, _OWN, _LIVE, own_settings)
         refuse_baseline(config)
         self._inbox = Inbox(CruiseController(config))
         self._inputs: list[Any] = []
         self._timer: Any = None
-        self._commands = self.create_publisher(WheelForceCommand, "wheel_force", transport.COMMAND)
-        self._status = self.create_publisher(ControllerStatus, "status", transport.OUTPUT)
-        self._plan = self.create_publisher(SpeedPlan, "plan", transport.OUTPUT)
+        self._outputs = {
+            topic: self.create_publisher(kind, topic, qos)
+            for topic, (kind, qos) in _OUTPUTS.items()
+        }
+        bag = Path(own["record"]).expanduser()
+        self._recording = Recording(bag, self.get_namespace()) if own["record"] else None
         self._diagnostics = diagnostics.Diagnostics(self)
         self.add_on_set_parameters_callback(self._on_parameters)
         if own["autostart"]:
@@ -46,16 +58,9 @@ class ControllerNode(LifecycleNode):
 
     def on_configure(self, state: Any) -> Any:
         self._inputs = [
-            self.create_subscription(Odometry, "odom", self._on_odometry, transport.LATEST),
-            self.create_subscription(Bool, "override", self._on_override, transport.LATEST),
+            self.create_subscription(kind, topic, functools.partial(self._on_input, topic), qos)
+            for topic, (kind, qos) in transport.INPUTS.items()
         ]
-        for source in SOURCES:
-            callback = functools.partial(self._on_report, source)
-            self._inputs.append(
-                self.create_subscription(
-                    LeaderTrajectory, f"leader/{source}", callback, transport.REPORTS
-                )
-            )
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: Any) -> Any:
@@ -82,7 +87,9 @@ class ControllerNode(LifecycleNode):
         self.on_deactivate(None)
         # Not every middleware can wait for acknowledgements.
         with contextlib.suppress(RuntimeError):
-            self._commands.wait_for_all_acked(Duration(seconds=0.3))
+            self._outputs["wheel_force"].wait_for_all_acked(Duration(seconds=0.3))
+        if self._recording is not None:
+            self._recording.close()
 
     def _on_parameters(self, changed: list[Any]) -> Any:
         controller = self._inbox.controller
@@ -98,33 +105,44 @@ class ControllerNode(LifecycleNode):
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
-    def _on_odometry(self, message: Any) -> None:
-        self._inbox.add_odometry(message)
-
-    def _on_override(self, message: Any) -> None:
-        self._inbox.overridden = message.data
-
-    def _on_report(self, source: str, message: Any) -> None:
+    def _on_input(self, topic: str, message: Any) -> None:
         now = transport.now(self)
-        if command := self._inbox.add_report(now, source, message):
-            self._send(now, command, immediate=True)
+        command = self._inbox.receive(now, topic, message)
+        if command:
+            fields = messages.wheel_force(now, self._inbox.car_frame, command, immediate=True)
+            self._outputs["wheel_force"].publish(
+                sent := transport.filled(WheelForceCommand(), fields)
+            )
+        self._record(now, topic, message)
+        if command:
+            self._record(now, "wheel_force", sent)
+
+    def _record(self, now: float, topic: str, message: Any) -> None:
+        if self._recording is not None:
+            try:
+                self._recording.write(
+                    now, self._inbox.controller.config, topic, serialize_message(message)
+                )
+            except OSError as error:
+                self.get_logger().error(f"the recording has stopped: {error}")
+                self._recording = None
 
     def _on_step(self) -> None:
         now, started = transport.now(self), time.perf_counter()
         command = self._inbox.step(now)
         self._publish(now, command, time.perf_counter() - started)
 
-    def _send(self, now: float, command: Command, immediate: bool = False) -> None:
-        fields = messages.wheel_force(now, self._inbox.car_frame, command, immediate)
-        self._commands.publish(transport.filled(WheelForceCommand(), fields))
-
     def _publish(self, now: float, command: Command, step_time: float) -> None:
-        self._send(now, command)
-        inbox, config = self._inbox, self._inbox.controller.config
-        plan = messages.speed_plan(now, inbox.car_frame, command, config)
-        self._plan.publish(transport.filled(SpeedPlan(), plan))
-        status = messages.status(now, inbox.car_frame, command, config, inbox.speed, step_time)
-        self._status.publish(transport.filled(ControllerStatus(), status))
+        inbox, config, frame = self._inbox, self._inbox.controller.config, self._inbox.car_frame
+        status = messages.status(now, frame, command, config, inbox.speed, step_time)
+        for topic, fields in (
+            ("wheel_force", messages.wheel_force(now, frame, command)),
+            ("plan", messages.speed_plan(now, frame, command, config)),
+            ("status", status),
+        ):
+            message = transport.filled(_OUTPUTS[topic][0](), fields)
+            self._outputs[topic].publish(message)
+            self._record(now, topic, message)
 
         problems = command.status.problems
         if step_time > config.time_step:

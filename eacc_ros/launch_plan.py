@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from eacc_core.config import SETTINGS, Config, checked, refuse_baseline
 from eacc_core.declaration import Setting, Value
+from eacc_core.errors import InputError
 from eacc_core.io.documents import read_config
-from eacc_core.io.scenarios import find_scenarios
+from eacc_core.sim.platoon import MAX_FOLLOWERS
+from eacc_core.sim.scenario_files import find_scenarios
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class LaunchPlan:
         for name, value in given.items():
             if name in SETTINGS or (name in _SHORT and name in self.arguments):
                 settings |= checked({_SHORT.get(name, name): value})
+        if own["record"] and Path(_absolute(own["record"])).exists():
+            raise InputError(f"cannot record: {own['record']} exists already")
         refuse_baseline(Config.from_mapping(settings))
         return self.build(own, settings)
 
@@ -59,6 +64,8 @@ _COMMON = {
     "namespace": Setting("", "Namespace of the nodes and their topics"),
     "controller": SETTINGS["controller"],
     "set_speed": SETTINGS["set_speed"],
+    "record": Setting("", "A new folder, to record the controller to as an MCAP bag"),
+    "markers": Setting(False, "Publish markers for RViz"),
 }
 _STACK = _COMMON | {"use_sim_time": Setting(False, "Take the time from /clock")}
 _SIMULATION = (
@@ -71,6 +78,21 @@ _SIMULATION = (
     }
 )
 
+#: From base_link to the front bumper of Autoware's sample vehicle, in m.
+_SAMPLE_OVERHANG = 3.79
+AUTOWARE_PARAMETERS = {
+    "corridor_width": Setting(2.6, "Width of the strip that counts as the lane", "m", (0.5, 10)),
+    "slope_compensation": Setting(True, "Add gravity to the acceleration, as Autoware's PID does"),
+}
+_AUTOWARE_TOPICS = {
+    "odom": "/localization/kinematic_state",
+    "objects": "/perception/object_recognition/objects",
+    "trajectory": "/planning/trajectory",
+    "control_mode": "/vehicle/status/control_mode",
+    "control_in": "/control/trajectory_follower/control_cmd",
+    "control_out": "/control/eacc/control_cmd",
+}
+
 
 def _absolute(path: Value) -> str:
     return str(Path(str(path)).expanduser().absolute()) if path else ""
@@ -79,7 +101,10 @@ def _absolute(path: Value) -> str:
 def _controller(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     parameters = settings | {"use_sim_time": own.get("use_sim_time", True)}
     parameters["autostart"] = own.get("autostart", True)
-    return [NodePlan("controller", str(own["namespace"]), parameters)]
+    parameters["record"], namespace = _absolute(own["record"]), str(own["namespace"])
+    drawn = settings | {"use_sim_time": parameters["use_sim_time"]}
+    markers = [NodePlan("markers", namespace, drawn)] if own["markers"] else []
+    return [NodePlan("controller", namespace, parameters), *markers]
 
 
 def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
@@ -89,9 +114,26 @@ def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
     simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
     simulator |= {"out": _absolute(own["out"]), "followers": followers}
     nodes = [NodePlan("simulator", namespace, simulator)]
-    for car in [f"{namespace}/car{place + 1}" for place in range(followers)] or [namespace]:
-        nodes += _controller(own | {"namespace": car}, settings)
+    if not followers:
+        return nodes + _controller(own, settings)
+    for car in (f"car{place + 1}" for place in range(followers)):
+        record = own["record"] and f"{own['record']}/{car}"
+        inner = {"namespace": f"{namespace}/{car}".lstrip("/"), "record": record}
+        nodes += _controller(own | inner, settings)
     return nodes
+
+
+def _autoware(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    # Autoware's lower demand often wins, which an estimator would take for a load.
+    settings = {"vehicle.front_overhang": _SAMPLE_OVERHANG} | settings | {"estimator": False}
+    topics = {name: str(own[name]) for name in _AUTOWARE_TOPICS}
+    controller, *markers = _controller(own, settings)
+    bridge = settings | {key: own[key] for key in ("use_sim_time", *AUTOWARE_PARAMETERS)}
+    return [
+        NodePlan("autoware_bridge", controller.namespace, bridge, topics),
+        dataclasses.replace(controller, remappings={"odom": topics["odom"]}),
+        *markers,
+    ]
 
 
 CONTROLLER = LaunchPlan(
@@ -99,3 +141,14 @@ CONTROLLER = LaunchPlan(
     _controller,
 )
 SIM = LaunchPlan(_SIMULATION, _simulation)
+PLATOON = LaunchPlan(
+    _SIMULATION | {"followers": Setting(3, "Cars in the platoon", "", (1, MAX_FOLLOWERS))},
+    _simulation,
+)
+AUTOWARE = LaunchPlan(
+    _STACK
+    | {"namespace": dataclasses.replace(_COMMON["namespace"], default="eacc")}
+    | AUTOWARE_PARAMETERS
+    | {name: Setting(topic, f"The topic for `{name}`") for name, topic in _AUTOWARE_TOPICS.items()},
+    _autoware,
+)

@@ -8,7 +8,7 @@ from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 
-from eacc_core.config import SETTINGS, Config, checked, describes_world
+from eacc_core.config import SETTINGS, Config, checked
 from eacc_core.declaration import Setting, Value
 from eacc_core.errors import unknown
 from eacc_core.io.documents import NODE_PARAMETERS, read_config
@@ -21,9 +21,12 @@ _SECTIONS = {key.partition(".")[0] for key in SETTINGS if "." in key}
 
 
 def declare(
-    node: Any, own: Mapping[str, Setting], live: Collection[str] = (), world: bool = False
+    node: Any,
+    own: Mapping[str, Setting],
+    live: Collection[str] = (),
+    only: Collection[str] = SETTINGS,
 ) -> tuple[Config, dict[str, Any]]:
-    """Declare the settings (the `world`'s too, if asked) and the node's `own` parameters.
+    """Declare the settings (or `only` some) and the node's `own` parameters.
 
     Only those in `live` can change later. Return the config, and the values of `own`.
     """
@@ -39,11 +42,7 @@ def declare(
     base = read_config(str(values["config"])) if values["config"] else {}
     config = Config.from_mapping(base | checked(given))
 
-    settings = {
-        key: value
-        for key, value in config.to_mapping().items()
-        if world or not describes_world(key)
-    }
+    settings = {key: value for key, value in config.to_mapping().items() if key in only}
     for name, value in (settings | values).items():
         descriptor = _descriptor(own.get(name) or SETTINGS[name], value, name in live)
         node.declare_parameter(name, value, descriptor, ignore_override=True)

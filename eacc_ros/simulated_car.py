@@ -6,16 +6,13 @@ import math
 from typing import Any
 
 import numpy as np
-from eacc.msg import ControllerStatus, LeaderTrajectory, SpeedPlan, WheelForceCommand
-from nav_msgs.msg import Odometry
-from std_msgs.msg import Bool
+from eacc.msg import ControllerStatus, SpeedPlan, WheelForceCommand
 
 from eacc_core.control.modes import Mode
 from eacc_core.control.signals import Command, Status
-from eacc_core.io import messages
-from eacc_core.settings import SOURCES
 from eacc_core.sim.platoon import PlatoonCar
 from eacc_core.sim.run import Recorder
+from eacc_core.stack import messages
 from eacc_ros import transport
 
 
@@ -27,14 +24,9 @@ class SimulatedCar:
         #: The ROS time at which the world's clock reads zero.
         self.epoch = 0.0
         self._node = node
-        self._odometry = node.create_publisher(Odometry, f"{prefix}odom", transport.OUTPUT)
-        self._override = node.create_publisher(Bool, f"{prefix}override", transport.OUTPUT)
-        self._overridden = False
-        self._reports = {
-            source: node.create_publisher(
-                LeaderTrajectory, f"{prefix}leader/{source}", transport.OUTPUT
-            )
-            for source in SOURCES
+        self._inputs = {
+            topic: node.create_publisher(kind, prefix + topic, transport.OUTPUT)
+            for topic, (kind, _) in transport.INPUTS.items()
         }
         self._latest: dict[Any, Any] = {}
         self._fresh = False
@@ -57,7 +49,7 @@ class SimulatedCar:
             for kind, topic in self._topics.items()
             if self._node.count_publishers(topic.topic_name)
         ]
-        heard = self._odometry.get_subscription_count() > 0
+        heard = self._inputs["odom"].get_subscription_count() > 0
         return heard and self._fresh and all(kind in self._latest for kind in self._expected)
 
     def answered(self, time: float) -> bool:
@@ -72,19 +64,8 @@ class SimulatedCar:
         return bool(self._latest[WheelForceCommand].mode == WheelForceCommand.INACTIVE)
 
     def publish(self) -> None:
-        world = self.world
-        ego, reports = world.sense()
-        if world.config.fault.driver != self._overridden:
-            self._overridden = world.config.fault.driver
-            self._override.publish(Bool(data=self._overridden))
-        if ego is not None:
-            fields = messages.odometry(ego, world.plant.position, self.epoch)
-            self._odometry.publish(transport.filled(Odometry(), fields))
-        overhang = world.config.vehicle.front_overhang
-        for report in reports:
-            position = world.position_at(report.stamp)
-            fields = messages.leader_trajectory(report, position, overhang, self.epoch)
-            self._reports[report.source].publish(transport.filled(LeaderTrajectory(), fields))
+        for topic, fields in messages.sensed(self.world, *self.world.sense(), self.epoch):
+            self._inputs[topic].publish(transport.filled(transport.INPUTS[topic][0](), fields))
 
     def advance(self) -> bool:
         """Apply the last command. Return whether the run goes on."""

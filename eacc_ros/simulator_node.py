@@ -15,15 +15,15 @@ from rosgraph_msgs.msg import Clock
 from eacc_core.config import Config, describes_world
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
-from eacc_core.io.messages import time_fields
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
-from eacc_core.io.scenarios import find_scenarios
 from eacc_core.io.trace import load_drive
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.platoon import MAX_FOLLOWERS, line_up
 from eacc_core.sim.scenario import Scenario, following
+from eacc_core.sim.scenario_files import find_scenarios
+from eacc_core.stack.messages import time_fields
 from eacc_ros import parameters, transport
 from eacc_ros.simulated_car import SimulatedCar
 
@@ -65,7 +65,7 @@ def _scenario(config: Config, name: str) -> Scenario:
 class SimulatorNode(Node):
     def __init__(self) -> None:
         super().__init__("eacc_simulator", **parameters.NODE_OPTIONS)
-        config, own = parameters.declare(self, _OWN, world=True)
+        config, own = parameters.declare(self, _OWN)
         scenario, self._motor = _scenario(config, own["scenario"]), load_powertrain(config.motor)
         self._out = Path(own["out"]).expanduser() if own["out"] else None
         if self._out:

@@ -6,9 +6,13 @@ import array
 from typing import Any
 
 import numpy as np
+from eacc.msg import GradeProfile, LeaderTrajectory
+from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Bool
 
-from eacc_core.io.messages import Fields
+from eacc_core.settings import SOURCES
+from eacc_core.stack.messages import Fields
 
 #: Best effort, so that any publisher connects. Shallow, so that a flood cannot queue up.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -16,6 +20,14 @@ REPORTS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 COMMAND = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 OUTPUT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+#: The controller's inputs: each topic's type, and how it is subscribed to.
+INPUTS = {
+    "odom": (Odometry, LATEST),
+    "override": (Bool, LATEST),
+    "grade_ahead": (GradeProfile, LATEST),
+    **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
+}
 
 
 def filled(message: Any, fields: Fields) -> Any:

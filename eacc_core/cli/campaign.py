@@ -12,12 +12,12 @@ from eacc_core.cli import options as shared
 from eacc_core.config import Config, refuse_baseline
 from eacc_core.io.documents import FORMAT
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.io.scenarios import parse_scenario
 from eacc_core.parallel import run_jobs
 from eacc_core.report.progress import progress_bar
 from eacc_core.sim.episodes import episode
 from eacc_core.sim.judge import LEAST_GAP
 from eacc_core.sim.loop import simulate
+from eacc_core.sim.scenario_files import parse_scenario
 
 _BATCH = 10
 _MOST_SAVED = 20

@@ -11,13 +11,13 @@ from eacc_core.config import Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
-from eacc_core.io.scenarios import find_scenarios, shipped_scenarios
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.report.summary import shown
 from eacc_core.sim.judge import Check, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.scenario_files import find_scenarios, shipped_scenarios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

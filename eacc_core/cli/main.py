@@ -10,10 +10,20 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from eacc_core import __version__
-from eacc_core.cli import campaign, check, compare, paper, simulate
+from eacc_core.cli import (
+    campaign,
+    check,
+    compare,
+    cycles,
+    paper,
+    replay,
+    settings,
+    simulate,
+    traffic,
+)
 from eacc_core.errors import InputError
 
-_COMMANDS = (simulate, check, campaign, compare, paper)
+_COMMANDS = (simulate, check, campaign, compare, paper, traffic, replay, cycles, settings)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from pathlib import Path
 
 from eacc_core.cli import options as shared
@@ -13,6 +14,7 @@ from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
 from eacc_core.sim.scenario import following
+from eacc_core.stack.recording import Recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="DIR", type=Path, help="Write trace.csv, summary.json and report.html"
     )
+    parser.add_argument(
+        "--record", metavar="BAG", type=Path, help="Record the first car to a new MCAP bag"
+    )
 
 
 def run(options: argparse.Namespace) -> bool:
@@ -35,8 +40,14 @@ def run(options: argparse.Namespace) -> bool:
     scenario, motor = following(load_drive(config), config), load_powertrain(config.motor)
     if options.out:
         check_writable(options.out, file_names(options.followers))
-    with progress_bar(scenario.duration, "s") as progress:
-        runs = simulate_platoon(config, scenario, options.followers, progress)
+    with contextlib.ExitStack() as stack:
+        listener = None
+        if options.record:
+            listener = stack.enter_context(
+                contextlib.closing(Recording(options.record))
+            ).simulated_step
+        progress = stack.enter_context(progress_bar(scenario.duration, "s"))
+        runs = simulate_platoon(config, scenario, options.followers, progress, listener)
     text, passed = conclude(runs, motor, options.out)
     print(text)
     return passed

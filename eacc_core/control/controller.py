@@ -120,6 +120,12 @@ class CruiseController:
         self._last = Command(force, acceleration, Mode.EMERGENCY, status)
         return self._last
 
+    def assume_applied(self, force: float) -> None:
+        """Say that `force` went to the wheels in place of the last command, as in a replay."""
+        car = self._config.vehicle
+        if self._time is not None and car.min_force <= number(force) <= car.max_force:
+            self._perception.commanded(self._seen, number(force), self._holding)
+
     def disengage(self) -> Command:
         """Return a last, braking command. The next `step` starts afresh."""
         mode = next_mode(self._last.mode, Conditions(engaged=False))

@@ -42,7 +42,9 @@ class Limit:
 
 
 class _Search:
-    def __init__(self, config: Config, motor: Powertrain, drive: Drive, gap: float, end: float):
+    def __init__(
+        self, config: Config, motor: Powertrain, drive: Drive, gap: float, end: float
+    ) -> None:
         self._config, self._motor, self._drive, self._gap, self._end = (
             config,
             motor,

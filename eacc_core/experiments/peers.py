@@ -6,7 +6,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.experiments.sumo_tools import CAR_LENGTH, straight_road, vehicle_type
+from eacc_core.experiments.sumo_tools import CAR_LENGTH, simulation, vehicle_type
 from eacc_core.sim.metrics import median_time_gap
 from eacc_core.sim.scenario import Scenario
 
@@ -19,16 +19,17 @@ def follow(
     """Times, speeds and gaps, every 0.2 s. The leader has the same type, which CACC needs."""
     leader = scenario.traffic[0]
     times = _STEP * np.arange(round(scenario.duration / _STEP) + 1)
-    routes = vehicle_type("car", config, model, time_gap)
+    length = leader.drive.distance + leader.gap + 1000
+    nodes = f'<node id="a" x="0" y="0"/><node id="b" x="{length}" y="0"/>'
+    edges = '<edge id="road" from="a" to="b" speed="100"/>'
+    routes = '<route id="along" edges="road"/>' + vehicle_type("car", config, model, time_gap)
     for name, place in (("leader", 10 + leader.gap + CAR_LENGTH), ("follower", 10)):
         routes += (
             f'<vehicle id="{name}" type="car" route="along" depart="0" departPos="{place}" '
             f'departSpeed="{min(scenario.speed, config.set_speed)}" insertionChecks="none"/>'
         )
     speeds, gaps = [], []
-    with straight_road(
-        leader.drive.distance + leader.gap + 1000, 1, routes, "--step-length", _STEP
-    ) as sumo:
+    with simulation(nodes, edges, routes, "--step-length", _STEP) as sumo:
         vehicles = sumo.vehicle
         for speed in leader.drive.speeds_at(times + _STEP).tolist():
             sumo.simulationStep()

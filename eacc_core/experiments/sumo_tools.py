@@ -40,20 +40,17 @@ def run_tool(name: str, *arguments: object) -> str:
 
 
 @contextlib.contextmanager
-def straight_road(length: float, lanes: int, routes: str, *options: object) -> Iterator[Any]:
-    """Yield libsumo, started on the edge `road` with these `routes`. One runs per process."""
+def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterator[Any]:
+    """Yield libsumo, started on the network and traffic in these XML elements. One runs a process."""
     with contextlib.redirect_stdout(io.StringIO()):
         libsumo = require("libsumo", "SUMO", PACKAGES)
     with tempfile.TemporaryDirectory() as scratch:
-        nodes, edges, net, traffic = (Path(scratch, f"{name}.xml") for name in "abcd")
-        nodes.write_text(
-            f'<nodes><node id="a" x="0" y="0"/><node id="b" x="{length}" y="0"/></nodes>'
-        )
-        edges.write_text(
-            f'<edges><edge id="road" from="a" to="b" numLanes="{lanes}" speed="100"/></edges>'
-        )
-        traffic.write_text(f'<routes><route id="along" edges="road"/>{routes}</routes>')
-        run_tool("netconvert", "-n", nodes, "-e", edges, "-o", net, "-X", "never")
+        files = {tag: Path(scratch, f"{tag}.xml") for tag in ("nodes", "edges", "routes", "net")}
+        for tag, content in (("nodes", nodes), ("edges", edges), ("routes", routes)):
+            files[tag].write_text(f"<{tag}>{content}</{tag}>")
+        net, traffic = files["net"], files["routes"]
+        sources = ("-n", files["nodes"], "-e", files["edges"])
+        run_tool("netconvert", *sources, "-o", net, "-X", "never", "--no-internal-links")
         quiet = (
             "--no-step-log",
             "--no-warnings",

@@ -18,8 +18,9 @@ from eacc_core.resources import shipped
 FORMAT = 1
 #: Parameters of the nodes, and of ROS itself, that a parameter file may hold beside settings.
 NODE_PARAMETERS = frozenset(
-    {"use_sim_time", "autostart", "config", "record", "markers", "out", "realtime", "scenario"}
-    | {"followers", "vehicle_id", "start_type_description_service", "qos_overrides"}
+    {"use_sim_time", "autostart", "config", "record", "out", "realtime", "scenario"}
+    | {"followers", "vehicle_id", "rate", "corridor_width", "slope_compensation"}
+    | {"start_type_description_service", "qos_overrides"}
 )
 _MAX_BYTES = 10**6
 

@@ -12,6 +12,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.errors import InputError, unknown
+from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.columns import Columns
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
 from eacc_core.io.headings import SPEED_UNITS, Heading, split_table
@@ -33,7 +34,9 @@ def load_drive(config: Config) -> Drive:
         return load_cycle(name)
     if not path.exists() and path.name == source and not path.suffix:
         raise unknown("cycle", source, CYCLES)
-    return read_trace(path, config.trace)
+    return (
+        read_odometry(path, config.trace.topic) if is_bag(path) else read_trace(path, config.trace)
+    )
 
 
 def read_trace(path: Path, options: TraceSettings) -> Drive:

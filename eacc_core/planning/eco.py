@@ -207,8 +207,7 @@ class EcoPlanner:
         least = self._least + window.min_time * speed - gaps
         if situation.relief is not None:
             least -= np.interp(self._ends, self._samples, situation.relief[: self.steps + 1])
-        # Near rest the window closes, and the car may stand at its resting gap.
-        spare = limits.REST_CLEARANCE + 0.3 - window.max_time / 2 * guess.speeds
+        spare = limits.resting_allowance(self._config, guess.speeds)
         greatest = window.standstill + np.maximum(spare, -self._far_tube) + window.max_time * speed
         fastest = limits.catch_up_speeds(speed, ceiling, self._ends, self._input_bounds[1])
         reachable = self._far @ (np.diff(fastest, prepend=speed) / _CELLS)

@@ -22,6 +22,11 @@ def gap_margin(config: Config) -> float:
     return 0.4 if config.supervisor else 0.0
 
 
+def resting_allowance(config: Config, speeds: Array) -> Array:
+    """Metres to add to the maximum gap, which closes in on s0 at rest. Negative once moving."""
+    return REST_CLEARANCE + 0.3 - config.gap.max_time / 2 * speeds
+
+
 def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
     """`limit`, approached at a comfortable rate if the car is above it."""
     return np.asarray(np.maximum(limit, speed - SLOW_DOWN_DECELERATION * times))

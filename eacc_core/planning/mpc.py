@@ -18,7 +18,7 @@ _NEAR_PENALTY = 300.0
 _FAR_PENALTY = 3.0
 #: The maximum gap matters less with each step ahead, with this time constant in s.
 _FAR_PATIENCE = 1.0
-_STOPPING_SPEED = 1.0
+_STARTING_SPEED = 0.4
 
 
 class _Stage:
@@ -58,6 +58,11 @@ class MpcPlanner:
         self.problem = problem = Problem(config, disturbance_bounds(config) if robust else (0, 0))
         self.steps = size = config.horizon
         self._hard = _Stage(problem, problem.hessian, problem.rows)
+        least, greatest = problem.open_tube
+        #: The speed at which the window is as wide as the tube at the horizon's end.
+        self._tube_speed = _STARTING_SPEED + (greatest[-1] - least[2 * size - 1]) / (
+            config.gap.max_time - config.gap.min_time
+        )
 
         far = _FAR_PENALTY * np.maximum(np.exp(-problem.times / _FAR_PATIENCE), 1e-3)
         penalties = config.weight.acceleration * np.append(np.full(size, _NEAR_PENALTY), far)
@@ -77,10 +82,12 @@ class MpcPlanner:
         lower, upper = problem.bounds(situation, gaps)
 
         solution = None
-        # Short of a stop the hard problem stays feasible only by braking early so as to speed up
-        # later, which is a jolt that a supervised car does without.
-        stopping = problem.config.supervisor and situation.leader_speeds[size] < _STOPPING_SPEED
-        if situation.relief is None and not stopping:
+        # Near rest the window is narrower than the tube. The hard problem stays feasible there only
+        # by a jolt, which a supervised car does without.
+        near_rest = (
+            situation.leader_speeds[size] < self._tube_speed or situation.speed < _STARTING_SPEED
+        )
+        if situation.relief is None and not (problem.config.supervisor and near_rest):
             least, greatest = problem.open_tube
             solution = self._hard.solve(linear, lower - least, upper - greatest)
         eased = solution is None

@@ -93,5 +93,8 @@ class Problem:
         ceiling = limits.speed_ceiling(speed, np.maximum(upper[:size] + speed, 0.0), self.times)
         upper[:size] = np.maximum(ceiling - speed, self.input_bounds[0] * self.times)
         fastest = limits.catch_up_speeds(speed, ceiling, self.times, self.input_bounds[1])
+        upper[2 * size :] += np.maximum(
+            limits.resting_allowance(self.config, speed + self.times / 4), 0
+        )
         inputs = np.diff(fastest, prepend=speed) / self.config.time_step
         np.maximum(upper[2 * size :], self.rows[2 * size :] @ inputs, out=upper[2 * size :])

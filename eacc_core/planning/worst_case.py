@@ -43,7 +43,9 @@ class Solution:
 class WorstCase:
     """Minimises γ/2 plus any slack penalty over `program`, whose first variables are a."""
 
-    def __init__(self, program: QuadraticProgram, gram: Array, radius: float, weight: float):
+    def __init__(
+        self, program: QuadraticProgram, gram: Array, radius: float, weight: float
+    ) -> None:
         self._program = program
         self._gram = gram
         self._size = len(gram)

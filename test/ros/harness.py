@@ -9,7 +9,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from eacc_core import EgoState, LeaderReport
-from eacc_core.io import messages
+from eacc_core.stack import messages
 from eacc_ros import transport
 
 PATIENCE = 40.0

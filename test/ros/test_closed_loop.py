@@ -9,6 +9,7 @@ import pytest
 from eacc.msg import ControllerStatus
 
 from eacc_core.cli.main import main
+from eacc_ros import launch_plan, standalone
 
 DEMO = Path(__file__).resolve().parents[2] / "tools" / "demo.py"
 
@@ -26,8 +27,15 @@ def demo(*arguments):
     "settings",
     [
         ["sim.duration=100"],
-        ["sim.duration=40", "radio.v2v=false", "radio.v2i=true", "sensor.enabled=false"]
-        + ["radio.delay=0.2", "plant.grade=0.03", "vehicle.front_overhang=3.5"],
+        [
+            "sim.duration=40",
+            "radio.v2v=false",
+            "radio.v2i=true",
+            "sensor.enabled=false",
+            "radio.delay=0.2",
+            "plant.grade=0.03",
+            "vehicle.front_overhang=3.5",
+        ],
     ],
 )
 def test_demo_agrees_with_eacc_simulate(tmp_path, settings):
@@ -67,3 +75,19 @@ def test_simulator_brakes_when_the_controller_dies(peer, start, tmp_path):
     assert "stopped answering" in output
     assert "the command timed out" in summary(tmp_path)["problems"]
     assert (tmp_path / "trace.csv").read_text().splitlines()[-1].split(",")[1] == "0"
+
+
+def test_platoon_of_three_agrees_with_eacc_simulate(tmp_path):
+    nodes = launch_plan.PLATOON.nodes(
+        {"followers": "3", "duration": "80", "out": str(tmp_path / "ros")}
+    )
+    assert [node.namespace for node in nodes[1:]] == ["car1", "car2", "car3"]
+    assert standalone.run(nodes) == 0
+    assert (
+        main(["simulate", "--followers", "3", "--duration", "80", "--out", str(tmp_path / "plain")])
+        == 0
+    )
+    over_ros, plain = (summary(tmp_path / name)["followers"] for name in ("ros", "plain"))
+    energies = [car["energy_wh"] for car in plain]
+    assert [car["energy_wh"] for car in over_ros] == pytest.approx(energies, rel=0.005)
+    assert [car["steps_below_window"] + car["steps_above_window"] for car in over_ros] == [0, 0, 0]

@@ -11,7 +11,7 @@ from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
 from std_msgs.msg import Bool
 
-from eacc_core.io import messages
+from eacc_core.stack import messages
 
 # The harness's car ignores the commands, which an estimator would take for a load.
 SIMULATED = {"use_sim_time": True, "estimator": False}

@@ -46,3 +46,24 @@ def test_controller_launch_commands_until_it_is_stopped(peer):
         peer.until(lambda: road.commands)
     peer.until(lambda: road.commands[-1].mode == WheelForceCommand.INACTIVE)
     assert road.commands[0].mode == WheelForceCommand.DEGRADED
+
+
+def test_platoon_launch_drives_every_car(tmp_path):
+    with launched(
+        "platoon", f"out:={tmp_path}", "followers:=2", "duration:=20", "markers:=true"
+    ) as launch:
+        assert launch.wait(120) == 0
+    assert len(json.loads((tmp_path / "summary.json").read_text())["followers"]) == 2
+
+
+def test_autoware_launch_relays_the_followers_command(peer):
+    control = pytest.importorskip("autoware_control_msgs.msg").Control
+    relayed = peer.listen(control, "/control/eacc/control_cmd")
+    commands = peer.listen(WheelForceCommand, "/eacc/wheel_force")
+    fields = {"longitudinal": {"acceleration": -1.25}}
+    with launched("autoware"):
+        peer.until(
+            lambda: relayed and commands,
+            lambda: peer.send(control, "/control/trajectory_follower/control_cmd", fields),
+        )
+    assert relayed[-1].longitudinal.acceleration == -1.25

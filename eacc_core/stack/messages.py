@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from eacc_core.config import Config
 from eacc_core.control.modes import Mode
 from eacc_core.control.signals import Command, EgoState, LeaderReport
 from eacc_core.control.validation import MAX_SPEEDS
+from eacc_core.sim.world import World
 
 Fields = dict[str, Any]
 
@@ -66,6 +68,26 @@ def leader_trajectory(
         "time_step": report.time_step,
         "speeds": np.asarray(report.speeds[:MAX_SPEEDS], dtype=float),
     }
+
+
+def sensed(
+    world: World, ego: EgoState | None, reports: list[LeaderReport], epoch: float = 0.0
+) -> Iterator[tuple[str, Fields]]:
+    """The topics and messages that carry what a simulated car senses."""
+    config = world.config
+    if (
+        any("fault.driver" in event.settings for event in world.scenario.events)
+        or config.fault.driver
+    ):
+        yield "override", {"data": config.fault.driver}
+    if ego is not None:
+        yield "odom", odometry(ego, world.plant.position, epoch)
+        if len(ego.grade_ahead):
+            profile = {"spacing": ego.grade_spacing, "grades": np.asarray(ego.grade_ahead)}
+            yield "grade_ahead", {"header": header(epoch + ego.stamp, CAR_FRAME), **profile}
+    for report in reports:
+        position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
+        yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
 
 
 def wheel_force(now: float, frame: str, command: Command, immediate: bool = False) -> Fields:

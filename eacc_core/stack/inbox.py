@@ -13,20 +13,22 @@ from typing import Any
 from eacc_core.control.controller import CruiseController
 from eacc_core.control.signals import Command, EgoState, LeaderReport
 from eacc_core.control.validation import RefusedError
-from eacc_core.io.messages import seconds
-from eacc_core.model.pose import Pose
 from eacc_core.settings import SOURCES
+from eacc_core.stack.messages import seconds
+from eacc_core.stack.pose import Pose
 
 _POSE_SPACING = 0.02
 #: Inputs stamped further ahead of the clock than this, in s, wait for the next step.
 _EARLY = 0.02
 _COMPLAINT_TIME = 1.0
+_PROFILE_TIMEOUT = 10.0
 
 
 class Inbox:
     def __init__(self, controller: CruiseController) -> None:
         self.controller = controller
-        self.overridden = False
+        self._overridden = False
+        self._profile: Any = None
         self.car_frame = self._world_frame = ""
         self._latest: tuple[float, Pose, float] | None = None
         self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
@@ -38,7 +40,19 @@ class Inbox:
     def speed(self) -> float:
         return max(0.0, self._latest[2]) if self._latest else 0.0
 
-    def add_odometry(self, message: Any) -> None:
+    def receive(self, now: float, topic: str, message: Any) -> Command | None:
+        """Take a message. Return a command if it calls for emergency braking at once."""
+        if topic == "odom":
+            self._add_odometry(message)
+        elif topic == "override":
+            self._overridden = bool(message.data)
+        elif topic == "grade_ahead":
+            self._profile = message
+        else:
+            return self._add_report(now, topic.removeprefix("leader/"), message)
+        return None
+
+    def _add_odometry(self, message: Any) -> None:
         stamp, pose = seconds(message.header.stamp), Pose.from_message(message.pose.pose)
         speed = float(message.twist.twist.linear.x)
         self._latest = stamp, pose, speed
@@ -52,8 +66,7 @@ class Inbox:
                 poses.pop()
             poses.append(self._latest)
 
-    def add_report(self, now: float, source: str, message: Any) -> Command | None:
-        """Take a leader message. Return a command if it calls for emergency braking at once."""
+    def _add_report(self, now: float, source: str, message: Any) -> Command | None:
         latest = self._latest
         between = 0 <= now - self._stepped < self.controller.config.time_step - 1e-6
         if not (
@@ -76,7 +89,13 @@ class Inbox:
         if self._latest is None:
             return None
         stamp, pose, speed = self._latest
-        return EgoState(stamp, speed, pose.grade, self.overridden)
+        profile = self._profile
+        if profile is not None and profile.spacing >= 0.01:
+            age = stamp - seconds(profile.header.stamp)
+            if abs(age) <= _PROFILE_TIMEOUT and abs(passed := speed * age / profile.spacing) < 1e4:
+                ahead = profile.grades[max(round(passed), 0) :]
+                return EgoState(stamp, speed, pose.grade, self._overridden, ahead, profile.spacing)
+        return EgoState(stamp, speed, pose.grade, self._overridden)
 
     def _reports(self, now: float, source: str, messages: list[Any]) -> list[LeaderReport]:
         reports = []

@@ -1,0 +1,66 @@
+"""Run the controller on a bag's inputs, and report where its commands differ."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+from pathlib import Path
+
+from eacc_core.cli import options as shared
+from eacc_core.declaration import Setting
+from eacc_core.io.bags import open_bag
+from eacc_core.report.summary import as_text
+from eacc_core.stack.replay import Pair, replay
+
+_TOLERANCE = Setting(1.0, "Greatest difference of force that counts as the same", "N", (0, 1e6))
+_MOST_SHOWN = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("bag", metavar="BAG", type=Path, help="A bag's folder, an .mcap or a .db3")
+    shared.add_config(parser, "--controller")
+    parser.add_argument(
+        "--topic", metavar="NAME", default="", help="The commands, if there are several"
+    )
+    parser.add_argument(
+        "--tolerance",
+        metavar="N",
+        default=_TOLERANCE.default,
+        help=f"{_TOLERANCE.meaning} (default: 1)",
+    )
+
+
+def _error(pair: Pair) -> float:
+    return abs(pair.force - pair.recorded_force)
+
+
+def run(options: argparse.Namespace) -> bool:
+    tolerance = float(_TOLERANCE.check("--tolerance", options.tolerance))
+    with open_bag(options.bag) as bag:
+        pairs = list(replay(bag, shared.given_settings(options), options.topic))
+
+    def differs(pair: Pair) -> bool:
+        return not _error(pair) <= tolerance or pair.mode is not pair.recorded_mode
+
+    stretches = [list(group) for differing, group in itertools.groupby(pairs, differs) if differing]
+    greatest = max(map(_error, pairs), default=0.0)
+    print(
+        f"{sum(map(len, stretches))} of {len(pairs)} commands differ; at most by {greatest:.3g} N."
+    )
+    if stretches:
+        rows = [
+            ["From (s)", "To (s)", "Worst at (s)", "Recorded (N)", "mode", "Replayed (N)", "mode"]
+        ]
+        worst_first = sorted(stretches, key=lambda stretch: -max(map(_error, stretch)))
+        for stretch in sorted(worst_first[:_MOST_SHOWN], key=lambda stretch: stretch[0].time):
+            worst = max(stretch, key=_error)
+            times = (
+                f"{pair.time - pairs[0].time:.1f}" for pair in (stretch[0], stretch[-1], worst)
+            )
+            recorded = f"{worst.recorded_force:.0f}", worst.recorded_mode.value
+            rows.append([*times, *recorded, f"{worst.force:.0f}", worst.mode.value])
+        print(
+            f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the first command:"
+        )
+        print(as_text(rows))
+    return not stretches

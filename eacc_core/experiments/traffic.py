@@ -1,0 +1,152 @@
+"""One car in traffic that SUMO makes: a three-lane ring, with lane changes and jams."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eacc_core.config import Config
+from eacc_core.control.controller import CruiseController
+from eacc_core.control.modes import Mode
+from eacc_core.control.signals import EgoState, LeaderReport
+from eacc_core.experiments import sumo_tools
+from eacc_core.io.motors import load_powertrain
+from eacc_core.sim import metrics
+from eacc_core.sim.plant import Plant
+
+_STEP = 0.1
+_LANES, _ARCS, _ARC_LENGTH = 3, 4, 750.0
+_CARS_PER_LANE_AND_ARC = 11
+_SPEED_LIMIT = 25.0
+#: From the first jam on, a car in each lane stops for a while at these intervals, in s.
+_FIRST_JAM, _JAM_INTERVAL, _JAM_DURATION = 60.0, 600.0, 45.0
+_ACC_TIME_GAP = 1.2
+_EGO = "ego"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`collisions` is SUMO's count, over all vehicles. `leaders` counts changes of the one ahead."""
+
+    driver: str
+    seed: int
+    trip: metrics.Trip
+    collisions: int
+    leaders: int
+    emergency_steps: int
+    least_gap: float
+    median_time_gap: float
+
+    def until(self, distance: float) -> metrics.Trip:
+        trip = self.trip
+        covered = np.append(
+            0.0, np.cumsum(np.diff(trip.times) * (trip.speeds[1:] + trip.speeds[:-1]) / 2)
+        )
+        end = int(covered.searchsorted(distance - 1e-6)) + 1
+        return metrics.Trip(trip.times[:end], trip.speeds[:end], trip.energy[:end], trip.mass)
+
+
+def _network() -> tuple[str, str]:
+    radius = _ARCS * _ARC_LENGTH / math.tau
+    nodes = edges = ""
+    for arc in range(_ARCS):
+        angles = math.tau * (arc + np.linspace(0, 1, 13)) / _ARCS
+        points = [(radius * math.cos(angle), radius * math.sin(angle)) for angle in angles]
+        shape = " ".join(f"{x:.2f},{y:.2f}" for x, y in points)
+        nodes += f'<node id="n{arc}" x="{points[0][0]:.2f}" y="{points[0][1]:.2f}"/>'
+        edges += (
+            f'<edge id="e{arc}" from="n{arc}" to="n{(arc + 1) % _ARCS}" numLanes="{_LANES}" '
+            f'speed="{_SPEED_LIMIT}" length="{_ARC_LENGTH}" shape="{shape}"/>'
+        )
+    return nodes, edges
+
+
+def _routes(config: Config, duration: float) -> str:
+    """Everyone starts at rest, evenly spread. One vehicle in eight is a lorry."""
+    routes = sumo_tools.vehicle_type(_EGO, config, "ACC", _ACC_TIME_GAP)
+    routes += '<vType id="car" speedFactor="normc(0.95,0.12,0.7,1.3)" actionStepLength="0.1"/>'
+    routes += '<vType id="lorry" vClass="truck" length="12" maxSpeed="20"/>'
+    laps = math.ceil(2 * _SPEED_LIMIT * duration / (_ARCS * _ARC_LENGTH)) + 1
+    for arc in range(_ARCS):
+        order = " ".join(f"e{(arc + step) % _ARCS}" for step in range(_ARCS))
+        routes += f'<route id="r{arc}" edges="{order}" repeat="{laps}"/>'
+    for number, (arc, lane, slot) in enumerate(np.ndindex(_ARCS, _LANES, _CARS_PER_LANE_AND_ARC)):
+        is_ego = (arc, lane, slot) == (0, 1, 0)
+        kind = _EGO if is_ego else "car" if number % 8 else "lorry"
+        place = 15 + (slot + lane / _LANES) * (_ARC_LENGTH - 15) / _CARS_PER_LANE_AND_ARC
+        routes += (
+            f'<vehicle id="{_EGO if is_ego else number}" type="{kind}" route="r{arc}" depart="0" '
+            f'departLane="{lane}" departPos="{place:.1f}"/>'
+        )
+    return routes
+
+
+class _Jams:
+    def __init__(self, sumo: Any) -> None:
+        self._sumo, self._stopped = sumo, list[str]()
+
+    def update(self, time: float) -> None:
+        jammed = time >= _FIRST_JAM and (time - _FIRST_JAM) % _JAM_INTERVAL < _JAM_DURATION
+        if jammed == bool(self._stopped):
+            return
+        for name in self._stopped:
+            self._sumo.vehicle.setSpeed(name, -1)
+        lanes = (
+            self._sumo.lane.getLastStepVehicleIDs(f"e2_{lane}") for lane in range(_LANES * jammed)
+        )
+        self._stopped = [names[0] for names in lanes if names and names[0] != _EGO]
+        for name in self._stopped:
+            self._sumo.vehicle.setSpeed(name, 0)
+
+
+def _report(sumo: Any, config: Config, time: float) -> LeaderReport:
+    name, distance = sumo.vehicle.getLeader(_EGO, config.sensor.range) or ("", math.inf)
+    # SUMO measures from the end of the car's own minimum gap.
+    gap = distance + config.gap.standstill
+    if not name or gap > config.sensor.range:
+        return LeaderReport(time, "sensor", math.inf)
+    return LeaderReport(time, "sensor", gap, [sumo.vehicle.getSpeed(name)], vehicle_id=name)
+
+
+def drive_in_traffic(config: Config, duration: float, ours: bool) -> Outcome:
+    """The car keeps the middle lane. With `ours`, none of SUMO's safety checks act on it."""
+    controller, plant = CruiseController(config), Plant(config, 0.0, 0.0)
+    every = max(round(config.time_step / _STEP), 1)
+    samples, emergencies, force, names = [], 0, plant.force, [""]
+    options = ("--step-length", _STEP, "--seed", config.sim.seed)
+    with sumo_tools.simulation(*_network(), _routes(config, duration), *options) as sumo:
+        sumo.simulationStep()
+        sumo.vehicle.setLaneChangeMode(_EGO, 0)
+        if ours:
+            sumo.vehicle.setSpeedMode(_EGO, 0)
+        jams = _Jams(sumo)
+        for step in range(round(duration / _STEP) + 1):
+            time, speed = step * _STEP, sumo.vehicle.getSpeed(_EGO)
+            if step % every == 0:
+                report = _report(sumo, config, time)
+                samples.append((time, speed, report.gap))
+                names += [report.vehicle_id] * (report.vehicle_id not in ("", names[-1]))
+                if ours:
+                    command = controller.step(time, EgoState(time, speed), [report])
+                    force = command.force
+                    emergencies += command.mode is Mode.EMERGENCY
+            if ours:
+                plant.advance(config, force, _STEP, 0.0, 0.0)
+                sumo.vehicle.setSpeed(_EGO, max(plant.speed, 0.0))
+            jams.update(time)
+            sumo.simulationStep()
+        collisions = int(sumo.simulation.getParameter("", "stats.safety.collisions"))
+    times, speeds, gaps = np.array(samples).T
+    return Outcome(
+        config.controller if ours else "SUMO ACC",
+        config.sim.seed,
+        metrics.driven_trip(config, load_powertrain(config.motor), times, speeds),
+        collisions,
+        len(names) - 1,
+        emergencies,
+        float(gaps.min()),
+        metrics.median_time_gap(speeds, gaps),
+    )

@@ -1,0 +1,168 @@
+"""Reads and writes ROS 2 bags, with no ROS."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eacc_core.errors import InputError, require, unknown
+from eacc_core.io.samples import usable_samples
+from eacc_core.model.drive import Drive
+from eacc_core.resources import shipped
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+_STORAGE = (".mcap", ".db3")
+
+
+def _rosbags(module: str) -> Any:
+    return require(f"rosbags.{module}", "a bag", "rosbags")
+
+
+@functools.cache
+def type_store() -> Any:
+    """ROS 2's own types, and this package's."""
+    types = _rosbags("typesys")
+    store = types.get_typestore(types.Stores.ROS2_JAZZY)
+    for path in shipped("msg").glob("*.msg"):
+        store.register(types.get_types_from_msg(path.read_text("utf-8"), f"eacc/msg/{path.stem}"))
+    return store
+
+
+def serialised(kind: str, fields: dict[str, Any]) -> bytes:
+    return bytes(type_store().serialize_cdr(_built(kind, fields), kind))
+
+
+def _built(kind: str, fields: dict[str, Any]) -> Any:
+    store, values = type_store(), {}
+    for name, (node, detail) in store.fielddefs[kind][1]:
+        if node.name == "NAME":
+            values[name] = _built(detail, fields.get(name, {}))
+        elif node.name == "BASE":
+            values[name] = fields.get(name, "" if detail[0] == "string" else 0)
+        else:
+            values[name] = fields.get(name, np.zeros(detail[1] if node.name == "ARRAY" else 0))
+    return store.types[kind](**values)
+
+
+def is_bag(path: Path) -> bool:
+    return path.suffix in _STORAGE or path.is_dir()
+
+
+class Bag:
+    """An open bag. `topics` gives each topic's type."""
+
+    def __init__(self, path: Path, reader: Any) -> None:
+        self.path, self._reader = path, reader
+        self.topics = {one.topic: one.msgtype for one in reader.connections if one.msgcount}
+
+    def topic(self, kind: str, chosen: str, flag: str) -> str:
+        """The one topic of a type, or the one that was `chosen` with `flag`."""
+        found = [topic for topic, other in self.topics.items() if other == kind]
+        if not found:
+            raise InputError(f"{self.path} has no {kind} messages")
+        if chosen and "/" + chosen.lstrip("/") not in found:
+            raise unknown(flag, chosen, found)
+        if not chosen and len(found) > 1:
+            raise InputError(f"{self.path} has {', '.join(found)}; choose one with {flag}")
+        return "/" + chosen.lstrip("/") if chosen else str(found[0])
+
+    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
+        """Yield the topic, the time of recording and the message."""
+        connections = [one for one in self._reader.connections if one.topic in topics]
+        with _explained(self.path):
+            for connection, time, data in self._reader.messages(connections):
+                yield (
+                    connection.topic,
+                    time / 1e9,
+                    type_store().deserialize_cdr(data, connection.msgtype),
+                )
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # A damaged file fails anywhere in rosbags, SQLite or the decoder.
+        raise InputError(
+            f"{path} is cut off or damaged ({error}); `mcap recover` or `ros2 bag reindex` may mend it"
+        ) from None
+
+
+@contextlib.contextmanager
+def open_bag(path: Path) -> Iterator[Bag]:
+    """A bag's folder, or a bare .mcap or .db3 file."""
+    if not path.exists():
+        raise InputError(f"cannot read {path}: No such file or directory")
+    if path.is_dir() and not (path / "metadata.yaml").exists():
+        files = [file for file in path.iterdir() if file.suffix in _STORAGE]
+        if len(files) != 1:
+            raise InputError(f"{path} is a folder with no metadata.yaml and {len(files)} bag files")
+        path = files[0]
+    if not is_bag(path):
+        raise InputError(f"{path} is not a ROS 2 bag: a folder, an .mcap or a .db3")
+    reader_type = _rosbags("rosbag2").Reader
+    with _explained(path):
+        reader = reader_type(path)
+        reader.open()
+    try:
+        yield Bag(path, reader)
+    finally:
+        reader.close()
+
+
+def read_odometry(path: Path, topic: str) -> Drive:
+    """A bag's odometry as a leader's drive."""
+    with open_bag(path) as bag:
+        topic = bag.topic(ODOMETRY, topic, "--topic")
+        samples = [
+            (
+                recorded,
+                one.header.stamp.sec + one.header.stamp.nanosec / 1e9,
+                one.twist.twist.linear.x,
+            )
+            for _, recorded, one in bag.messages([topic])
+        ]
+    recorded, stamps, speeds = np.array(samples).reshape(-1, 3).T
+    times = stamps if stamps.any() else recorded
+    speeds = np.where(np.isfinite(speeds), speeds, np.nan)
+    try:
+        kept = usable_samples(times, speeds, range(1, len(times) + 1), "message")
+    except InputError as error:
+        raise InputError(f"{path}, {topic}: {error}") from None
+    notes = (f"the leader is the odometry on {topic}",)
+    return Drive(
+        path.name, times[kept] - times[kept[0]], np.maximum(speeds[kept], 0.0), notes=notes
+    )
+
+
+class BagWriter:
+    """Writes a new MCAP bag. Times of recording rise strictly, so that the order is kept."""
+
+    def __init__(self, path: Path) -> None:
+        rosbag2 = _rosbags("rosbag2")
+        type_store()
+        try:
+            self._writer = rosbag2.Writer(
+                path, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP
+            )
+            self._writer.open()
+        except (OSError, rosbag2.WriterError) as error:
+            raise InputError(f"cannot record: {error}") from None
+        self._connections: dict[str, Any] = {}
+        self._recorded = -1
+
+    def write(self, topic: str, kind: str, time: float, data: bytes) -> None:
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(
+                topic, kind, typestore=type_store()
+            )
+        self._recorded = max(round(time * 1e9), self._recorded + 1)
+        self._writer.write(self._connections[topic], self._recorded, data)
+
+    def close(self) -> None:
+        self._writer.close()

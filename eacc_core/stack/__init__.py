@@ -1,0 +1,1 @@
+"""What a driving stack needs around the controller. Messages are read by attribute."""

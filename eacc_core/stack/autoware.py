@@ -1,0 +1,123 @@
+"""The logic of the Autoware bridge: objects to a leader, and the lower of two commands."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from eacc_core.config import GRAVITY
+from eacc_core.control.modes import Mode
+from eacc_core.control.validation import MAX_SPEEDS, RefusedError
+from eacc_core.stack import lane, messages
+from eacc_core.stack.pose import Pose
+
+#: `Shape.type` of an outline, and the `ObjectClassification` labels that a car drives past.
+_POLYGON = 2
+_HARMLESS = (10, 11)
+#: Ages at which inputs are stale, in s.
+COMMAND_TIMEOUT = 0.5
+_ODOMETRY_TIMEOUT, _TRAJECTORY_TIMEOUT = 1.0, 2.0
+_OFF_PATH = 5.0
+_HOLD_ACCELERATION = -1.5
+#: A velocity command is where the acceleration leads in this time, in s.
+_VELOCITY_LEAD = 0.5
+
+
+def _points(poses: Any) -> np.ndarray[Any, Any]:
+    return np.array([(pose.position.x, pose.position.y) for pose in poses]).reshape(-1, 2)
+
+
+def obstacle(message: Any) -> lane.Obstacle:
+    """From a `PredictedObject`, whose pose is its centre and whose twist is in its own frame."""
+    state, shape = message.kinematics, message.shape
+    pose = Pose.from_message(state.initial_pose_with_covariance.pose)
+    outline = lane.box(shape.dimensions.x, shape.dimensions.y or shape.dimensions.x)
+    if shape.type == _POLYGON and shape.footprint.points:
+        outline = np.array([(point.x, point.y) for point in shape.footprint.points])
+    twist = state.initial_twist_with_covariance.twist.linear
+    if not math.isfinite(sum(pose) + twist.x + twist.y + outline.sum()):
+        raise RefusedError("an object's pose, twist or shape is not finite")
+    velocity = lane.placed(np.array([twist.x, twist.y]), Pose(0.0, 0.0, pose.heading))
+    likeliest = max(state.predicted_paths, key=lambda path: path.confidence, default=None)
+    return lane.Obstacle(
+        bytes(message.object_id.uuid).hex(),
+        lane.placed(outline, pose),
+        velocity,
+        _points(list(likeliest.path)[:MAX_SPEEDS] if likeliest else []),
+        messages.seconds(likeliest.time_step) if likeliest else 0.0,
+    )
+
+
+def _harmless(message: Any) -> bool:
+    likeliest = max(message.classification, key=lambda one: one.probability, default=None)
+    return likeliest is not None and likeliest.label in _HARMLESS
+
+
+class LeaderFinder:
+    """Keeps the last odometry and trajectory, to judge each set of objects by."""
+
+    def __init__(self, front_overhang: float, half_width: float) -> None:
+        self._overhang, self._half_width = front_overhang, half_width
+        self.odometry: Any = None
+        self.trajectory: Any = None
+
+    def leader(self, objects: Any) -> messages.Fields:
+        """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
+        stamp, frame = messages.seconds(objects.header.stamp), objects.header.frame_id
+        for name, message, timeout in (
+            ("odometry", self.odometry, _ODOMETRY_TIMEOUT),
+            ("trajectory", self.trajectory, _TRAJECTORY_TIMEOUT),
+        ):
+            if message is None or abs(stamp - messages.seconds(message.header.stamp)) > timeout:
+                raise RefusedError(f"the {name} is missing or stale")
+            if message.header.frame_id != frame:
+                raise RefusedError(f"the {name} is not in the objects' frame {frame!r}")
+        try:
+            path = lane.Lane(_points(point.pose for point in self.trajectory.points))
+        except ValueError as error:
+            raise RefusedError(f"the trajectory is unusable: {error}") from None
+        place, offset = path.locate(Pose.from_message(self.odometry.pose.pose))
+        elapsed = stamp - messages.seconds(self.odometry.header.stamp)
+        front = place + self.odometry.twist.twist.linear.x * elapsed + self._overhang
+        if not (offset < _OFF_PATH and math.isfinite(front)):
+            raise RefusedError("the car is not on the trajectory")
+        obstacles = [obstacle(one) for one in objects.objects if not _harmless(one)]
+        fields = {"header": messages.header(stamp, self.odometry.child_frame_id)}
+        found = lane.pick_leader(path, front, obstacles, self._half_width)
+        if found is None:
+            return fields | {"road_clear": True}
+        leader, gap = found
+        return fields | {
+            "vehicle_id": leader.name,
+            "position": {"x": gap + self._overhang},
+            "time_step": leader.time_step,
+            "speeds": lane.speeds_along(path, leader, front + gap),
+        }
+
+
+def own_demand(command: Any, now: float, grade: float) -> float | None:
+    """The acceleration that a `WheelForceCommand` asks of Autoware, or `None` if it asks none."""
+    if command is None or not abs(now - messages.seconds(command.header.stamp)) <= COMMAND_TIMEOUT:
+        return None
+    mode = messages.MODES[command.mode] if command.mode < len(messages.MODES) else Mode.INACTIVE
+    if mode in (Mode.INACTIVE, Mode.OVERRIDDEN) or not math.isfinite(command.acceleration):
+        return None
+    if mode is Mode.HOLD:
+        return min(float(command.acceleration), _HOLD_ACCELERATION)
+    return float(command.acceleration) + GRAVITY * math.sin(grade if math.isfinite(grade) else 0.0)
+
+
+def lowered(longitudinal: Any, demand: float | None, speed: float) -> messages.Fields:
+    """The changes to Autoware's `Longitudinal`. They only ever ask for less, and never in reverse."""
+    if demand is None or longitudinal.velocity < 0 or not demand < longitudinal.acceleration:
+        return {}
+    reached = max(speed + _VELOCITY_LEAD * demand, 0.0) if math.isfinite(speed) else 0.0
+    return {
+        "velocity": min(longitudinal.velocity, reached),
+        "acceleration": demand,
+        "jerk": 0.0,
+        "is_defined_acceleration": True,
+        "is_defined_jerk": False,
+    }

@@ -1,0 +1,90 @@
+"""Runs a controller on a bag's inputs, and sets its commands beside the recorded ones."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from eacc_core.config import Config, refuse_baseline
+from eacc_core.control.controller import CruiseController
+from eacc_core.control.modes import Mode
+from eacc_core.control.signals import Command
+from eacc_core.declaration import Value
+from eacc_core.errors import InputError
+from eacc_core.io.bags import ODOMETRY, Bag
+from eacc_core.stack import messages
+from eacc_core.stack.inbox import Inbox
+from eacc_core.stack.recording import CLOCK, TOPICS
+
+
+@dataclass(frozen=True)
+class Pair:
+    time: float
+    recorded_force: float
+    recorded_mode: Mode
+    force: float
+    mode: Mode
+
+
+def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
+    """What each topic of interest is to the controller that published `command_topic`."""
+    commands = bag.topic(TOPICS["wheel_force"], command_topic, "--topic")
+    prefix = commands.rpartition("/")[0] + "/"
+    roles = {
+        prefix + role: role
+        for role, kind in TOPICS.items()
+        if bag.topics.get(prefix + role) == kind
+    }
+    roles = {
+        topic: role
+        for topic, role in roles.items()
+        if role not in ("status", "plan", "wheel_force")
+    }
+    if "odom" not in roles.values():
+        roles[bag.topic(ODOMETRY, "", f"a topic named {prefix}odom")] = "odom"
+    return roles | {commands: "wheel_force", CLOCK: CLOCK}
+
+
+def _config(recorded: str, changes: Mapping[str, Value]) -> Config:
+    try:
+        config = Config.from_mapping(json.loads(recorded)).updated(changes)
+    except json.JSONDecodeError:
+        raise InputError("the bag's settings topic does not hold JSON") from None
+    refuse_baseline(config)
+    return config
+
+
+def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> Iterator[Pair]:
+    """The recorded settings apply, under `changes`. The car moves as it did, whatever is commanded."""
+    roles = _roles(bag, command_topic)
+    controller = CruiseController(
+        _config("{}", changes if "settings" not in roles.values() else {})
+    )
+    inbox, clock = Inbox(controller), None
+    last: Command | None = None
+    for topic, recorded_at, message in bag.messages(roles):
+        role, now = roles[topic], recorded_at if clock is None else clock
+        if role == CLOCK:
+            clock = messages.seconds(message.clock)
+        elif role == "settings":
+            if (config := _config(message.data, changes)) != controller.config:
+                controller.reconfigure(config)
+        elif role != "wheel_force":
+            last = inbox.receive(now, role, message) or last
+        elif last or not message.immediate:
+            time, mode = messages.seconds(message.header.stamp), _mode(message)
+            if mode is Mode.INACTIVE:
+                last = controller.disengage()
+            elif not message.immediate:
+                last = inbox.step(time)
+            assert last
+            yield Pair(time, message.force, mode, last.force, last.mode)
+            controller.assume_applied(message.force)
+
+
+def _mode(command: Any) -> Mode:
+    if command.mode >= len(messages.MODES):
+        raise InputError(f"the bag has a command with the unknown mode {command.mode}")
+    return messages.MODES[int(command.mode)]

@@ -1,0 +1,79 @@
+"""Draws the two cars, the gap window and the plan for RViz."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+from eacc.msg import ControllerStatus, SpeedPlan
+from geometry_msgs.msg import Point
+from rclpy.node import Node
+from visualization_msgs.msg import Marker, MarkerArray
+
+from eacc_ros import parameters, transport
+
+_LENGTH, _WIDTH, _HEIGHT = 4.2, 1.8, 1.4
+_BLUE, _GREY, _GREEN, _RED = (0.0, 0.45, 0.7), (0.6, 0.6, 0.6), (0.0, 0.62, 0.45), (0.85, 0.2, 0.1)
+#: The plan's line rises this many metres for each m/s.
+_SPEED_SCALE = 0.2
+
+
+class MarkersNode(Node):
+    """All is in the car's own frame, along its x axis, so RViz needs no transforms."""
+
+    def __init__(self) -> None:
+        super().__init__("eacc_markers", **parameters.NODE_OPTIONS)
+        config, _ = parameters.declare(self, {}, only=("vehicle.front_overhang",))
+        self._front = config.vehicle.front_overhang
+        self._plan = SpeedPlan()
+        self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
+        self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
+        self.create_subscription(ControllerStatus, "status", self._on_status, transport.LATEST)
+
+    def _on_plan(self, message: Any) -> None:
+        self._plan = message
+
+    def _on_status(self, status: Any) -> None:
+        def marker(
+            name: str, kind: int, colour: tuple[float, ...], x: float, z: float, *size: float
+        ) -> Any:
+            shown = math.isfinite(x + sum(size))
+            fields = {
+                "header": {"frame_id": status.header.frame_id},
+                "color": dict(
+                    zip("rgba", (*colour, 0.4 if name == "window" else 1.0), strict=True)
+                ),
+                "pose": {"position": {"x": self._front + x if shown else 0.0, "z": z}},
+                "scale": dict(zip("xyz", size if shown else (), strict=False)),
+                "lifetime": {"sec": 1},
+            }
+            action = Marker.ADD if shown else Marker.DELETE
+            return transport.filled(Marker(ns=name, type=kind, action=action), fields)
+
+        if not status.header.frame_id:
+            return
+        car, width = (_LENGTH, _WIDTH, _HEIGHT), max(status.max_gap - status.min_gap, 0.1)
+        alarmed = status.mode in ("degraded", "emergency")
+        speeds = list(self._plan.speeds)
+        plan = marker(
+            "plan", Marker.LINE_STRIP, _BLUE, 0.0 if len(speeds) > 1 else math.nan, 0.0, 0.2
+        )
+        places = itertools.accumulate(
+            (speed * self._plan.time_step for speed in speeds), initial=0.0
+        )
+        plan.points = [
+            Point(x=x, z=_SPEED_SCALE * speed) for x, speed in zip(places, speeds, strict=False)
+        ]
+        label = marker("mode", Marker.TEXT_VIEW_FACING, _GREY, -_LENGTH / 2, 3.5, 0.0, 0.0, 1.5)
+        label.text = status.mode
+        markers = [
+            marker("car", Marker.CUBE, _RED if alarmed else _BLUE, -_LENGTH / 2, _HEIGHT / 2, *car),
+            marker("leader", Marker.CUBE, _GREY, status.gap + _LENGTH / 2, _HEIGHT / 2, *car),
+            marker(
+                "window", Marker.CUBE, _GREEN, status.min_gap + width / 2, 0.0, width, 3.0, 0.05
+            ),
+            plan,
+            label,
+        ]
+        self._publisher.publish(MarkerArray(markers=markers))

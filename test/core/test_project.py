@@ -1,0 +1,66 @@
+"""What holds the tree together."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import eacc_core
+from eacc_core import Config
+from eacc_core.cli.settings import markdown
+from eacc_core.sim.judge import EXPECTATIONS
+
+LAYERS = ["model", "io", "planning", "control", "sim", "stack", "experiments", "report", "cli"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_one_way(checkout):
+    for rank, layer in enumerate(LAYERS):
+        banned = (
+            "rclpy",
+            "eacc.",
+            "eacc_ros",
+            *(f"eacc_core.{later}." for later in LAYERS[rank + 1 :]),
+        )
+        paths = list((checkout / "eacc_core" / layer).glob("*.py"))
+        assert paths
+        assert [
+            (path.name, name) for path in paths for name in imports(path) if name.startswith(banned)
+        ] == []
+
+
+def test_controller_loads_no_heavy_library():
+    code = "import sys, eacc_core; eacc_core.CruiseController(); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"cvxpy", "matplotlib", "rclpy", "rosbags"} & set(loaded.stdout.split())
+
+
+def test_versions_agree(checkout):
+    assert f"<version>{eacc_core.__version__}</version>" in (checkout / "package.xml").read_text()
+
+
+def test_reference_pages_are_current(checkout):
+    assert markdown(Config()) in (checkout / "docs" / "settings.md").read_text(encoding="utf-8")
+    scenarios = (checkout / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    for name, expectation in EXPECTATIONS.items():
+        assert re.search(rf"`{name}: .*{re.escape(expectation.meaning)}", scenarios)
+
+
+def test_links_in_the_docs_lead_somewhere(checkout):
+    pages = [*checkout.glob("*.md"), *checkout.glob("docs/*.md")]
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    ]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []

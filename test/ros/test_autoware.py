@@ -1,0 +1,150 @@
+"""The bridge and the controller, with Autoware's real messages, on a curved road."""
+
+import math
+
+import pytest
+from eacc.msg import ControllerStatus
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+
+from eacc_core.stack import messages
+from eacc_ros import launch_plan, transport
+
+REASON = "autoware_msgs is not installed"
+control = pytest.importorskip("autoware_control_msgs.msg", reason=REASON)
+perception = pytest.importorskip("autoware_perception_msgs.msg", reason=REASON)
+planning = pytest.importorskip("autoware_planning_msgs.msg", reason=REASON)
+vehicle = pytest.importorskip("autoware_vehicle_msgs.msg", reason=REASON)
+
+RADIUS, STEP, OVERHANG, LENGTH = 80.0, 0.1, 3.79, 6.0
+
+
+def pose(distance, left=0.0):
+    angle, radius = distance / RADIUS, RADIUS - left
+    return {
+        "position": {"x": radius * math.sin(angle), "y": RADIUS - radius * math.cos(angle)},
+        "orientation": {"z": math.sin(angle / 2), "w": math.cos(angle / 2)},
+    }
+
+
+def predicted(number, distance, speed, left=0.0):
+    item = transport.filled(
+        perception.PredictedObject(),
+        {
+            "object_id": {"uuid": [number] * 16},
+            "shape": {"dimensions": {"x": LENGTH, "y": 1.9}},
+            "kinematics": {
+                "initial_pose_with_covariance": {"pose": pose(distance, left)},
+                "initial_twist_with_covariance": {"twist": {"linear": {"x": speed}}},
+            },
+        },
+    )
+    kind = type(item.kinematics.initial_pose_with_covariance.pose)
+    path = transport.filled(
+        perception.PredictedPath(confidence=1.0), {"time_step": {"nanosec": 5 * 10**8}}
+    )
+    path.path = [transport.filled(kind(), pose(distance + speed * i / 2, left)) for i in range(10)]
+    item.kinematics.predicted_paths = [path]
+    return item
+
+
+class Autoware:
+    """Plays perception, planning and the follower. The car does what the relayed command says."""
+
+    def __init__(self, peer):
+        self.peer, self.time, self.place, self.speed = peer, 100.0, 0.0, 12.0
+        self.objects, self.mode = [], vehicle.ControlModeReport.AUTONOMOUS
+        self.demand = {"velocity": 15.0, "acceleration": 0.5}
+        self.relayed = peer.listen(control.Control, "control_out", transport.LATCHED)
+        self.statuses = peer.listen(ControllerStatus, "status")
+
+    def tick(self):
+        peer, self.time = self.peer, round(self.time + STEP, 6)
+        header = {"header": messages.header(self.time, "map")}
+        state = {
+            "pose": {"pose": pose(self.place)},
+            "twist": {"twist": {"linear": {"x": self.speed}}},
+        }
+        peer.send(Odometry, "odom", header | state | {"child_frame_id": "base_link"})
+        peer.send(vehicle.ControlModeReport, "control_mode", {"mode": self.mode})
+        points = [{"pose": pose(self.place + ahead)} for ahead in range(-4, 160, 4)]
+        points = [transport.filled(planning.TrajectoryPoint(), point) for point in points]
+        peer.send(planning.Trajectory, "trajectory", header | {"points": points})
+        peer.send(perception.PredictedObjects, "objects", header | {"objects": self.objects})
+        peer.spin(0.015)
+        peer.send(Clock, "clock", {"clock": messages.time_fields(self.time)})
+        peer.spin(0.01)
+        command = {"stamp": messages.time_fields(self.time), "longitudinal": self.demand}
+        command["lateral"] = {"steering_tire_angle": 0.03125}
+        peer.sender(control.Control, "control_in", transport.LATCHED)
+        peer.send(control.Control, "control_in", command)
+
+    def step(self):
+        self.tick()
+        self.peer.until(lambda: abs(messages.seconds(self.relayed[-1].stamp) - self.time) < 1e-6)
+        relayed = self.relayed[-1]
+        assert relayed.lateral.steering_tire_angle == 0.03125
+        assert relayed.longitudinal.acceleration <= self.demand["acceleration"]
+        assert relayed.longitudinal.velocity <= self.demand["velocity"]
+        self.speed = max(self.speed + relayed.longitudinal.acceleration * STEP, 0.0)
+        self.place += self.speed * STEP
+        return relayed.longitudinal
+
+
+@pytest.fixture
+def stack(peer, start):
+    """Autoware, and the controller's process."""
+    topics = {
+        name: name
+        for name in ("odom", "objects", "trajectory", "control_mode", "control_in", "control_out")
+    }
+    plans = launch_plan.AUTOWARE.nodes(topics | {"use_sim_time": "true", "set_speed": "12"})
+    _, controller = (start(plan.executable, plan.parameters) for plan in plans)
+    autoware = Autoware(peer)
+    statuses = autoware.statuses
+    peer.until(
+        lambda: autoware.relayed and statuses and statuses[-1].mode == "cruise", autoware.tick
+    )
+    return autoware, controller
+
+
+def test_stops_behind_a_braking_car_and_ignores_the_next_lane(stack):
+    autoware, _ = stack
+    place, speed, gaps, speeds = 45.0, 12.0, [], []
+    for step in range(220):
+        speed = max(speed - 3 * STEP * (step > 50), 0.0)
+        place += speed * STEP
+        autoware.objects = [
+            predicted(1, 25 + 0.3 * step, 3.0, left=3.5),
+            predicted(2, place, speed),
+        ]
+        autoware.step()
+        gaps.append(place - LENGTH / 2 - autoware.place - OVERHANG)
+        speeds.append(autoware.speed)
+    assert speeds[50] > 10.5
+    assert speeds[-1] == 0
+    assert 2 <= min(gaps) <= gaps[-1] <= 3.5
+
+
+def test_autowares_stop_request_wins(stack):
+    autoware, _ = stack
+    autoware.demand = {"velocity": 0.0, "acceleration": -3.0}
+    assert {autoware.step().acceleration for _ in range(50)} == {-3.0}
+    assert autoware.speed == 0
+
+
+def test_passes_through_in_manual_mode_and_when_ours_is_stale(stack):
+    autoware, controller = stack
+
+    def settled():
+        return [autoware.step() for _ in range(10)][-1].acceleration
+
+    autoware.speed = 14.0
+    assert settled() < 0
+    autoware.mode = vehicle.ControlModeReport.MANUAL
+    assert settled() == 0.5
+    assert autoware.statuses[-1].mode == "overridden"
+    autoware.mode = vehicle.ControlModeReport.AUTONOMOUS
+    assert settled() < 0
+    controller.kill()
+    assert settled() == 0.5
