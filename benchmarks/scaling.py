@@ -35,7 +35,8 @@ def measure(laps: int, *options: str) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    ratios = np.divide(*reversed([measure(1), measure(10)]))
+    once, ten_times = measure(1), measure(10)
+    ratios = np.array(ten_times) / once
     measure(48, "--duration", "10")
     print(f"ten times the length: {ratios[0]:.1f}x the time, {ratios[1]:.1f}x the memory")
     sys.exit(bool(ratios.max() > 11))

@@ -1,6 +1,8 @@
 """The array type used throughout."""
 
-import numpy as np
+from typing import Any
+
 import numpy.typing as npt
 
-Array = npt.NDArray[np.float64]
+#: Of floats. numpy's stubs name the type of a result differently from one release to the next.
+Array = npt.NDArray[Any]

@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import numbers
 from collections.abc import Iterator
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from eacc_core.errors import InputError, unknown
 
@@ -64,7 +64,7 @@ def setting(
 ) -> _T:
     """Declare a dataclass field as a setting."""
     declared = Setting(default, meaning, unit, limits, choices)
-    return cast(_T, dataclasses.field(default=default, metadata={"setting": declared}))
+    return dataclasses.field(default=default, metadata={"setting": declared})
 
 
 def walk(section: Any, prefix: str = "") -> Iterator[tuple[str, Setting, Value]]:

@@ -1,4 +1,4 @@
-"""Which nodes each launch file starts, and with what. It needs no `launch`, so the demo shares it."""
+"""Which nodes each launch file starts, and how. It needs no `launch`, so the demo shares it."""
 
 from __future__ import annotations
 

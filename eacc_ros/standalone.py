@@ -25,7 +25,7 @@ _DOMAINS = range(60, 102)
 
 @contextlib.contextmanager
 def private_domain() -> Iterator[int]:
-    """Keep this process and its children on localhost, in a domain that no other run of ours has."""
+    """Keep this process and its children on localhost, in a domain that no other run has."""
     for domain in _DOMAINS:
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
             continue

@@ -59,8 +59,6 @@ def run(options: argparse.Namespace) -> bool:
             )
             recorded = f"{worst.recorded_force:.0f}", worst.recorded_mode.value
             rows.append([*times, *recorded, f"{worst.force:.0f}", worst.mode.value])
-        print(
-            f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the first command:"
-        )
+        print(f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the start:")
         print(as_text(rows))
     return not stretches

@@ -1,4 +1,4 @@
-"""Limits on acceleration and jerk, and on switching between drive and brake."""
+"""Limits on acceleration and jerk."""
 
 from __future__ import annotations
 
@@ -22,25 +22,3 @@ def comfortable_range(
     hardest = -deceleration_limit(comfort, speed)
     least = min(max(previous - change, hardest), comfort.acceleration)
     return least, min(max(previous + change, hardest), comfort.acceleration)
-
-
-class CoastBand:
-    """Coasts through a change between drive and brake for as long as noise could explain it."""
-
-    #: The change is made once the withheld demand adds up to the whole band for this long, in s.
-    _PATIENCE = 2.5
-
-    def __init__(self) -> None:
-        self._driving = True
-        self._withheld = 0.0
-
-    def apply(self, demand: float, band: float, elapsed: float) -> float:
-        """`demand` and `band` are forces over mass."""
-        if (demand > 0) == self._driving:
-            self._withheld = max(self._withheld - abs(demand) * elapsed, 0.0)
-            return demand
-        self._withheld += abs(demand) * elapsed
-        if abs(demand) < band and self._withheld < self._PATIENCE * band:
-            return 0.0
-        self._driving, self._withheld = demand > 0, 0.0
-        return demand

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable
 
-from eacc_core.config import GRAVITY, Config
-from eacc_core.control import comfort, manoeuvres
-from eacc_core.control.estimator import STANDING_SPEED, Motion
+from eacc_core.config import Config
+from eacc_core.control import actuation, comfort, manoeuvres, standstill
+from eacc_core.control.estimator import STANDING_SPEED
 from eacc_core.control.follower import Demand, Follower
 from eacc_core.control.modes import Conditions, Mode, next_mode
 from eacc_core.control.perception import Perception, Scene
@@ -15,20 +16,12 @@ from eacc_core.control.prediction import Habits
 from eacc_core.control.safety import SafetyFilter
 from eacc_core.control.signals import Command, EgoState, LeaderReport, Status
 from eacc_core.control.validation import number
-from eacc_core.model.vehicle import road_load
 from eacc_core.planning.factory import make_planner
 from eacc_core.planning.limits import CATCH_UP_ACCELERATION
 from eacc_core.planning.protocol import Planner
 
-#: Braking, in m/s², with nothing to go by, and into a hold.
+#: Braking with nothing to go by, in m/s².
 _FALLBACK_DECELERATION = 2.0
-_HOLD_DECELERATION = 0.5
-#: At rest the brakes hold this much more than the known slope, in m/s².
-_HOLD_RESERVE = 1.5
-#: The car waits at up to this far beyond the standstill gap, in m.
-_HOLD_REACH = 1.45
-#: One hold follows another no sooner than this after it ended, in s.
-_HOLD_INTERVAL = 5.0
 #: A longer silence between steps, in s, is a jump of the clock.
 _CLOCK_JUMP = 2.0
 #: Clock readings beyond this, in s, are too coarse for a control period.
@@ -48,7 +41,7 @@ class CruiseController:
         self._make_planner = planner
         self._follower = Follower(config, planner(config))
         self._perception = Perception(config)
-        self._coast = comfort.CoastBand()
+        self._linearisation = actuation.Linearisation()
         self._last = Command(0.0, 0.0, Mode.INACTIVE)
         self._restart()
 
@@ -115,7 +108,7 @@ class CruiseController:
         if last.force - force < 0.5 * config.vehicle.mass or scene.motion.speed < STANDING_SPEED:
             return None
         self._perception.commanded(now, force, holding=False)
-        acceleration = self._acceleration(force, scene.motion)
+        acceleration = actuation.acceleration_of(config, force, scene.motion)
         status = self._status(scene, None, filtered=True)
         self._last = Command(force, acceleration, Mode.EMERGENCY, status)
         return self._last
@@ -158,31 +151,22 @@ class CruiseController:
         return self._last
 
     def _decide(self, now: float, elapsed: float, scene: Scene) -> Command:
-        config, motion, mode = self._config, scene.motion, self._last.mode
+        config, motion, last = self._config, scene.motion, self._last
         demand = self._demand(now, elapsed, scene)
-        arrived, departed = self._standstill(now, scene)
-        impaired = scene.blind or scene.road.unknown or bool(demand.failure)
-        leader = scene.road.leader is not None
-
-        def mode_if(emergency: bool) -> Mode:
-            overridden = scene.ego.overridden
-            return next_mode(
-                mode, Conditions(True, overridden, emergency, impaired, leader, arrived, departed)
-            )
-
-        calm_mode = mode_if(emergency=False)
-        if calm_mode is Mode.OVERRIDDEN:
-            return Command(0.0, motion.acceleration, calm_mode, self._status(scene, None, False))
-        wanted = demand.acceleration
-        if calm_mode is Mode.HOLD:
-            wanted, self._held = -_HOLD_DECELERATION, now
-        standing = motion.speed < STANDING_SPEED + 3 * max(motion.noise - 0.03, 0.0)
-        standing |= calm_mode is Mode.HOLD and self._holding
-        least = -math.inf
+        conditions = self._conditions(now, scene, demand)
+        mode = next_mode(last.mode, conditions)
+        if mode is Mode.OVERRIDDEN:
+            return Command(0.0, motion.acceleration, mode, self._status(scene, None, False))
+        wanted, least = demand.acceleration, -math.inf
+        standing = standstill.is_standing(motion)
+        if mode is Mode.HOLD:
+            wanted, self._held = -standstill.HOLD_DECELERATION, now
+            standing |= self._holding
         if config.supervisor:
             # Brakes that hold the car give no deceleration, so they can let go at once.
-            previous = self._last.acceleration
-            previous = max(previous, -_HOLD_DECELERATION) if standing else previous
+            previous = max(
+                last.acceleration, -standstill.HOLD_DECELERATION if standing else -math.inf
+            )
             least, greatest = comfort.comfortable_range(
                 config.comfort, motion.speed, previous, elapsed
             )
@@ -190,24 +174,43 @@ class CruiseController:
             outranked = demand.needed_braking > hardest + 1.0 and not standing
             wanted = min(wanted if outranked else max(wanted, least), greatest)
 
-        holding = standing and wanted <= 0 and (config.supervisor or calm_mode is Mode.HOLD)
-        unfiltered = self._force(wanted, scene, holding, elapsed)
-        force = self._safety.limit(unfiltered) if self._filtering else unfiltered
-        if standing and force < unfiltered:
-            holding, wanted = True, min(wanted, 0.0)
-            force = self._force(wanted, scene, holding, elapsed)
-        elif not holding:
-            wanted = self._acceleration(force, motion)
-        self._perception.commanded(now, force, holding)
-        self._holding = holding
-        emergency = not holding and wanted < least - 0.02
-        status = self._status(scene, demand, filtered=force < unfiltered)
-        return Command(force, wanted, mode_if(emergency), status)
+        unfiltered = self._linearisation.force(config, wanted, scene, elapsed)
+        self._holding = standing and wanted <= 0 and (config.supervisor or mode is Mode.HOLD)
+        force = (
+            self._safety.limit(unfiltered) if self._filtering and not self._holding else unfiltered
+        )
+        filtered = force < unfiltered
+        self._holding |= standing and filtered
+        if self._holding:
+            wanted, force = (
+                min(wanted, 0.0),
+                actuation.holding_force(config, scene, last.force, elapsed),
+            )
+            force = self._safety.limit(force) if self._filtering else force
+        else:
+            wanted = actuation.acceleration_of(config, force, motion)
+            coasting = force == 0 and not filtered
+            if wanted < least - 0.02 and not coasting:
+                mode = next_mode(last.mode, dataclasses.replace(conditions, emergency=True))
+        self._perception.commanded(now, force, self._holding)
+        return Command(force, wanted, mode, self._status(scene, demand, filtered))
+
+    def _conditions(self, now: float, scene: Scene, demand: Demand) -> Conditions:
+        leader, gap = scene.road.leader, self._config.gap.standstill
+        return Conditions(
+            overridden=scene.ego.overridden,
+            impaired=scene.blind or scene.road.unknown or bool(demand.failure),
+            leader=leader is not None,
+            arrived=bool(
+                leader and standstill.has_arrived(scene.motion, leader, gap, now - self._held)
+            ),
+            departed=bool(leader and standstill.has_departed(leader, gap)),
+        )
 
     def _demand(self, now: float, elapsed: float, scene: Scene) -> Demand:
         config, motion, leader = self._config, scene.motion, scene.road.leader
         speed = max(motion.speed + config.vehicle.actuator_lag * motion.acceleration, 0.0)
-        fallback = min(_FALLBACK_DECELERATION, _HOLD_DECELERATION + 0.4 * speed)
+        fallback = min(_FALLBACK_DECELERATION, standstill.HOLD_DECELERATION + 0.4 * speed)
         if leader is None:
             wanted = manoeuvres.cruise_acceleration(config, speed, CATCH_UP_ACCELERATION)
             if scene.road.unknown:
@@ -226,47 +229,6 @@ class CruiseController:
         if demand.acceleration <= limit:
             return demand
         return Demand(limit, demand.plan, demand.needed_braking, demand.failure)
-
-    def _standstill(self, now: float, scene: Scene) -> tuple[bool, bool]:
-        """Whether the car has arrived behind a standing leader, and whether that has departed."""
-        leader, motion = scene.road.leader, scene.motion
-        if leader is None:
-            return False, True
-        beyond = leader.gap - self._config.gap.standstill
-        arrived = (
-            motion.speed < 0.2 + 2 * motion.noise
-            and leader.speed < STANDING_SPEED
-            and (beyond < 1.0 or motion.speed < STANDING_SPEED + 2 * motion.noise)
-            and (now - self._held > _HOLD_INTERVAL or beyond < 0.3)
-        )
-        moving = leader.speed > 0.15 + 2 * leader.speed_noise
-        return arrived, moving or beyond > _HOLD_REACH + 1.5 * leader.gap_noise
-
-    def _force(self, acceleration: float, scene: Scene, holding: bool, elapsed: float) -> float:
-        """Feedback linearisation: add the road load, and cancel what is known of the rest."""
-        car, motion, leader = self._config.vehicle, scene.motion, scene.road.leader
-        if holding:
-            slope = abs(motion.disturbance - GRAVITY * math.sin(motion.grade))
-            firm = -car.mass * (slope + _HOLD_RESERVE)
-            # With no odometry the car may still be rolling, so the brakes close gradually.
-            if scene.blind:
-                firm = max(
-                    firm, min(self._last.force, -car.mass * slope) - 0.3 * car.mass * elapsed
-                )
-            return max(firm, car.min_force)
-        load = road_load(car, motion.speed, motion.grade)
-        demand = acceleration - motion.disturbance + load / car.mass
-        if self._config.supervisor:
-            noise = 8 * motion.noise + (3 * leader.speed_noise if leader else 0.0)
-            band = min(max(noise - 0.12, 0.0), 0.3) if motion.speed > 2 else 0.0
-            if demand < 0 and motion.speed > self._config.set_speed + 0.3:
-                band = 0.0
-            demand = self._coast.apply(demand, band, elapsed)
-        return min(max(car.mass * demand, car.min_force), car.max_force)
-
-    def _acceleration(self, force: float, motion: Motion) -> float:
-        car = self._config.vehicle
-        return (force - road_load(car, motion.speed, motion.grade)) / car.mass + motion.disturbance
 
     def _status(self, scene: Scene, demand: Demand | None, filtered: bool) -> Status:
         leader = scene.road.leader

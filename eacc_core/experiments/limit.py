@@ -204,7 +204,7 @@ class _Search:
 def energy_limit(
     config: Config, motor: Powertrain, drive: Drive, gap: float, duration: float
 ) -> Limit:
-    """The best that a follower starting `gap` behind can do, in the window that runs are judged by."""
+    """The best that a follower starting `gap` behind can do, in the window that judges runs."""
     search = _Search(config, motor, drive, gap, duration)
 
     def energy(speeds: Array) -> float:

@@ -64,7 +64,7 @@ def _scores(run: Run, motor_config: Config) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class SchemesJob:
-    """Both schemes on one road. The space-domain cost is fitted to each motor, so it runs for each."""
+    """Both schemes on one road. The space-domain one is fitted to, and run for, each motor."""
 
     config: Config
     motors: tuple[str, ...]

@@ -41,7 +41,7 @@ def run_tool(name: str, *arguments: object) -> str:
 
 @contextlib.contextmanager
 def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterator[Any]:
-    """Yield libsumo, started on the network and traffic in these XML elements. One runs a process."""
+    """Yield libsumo, started on these XML elements. A process can run one at a time."""
     with contextlib.redirect_stdout(io.StringIO()):
         libsumo = require("libsumo", "SUMO", PACKAGES)
     with tempfile.TemporaryDirectory() as scratch:
@@ -80,5 +80,6 @@ def vehicle_type(name: str, config: Config, model: str, time_gap: float) -> str:
     return (
         f'<vType id="{name}" carFollowModel="{model}" tau="{time_gap}" length="{CAR_LENGTH}" '
         f'minGap="{config.gap.standstill}" maxSpeed="{config.set_speed}" sigma="0" speedDev="0" '
-        f'accel="{acceleration_bounds(config)[1]}" decel="{min(4.5, braking)}" emergencyDecel="{braking}"/>'
+        f'accel="{acceleration_bounds(config)[1]}" decel="{min(4.5, braking)}" '
+        f'emergencyDecel="{braking}"/>'
     )

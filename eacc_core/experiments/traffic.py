@@ -29,7 +29,7 @@ _EGO = "ego"
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`collisions` is SUMO's count, over all vehicles. `leaders` counts changes of the one ahead."""
+    """`collisions` is SUMO's count, over all vehicles. `leaders` counts changes of leader."""
 
     driver: str
     seed: int

@@ -89,7 +89,8 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except Exception as error:  # A damaged file fails anywhere in rosbags, SQLite or the decoder.
         raise InputError(
-            f"{path} is cut off or damaged ({error}); `mcap recover` or `ros2 bag reindex` may mend it"
+            f"{path} is cut off or damaged ({error}); "
+            "`mcap recover` or `ros2 bag reindex` may mend it"
         ) from None
 
 

@@ -6,6 +6,7 @@ import datetime
 import functools
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"})
@@ -46,7 +47,7 @@ def parse_number(cell: str, mark: str = ".") -> float | None:
             return _finite(float(cell))
         except ValueError:
             pass
-    text = _SPACED.sub("", cell.lstrip("'").replace("\u2212", "-"))
+    text = _SPACED.sub("", unicodedata.normalize("NFKC", cell).lstrip("'").replace("\u2212", "-"))
     if _GROUPED[mark].fullmatch(text):
         text = text.replace("," if mark == "." else ".", "")
     try:

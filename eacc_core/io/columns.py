@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -15,6 +16,9 @@ from eacc_core.io.headings import Heading
 from eacc_core.io.table import Row
 
 _DAY = 86400.0
+#: Spreadsheet errors such as #DIV/0! are no comments.
+_COMMENT = re.compile(r"//|#(?!N/A$|[A-Z/0]+[!?]$)")
+_LONGEST_FOOTER = 5
 
 
 class Columns:
@@ -26,9 +30,7 @@ class Columns:
         overfull = None
         for number, row in rows:
             picked = [row[h.index] if h.index < len(row) else "" for h in self._cells]
-            if row[0].startswith(("# ", "//")) or picked == [h.text for h in self._cells]:
-                continue
-            if row[0].startswith("#") and not cells.is_blank(row[0]):
+            if _COMMENT.match(row[0]) or picked == [heading.text for heading in self._cells]:
                 continue
             if len(row) > width and overfull is None and all(map(cells.is_value, row)):
                 overfull = number
@@ -42,7 +44,7 @@ class Columns:
             )
         first = self._cells[wanted[0]]
         self.footer = 0
-        while first and not cells.is_value(first[-1]):
+        while first and self.footer < _LONGEST_FOOTER and not cells.is_value(first[-1]):
             self.footer += not cells.is_blank(first[-1])
             self.rows.pop()
             for column in self._cells.values():
@@ -67,6 +69,9 @@ class Columns:
         if not any(":" in cell for cell in column[:50]):
             values = self.numbers(heading)
             first = next((value for value in values if not math.isnan(value)), 0.0)
+            # A spreadsheet's dates are days since 1900, and no log has rows under 1 ms apart.
+            if 2e4 < first < 8e4 and np.nanmax(values) - first < 5e-4 * (len(values) - 1):
+                return np.round((values - first) * _DAY, 3)
             # Epoch stamps of this century differ a thousandfold between units.
             epoch = 1000.0 ** -min(max(math.floor(math.log10(abs(first) + 1) - 8) // 3, 0), 3)
             return (values - first) * (heading.time_scale or epoch)

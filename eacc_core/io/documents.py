@@ -78,9 +78,9 @@ def read_config(source: str) -> dict[str, Value]:
             raise unknown("config", source, preset_names())
         path = shipped("config") / f"{source}.yaml"
     documents = read_documents(path)
-    if len(documents) > 1:
-        raise InputError(f"{path} must hold one YAML document, not {len(documents)}")
-    document = documents[0] if documents else {}
+    if len(documents) != 1:
+        raise InputError(f"{path} " + ("holds several YAML documents" if documents else "is empty"))
+    document = documents[0]
     try:
         if document.get("generator") == "eacc":
             document = document.get("settings", {})

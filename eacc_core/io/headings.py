@@ -115,13 +115,18 @@ def _is_data(cells: list[str]) -> bool:
 
 def _fit(cells: list[str], width: int) -> list[str]:
     """Cut a heading line anew where it was not separated as the data is."""
-    if len(cells) == width:
+    if len(cells) == width or (len(cells) > 1 and any(" " in cell or not cell for cell in cells)):
         return cells
     line = " ".join(cells).lstrip("#% ")
     ending = rf"(?:[(\[]{_UNIT}[)\]]|(?<![\w/]){_UNIT}(?![\w/]))"
     after_units = re.sub(rf"({ending}),?\s+", "\\1\n", line, flags=re.IGNORECASE).split("\n")
     words = re.findall(rf"\S+(?:\s+(?:[(\[][^)\]]*[)\]]|{_UNIT}(?!\S)))?", line)
     for parts in (after_units, re.split(r"\s{2,}", line), words):
-        if len(parts) == width and (len(cells) == 1 or not any(" " in cell for cell in cells)):
+        # More headings than cells may just be an empty column, so a new cut must make sense.
+        if len(parts) == width and not any(_mixed(Heading(0, part)) for part in parts):
             return parts
     return cells
+
+
+def _mixed(heading: Heading) -> bool:
+    return heading.is_speed and heading.has(_TIME_WORDS)

@@ -135,7 +135,7 @@ def _numeric_rows(path: Path) -> list[Row]:
 
 
 def _from_grid(path: Path) -> Powertrain:
-    """Efficiency means nothing at zero speed or torque, so those cells come from their neighbours."""
+    """Efficiency means nothing at zero speed or torque, so those cells are bridged."""
     rows = _numeric_rows(path)
     if len(rows) < 3:
         raise InputError("a grid needs a row of torques (Nm), then a row for each speed (rpm)")
@@ -156,6 +156,12 @@ def _from_grid(path: Path) -> Powertrain:
         efficiency = np.hstack([efficiency[:, driving][:, ::-1], efficiency])
         torques = np.append(-torques[driving][::-1], torques)
     _check_axes(rpms, torques)
+    if 0 not in torques:
+        zero = int(torques.searchsorted(0))
+        torques, efficiency = (
+            np.insert(torques, zero, 0),
+            np.insert(efficiency, zero, np.nan, axis=1),
+        )
     moving = rpms > 0
     rpms, efficiency = rpms[moving], np.where(torques == 0, np.nan, efficiency[moving])
     if (bad := (efficiency <= 0) | (efficiency > 1)).any():

@@ -42,7 +42,7 @@ def check_writable(folder: Path, names: Iterable[str]) -> None:
 
 
 def write_files(folder: Path, files: Mapping[str, str]) -> None:
-    """Write them all to a scratch folder first, so that a failure leaves the old ones as they are."""
+    """Write them to a scratch folder first, so that a failure leaves the old ones as they are."""
     check_writable(folder, files)
     try:
         folder.mkdir(parents=True, exist_ok=True)

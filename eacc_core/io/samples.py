@@ -12,6 +12,7 @@ from eacc_core.errors import InputError
 
 MAX_DURATION = 1e6
 MAX_SPEED = 100.0
+_SHORTEST = 0.5
 #: A hole is longer than this, in s, and than this many of the usual steps.
 _HOLE_TIME = 10.0
 _HOLE_STEPS = 20
@@ -45,6 +46,8 @@ def usable_samples(
         )
     if steps.sum() > MAX_DURATION:
         raise InputError(f"it lasts {steps.sum():,.0f} s, over the limit of {MAX_DURATION:,.0f} s")
+    if steps.sum() < _SHORTEST:
+        raise InputError(f"it lasts only {steps.sum():g} s; put the unit of time in its heading")
     long = steps > max(_HOLE_TIME, _HOLE_STEPS * float(np.median(steps)))
     # Loggers pause while the car stands, and nothing is lost by that.
     long &= np.maximum(speeds[1:], speeds[:-1]) > 0

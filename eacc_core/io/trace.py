@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,8 +43,9 @@ def load_drive(config: Config) -> Drive:
 def read_trace(path: Path, options: TraceSettings) -> Drive:
     try:
         headings, rows = split_table(read_rows(path, options.sheet))
-        if not headings:
+        if not (first := next(rows, None)):
             raise InputError("it has no rows of numbers")
+        rows = itertools.chain([first], rows)
         table = _Table(path.name, headings, options)
         return table.segments(rows) if table.segment_columns else table.series(rows)
     except InputError as error:
@@ -85,7 +87,8 @@ class _Table:
             return self.headings[0]
         if not found:
             raise InputError(
-                f"no time column among {_listed(self.headings)}; name one `time`, or use --time-step"
+                f"no time column among {_listed(self.headings)}; "
+                "name one `time`, or use --time-step"
             )
         return found[0]
 

@@ -139,7 +139,7 @@ def files(title: str, config: Config, entries: Sequence[Entry], notes: list[str]
             _trade_image(trade),
             *map(page.table, trade_table),
         ]
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     texts = (
         page.page(title, parts),
         to_json(

@@ -43,7 +43,7 @@ def controller_settings(config: Config) -> dict[str, object]:
 
 
 class Loop:
-    """One controller in one world. `decide` and `advance` are apart so that cars can share a road."""
+    """One controller in one world. Steps come in two halves, so that cars can share a road."""
 
     def __init__(self, world: World, listener: Listener | None = None) -> None:
         def planner(config: Config) -> Planner:

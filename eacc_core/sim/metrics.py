@@ -76,7 +76,7 @@ def driven_trip(
     grades: Array | None = None,
     disturbance: Array | None = None,
 ) -> Trip:
-    """The configured car, driven exactly through `speeds`. The other arrays are given at `times`."""
+    """The configured car, driven exactly through `speeds`. All arrays are given at `times`."""
     flat = np.zeros(len(times))
     grades, push = (flat if values is None else values for values in (grades, disturbance))
     forces = forces_along(config, times, speeds, grades[:-1], push[:-1])

@@ -61,7 +61,7 @@ def simulate_platoon(
     progress: Progress | None = None,
     listener: Listener | None = None,
 ) -> list[Run]:
-    """All cars decide at once, so each hears a plan that is one step old. `listener` hears car 1."""
+    """All cars decide at once, so each hears a plan one step old. `listener` hears car 1."""
     cars = line_up(config, scenario, followers)
     loops = [Loop(car.world, listener if car is cars[0] else None) for car in cars]
     going_on = True

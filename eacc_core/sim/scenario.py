@@ -40,7 +40,7 @@ class Scenario:
 
 
 def following(drive: Drive, config: Config) -> Scenario:
-    """Start at the leader's speed: 1 m beyond the standstill gap at rest, and further when moving."""
+    """Start at the leader's speed: 1 m beyond the standstill gap at rest, more when moving."""
     speed, window = float(drive.speeds[0]), config.gap
     time_gap = min(2 * window.min_time, (window.min_time + window.max_time) / 2)
     gap = config.sim.initial_gap or window.standstill + 1.0 + time_gap * speed
@@ -49,7 +49,7 @@ def following(drive: Drive, config: Config) -> Scenario:
         stopped = drive.times[(drive.speeds < 0.1) & (drive.times <= duration)]
         if len(stopped):
             raise InputError(
-                f"the space-domain controller is singular at rest, and {drive.name} stands still at "
+                f"the space-domain controller is singular at rest, and {drive.name} stands at "
                 f"{stopped[0]:g} s; use a cycle with no stops, such as --cycle wltp-m-trimmed"
             )
     return Scenario(drive.name, duration, speed, (Vehicle(drive, gap),))

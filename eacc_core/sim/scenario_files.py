@@ -52,7 +52,7 @@ def find_scenarios(source: str) -> list[Scenario]:
 def read_scenarios(path: Path, defaults: dict[str, float] | None = None) -> list[Scenario]:
     scenarios = []
     for document in read_documents(path):
-        name = str(document.setdefault("name", path.stem))
+        name = document["name"] = str(document.get("name") or path.stem)
         try:
             scenarios += [parse_scenario(one, path, defaults) for one in _variants(document)]
         except InputError as error:

@@ -12,8 +12,12 @@ class Ahead(Protocol):
     """A vehicle in the lane. `position` is its rear, on the axis of the car's front."""
 
     name: str
-    position: float
-    speed: float
+
+    @property
+    def position(self) -> float: ...
+
+    @property
+    def speed(self) -> float: ...
 
     def planned_speeds(self, offsets: Array) -> Array:
         """Its speeds at these times from now, for as far as it knows them."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
 from eacc_core.control.modes import Mode
 from eacc_core.control.validation import MAX_SPEEDS, RefusedError
@@ -25,7 +26,7 @@ _HOLD_ACCELERATION = -1.5
 _VELOCITY_LEAD = 0.5
 
 
-def _points(poses: Any) -> np.ndarray[Any, Any]:
+def _points(poses: Any) -> Array:
     return np.array([(pose.position.x, pose.position.y) for pose in poses]).reshape(-1, 2)
 
 
@@ -110,7 +111,7 @@ def own_demand(command: Any, now: float, grade: float) -> float | None:
 
 
 def lowered(longitudinal: Any, demand: float | None, speed: float) -> messages.Fields:
-    """The changes to Autoware's `Longitudinal`. They only ever ask for less, and never in reverse."""
+    """The changes to Autoware's `Longitudinal`: only ever less, and none in reverse."""
     if demand is None or longitudinal.velocity < 0 or not demand < longitudinal.acceleration:
         return {}
     reached = max(speed + _VELOCITY_LEAD * demand, 0.0) if math.isfinite(speed) else 0.0

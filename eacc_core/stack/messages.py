@@ -1,4 +1,4 @@
-"""The contents of ROS messages, as plain nested values. Nodes and bags both fill theirs from here."""
+"""The contents of ROS messages, as nested values. Nodes and bags both fill theirs from here."""
 
 from __future__ import annotations
 

@@ -57,7 +57,7 @@ def _config(recorded: str, changes: Mapping[str, Value]) -> Config:
 
 
 def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> Iterator[Pair]:
-    """The recorded settings apply, under `changes`. The car moves as it did, whatever is commanded."""
+    """The recorded settings apply, under `changes`. The car moves as it did in any case."""
     roles = _roles(bag, command_topic)
     controller = CruiseController(
         _config("{}", changes if "settings" not in roles.values() else {})

@@ -67,7 +67,7 @@ def test_sees_nothing_past_its_preview(controller, preview):
     cycle = load_cycle("wltp-m")
     other = Drive("", cycle.times, np.where(cycle.times > 60, cycle.speeds * 0.8, cycle.speeds))
     one, two = (simulate(config, following(leader, config)) for leader in (cycle, other))
-    blind = one.time <= 60 - preview
+    blind = one.time < 60 - preview
     assert np.array_equal(one.force[blind], two.force[blind])
     assert not np.array_equal(one.force, two.force)
 

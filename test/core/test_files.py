@@ -80,7 +80,8 @@ def test_presets_are_valid_and_default_is_the_default():
 
 def test_scenario_variants_and_moves(file):
     text = "duration: 9\nspeed_kmh: 36\nvary: {rate: [1, 5]}\n"
-    text += "traffic: [{time_gap: 2, speed: 10, moves: [{at: 1, to: 0, rate: $rate}, {at: 3, to: 9, rate: 1}]}]"
+    text += "traffic: [{time_gap: 2, speed: 10, "
+    text += "moves: [{at: 1, to: 0, rate: $rate}, {at: 3, to: 9, rate: 1}]}]"
     gentle, hard = read_scenarios(file(text))
     assert (gentle.name, gentle.traffic[0].gap) == ("file[rate=1]", 20)
     times = np.array([0.0, 3, 5])

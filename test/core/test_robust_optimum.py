@@ -18,7 +18,7 @@ from eacc_core.planning.qp import quadratic_program
 def situations(horizon, seed):
     """Random states. Every other one is near equilibrium, where no vertex is the worst case."""
     random = np.random.default_rng(seed)
-    for spread in itertools.cycle([1.0, 0.05]):
+    for spread in itertools.cycle([1.0, 0.02]):
         speed = random.uniform(3, 21)
         leader = speed + spread * (
             random.normal() + random.normal(0, 0.06) * np.arange(horizon + 1)
@@ -89,7 +89,7 @@ def test_cost_bounds_every_vertex_of_the_disturbance_box():
         inputs = np.diff(plan.speeds) / 0.2
         speeds = state.speed + 0.2 * np.cumsum(np.pad(inputs + vertices, ((0, 0), (1, 0))), axis=1)
         drift = 0.2 * (state.leader_speeds[:6] - speeds[:, :6]).sum(axis=1)
-        costs = 0.1 * ((speeds - state.mean_speed) ** 2).sum(axis=1) + 0.1 * drift**2
+        costs = 0.05 * ((speeds - state.mean_speed) ** 2).sum(axis=1) + 0.03 * drift**2
         assert plan.eased or (costs + 10 * inputs @ inputs).max() <= plan.cost + 1e-9
 
 

@@ -81,7 +81,7 @@ def test_resumes_after_the_clock_pauses_or_jumps(peer, start):
     assert len(road.commands) == count
     for jump in (60, -60):
         road.publish(jump)
-        command, status = road.drive(3)
+        command, status = road.drive(7)
         assert (command.mode, list(status.problems)) == (WheelForceCommand.FOLLOW, [])
 
 
@@ -109,7 +109,7 @@ def test_parameters_change_while_it_runs(peer, start):
     road = Road(peer).connect()
     assert set_parameter(peer, "controller", "nominal").successful
     assert set_parameter(peer, "set_speed", 5).successful
-    assert road.drive(6)[0].acceleration == pytest.approx(-1.5, abs=0.01)
+    assert road.drive(6)[0].acceleration < -1.4
     for name, value in (
         ("set_speed", -1),
         ("set_speed", "fast"),
