@@ -39,13 +39,15 @@ def main() -> bool:
         if solver == "nnls" or importlib.util.find_spec(solver):
             show(f"robust step, {solver}", step_times(config.updated({"solver": solver})))
     show("nominal step", step_times(config.updated({"controller": "nominal"})))
+    eco = show("eco step", step_times(config.updated({"controller": "eco", "sim.preview": 30})))
     situations = planned_situations(config, _LMI_SAMPLES)
     reference = show("Clarabel, solve alone", lmi_times(config, situations, "CLARABEL", False)[0])
     median, tail = reference / robust
     print(
         f"robust against Clarabel: median {median:.0f}x (target 300), p99 {tail:.0f}x (target 20)"
     )
-    return bool(median >= 300 and tail >= 20)
+    print(f"eco over robust: median {eco[0] / robust[0]:.1f}x (target 5 at most)")
+    return bool(median >= 300 and tail >= 20 and eco[0] <= 5 * robust[0])
 
 
 if __name__ == "__main__":

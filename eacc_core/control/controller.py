@@ -223,7 +223,9 @@ class CruiseController:
             )
         limit = -fallback if scene.blind else math.inf
         if config.supervisor:
-            limit = min(limit, manoeuvres.cruise_acceleration(config, speed, math.inf))
+            # If the load that is being cancelled lets go, the result is still comfortable.
+            greatest = config.comfort.acceleration + min(motion.disturbance + 0.15, 0.0)
+            limit = min(limit, manoeuvres.cruise_acceleration(config, speed, max(greatest, 0.3)))
         if self._filtering and leader is not None:
             limit = min(limit, self._safety.soft_limit(leader))
         if demand.acceleration <= limit:

@@ -9,13 +9,14 @@ from eacc_core.config import Config
 from eacc_core.control.actuator import ActuatorModel
 from eacc_core.control.drift_filter import DriftFilter
 from eacc_core.control.signals import EgoState
-from eacc_core.model.vehicle import road_load
+from eacc_core.model.vehicle import disturbance_bounds, road_load
 
 #: The estimate of the disturbance never passes this, in m/s²: an unknown 12% slope.
 MAX_DISTURBANCE = 1.2
 #: Below this speed the car counts as standing, in m/s.
 STANDING_SPEED = 0.05
 _HISTORY_SPACING = 0.04
+_LARGE_DISTURBANCE = 0.6
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Motion:
     grade: float
     disturbance: float
     noise: float
+    #: How much faster the car may be than `speed`, after dead reckoning on a wrong model.
+    doubt: float = 0.0
 
 
 class EgoEstimator:
@@ -66,7 +69,10 @@ class EgoEstimator:
             estimate.value = ego.speed if abs(ego.speed) > 3 * estimate.noise else 0.0
         else:
             rolling_back = ego.speed < -STANDING_SPEED - 2 * estimate.noise
-            estimate.update(ego.speed, elapsed, change, agile=rolling_back)
+            # A large load that suddenly lets go was most likely a driver's foot.
+            surprise = ego.speed - before - change - estimate.drift * elapsed
+            released = abs(estimate.drift) > _LARGE_DISTURBANCE and surprise * estimate.drift < 0
+            estimate.update(ego.speed, elapsed, change, agile=rolling_back or released)
             estimate.drift = min(max(estimate.drift, -MAX_DISTURBANCE), MAX_DISTURBANCE)
             if not config.estimator:
                 estimate.restart(ego.speed)
@@ -82,17 +88,21 @@ class EgoEstimator:
         """Carry the last odometry forward to `now` on the model."""
         car, estimate = self.config.vehicle, self._filter
         speed, position = estimate.value, self._position
-        if now > self.ego.stamp:
-            speed, travelled = self._dead_reckon(
-                speed, self._explained_change(now), now - self.ego.stamp
-            )
-            position += travelled
+        doubt = 0.0
+        if (elapsed := now - self.ego.stamp) > 0:
+            change = self._explained_change(now)
+            push = max(self.disturbance, 0.0) + disturbance_bounds(self.config)[1]
+            fastest = speed + change + self.config.safety.mass_error * abs(change) + push * elapsed
+            speed, travelled = self._dead_reckon(speed, change, elapsed)
+            position, doubt = position + travelled, max(fastest - max(speed, 0.0), 0.0)
         force = self._actuator.at(now)[0]
         acceleration = (force - road_load(car, speed, self.ego.grade)) / car.mass + self.disturbance
         if speed < STANDING_SPEED and force < 0:
             acceleration = max(acceleration, 0.0)
         grade = self.ego.grade
-        return Motion(speed, position, acceleration, force, grade, self.disturbance, estimate.noise)
+        return Motion(
+            speed, position, acceleration, force, grade, self.disturbance, estimate.noise, doubt
+        )
 
     @property
     def disturbance(self) -> float:

@@ -88,7 +88,7 @@ class Follower:
 
         wanted = plan.acceleration
         if config.supervisor and speed < _LAUNCH_SPEED and leader.speed > speed and not failure:
-            wanted = max(wanted, min(leader.speed - speed, _LAUNCH_ACCELERATION))
+            wanted = max(wanted, min(1.5 * (leader.speed - speed), _LAUNCH_ACCELERATION))
         if config.supervisor and motion.speed < 0 < wanted:
             wanted -= _ROLLBACK_GAIN * motion.speed
         if config.supervisor or standing or failure:

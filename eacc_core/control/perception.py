@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from eacc_core.config import Config
 from eacc_core.control.estimator import EgoEstimator, Motion
 from eacc_core.control.signals import EgoState
-from eacc_core.control.tracker import LeaderTracker, Road
+from eacc_core.control.tracker import LeaderTracker, Road, Threat
 from eacc_core.control.validation import RefusedError, checked_ego, checked_report
 
 #: A refused report stays among the problems for this long, in s.
@@ -34,11 +34,21 @@ class Perception:
         self.reset()
 
     def reset(self, force: float | None = None) -> None:
-        """Forget all but the count of dropped reports. The wheels keep `force`, if it is known."""
+        """Start afresh. If the wheels keep a `force`, the car drives on, and so do the threats."""
+        if force is None:
+            self._carried: tuple[float, float, tuple[Threat, ...]] = 0.0, 0.0, ()
         self._force = force
         self._estimator: EgoEstimator | None = None
         self._tracker = LeaderTracker(self._config)
         self._complaint, self._complained = "", -math.inf
+
+    def _carried_threats(self, now: float) -> tuple[Threat, ...]:
+        """The last threats, on the new clock and odometer, as if one period had passed."""
+        time, position, threats = self._carried
+        return tuple(
+            dataclasses.replace(one, stamp=one.stamp - time + now, position=one.position - position)
+            for one in threats
+        )
 
     def reconfigure(self, config: Config) -> None:
         self._config = self._tracker.config = config
@@ -60,6 +70,7 @@ class Perception:
             state = checked_ego(ego, now, safety.odometry_timeout)
             if self._estimator is None:
                 self._estimator = EgoEstimator(self._config, state, self._force)
+                self._tracker = LeaderTracker(self._config, self._carried_threats(now))
             self._estimator.update(state)
         except RefusedError as error:
             problems.append(f"no usable odometry: {error}")
@@ -82,7 +93,9 @@ class Perception:
         for report in sorted(accepted, key=lambda report: report.stamp):
             self._tracker.add(report, now, estimator.position_at)
         motion = estimator.motion(now)
-        road = self._tracker.look(now, motion.position)
+        road = self._tracker.look(now, motion.position, motion.speed)
+        travelled = motion.position + motion.speed * self._config.time_step
+        self._carried = now + self._config.time_step, travelled, road.threats
         # A stale flag must not leave the car with neither the driver nor the controller.
         state = dataclasses.replace(estimator.ego, overridden=False) if blind else estimator.ego
         return Scene(state, motion, road, blind, (*problems, *road.problems))

@@ -16,6 +16,8 @@ from eacc_core.model.vehicle import disturbance_bounds, road_load
 
 #: The soft limit closes in on the hard one with this time constant, in s.
 _APPROACH_TIME = 1.2
+#: For this long after hard braking, in s, a new track is no excuse: it may be the same vehicle.
+_ALERT_TIME = 1.0
 
 
 def closest_approach(
@@ -58,6 +60,7 @@ class SafetyFilter:
     def __init__(self, config: Config) -> None:
         self.reconfigure(config)
         self._granted = self._granted_at = 0.0
+        self._braked_hard = -math.inf
         self._cases: list[tuple[float, float, float]] = []
 
     def reconfigure(self, config: Config) -> None:
@@ -79,7 +82,8 @@ class SafetyFilter:
         )
         self._drag = car.drag * motion.speed**2
         self._braking = max(-self._acceleration(car.min_force + self._drag), 0.1)
-        speed = max(motion.speed, 0.0) + safety.odometry_error + max(motion.noise - 0.05, 0.0)
+        speed = max(motion.speed, 0.0) + motion.doubt + safety.odometry_error
+        speed += max(motion.noise - 0.05, 0.0)
         self._speed = max(speed + car.actuator_lag * self._acceleration(motion.force), 0.0)
         self._front = motion.position + car.actuator_lag * speed + safety.gap_error + safety.margin
         self._now, self._position = now, motion.position
@@ -99,7 +103,7 @@ class SafetyFilter:
         deficit = -self.margin(road_load(self._config.vehicle, motion.speed, motion.grade))
         if deficit <= 0:
             self._granted = 0.0
-        elif newcomer:
+        elif newcomer and not 0 <= self._now - self._braked_hard < _ALERT_TIME:
             # Easing off an acceleration in comfort costs some more distance.
             gain = max(motion.acceleration, 0.0)
             gain *= self._hold + gain / self._config.comfort.jerk
@@ -162,6 +166,8 @@ class SafetyFilter:
                     safe = middle
                 else:
                     force = middle
+        if safe < self._config.vehicle.min_force / 2:
+            self._braked_hard = self._now
         return safe
 
     def soft_limit(self, leader: Leader) -> float:

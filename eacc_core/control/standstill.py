@@ -29,5 +29,5 @@ def has_arrived(motion: Motion, leader: Leader, standstill_gap: float, since_hol
 
 def has_departed(leader: Leader, standstill_gap: float) -> bool:
     """Judged on what is measured, beyond its noise. A plan never releases the brakes."""
-    moving = leader.speed > 0.15 + 2 * leader.speed_noise
+    moving = leader.speed > 0.12 + 1.8 * leader.speed_noise
     return moving or leader.gap - standstill_gap > _REACH + 1.5 * leader.gap_noise

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections import deque
 
 import numpy as np
@@ -42,7 +43,7 @@ class Track:
     """Position is on the ego car's odometer, so a late report still says where the leader was."""
 
     def __init__(self, report: LeaderReport, position: float, interval: float, now: float) -> None:
-        self.source, self.vehicle_id = report.source, report.vehicle_id
+        self.source = report.source
         self.clear = math.isinf(report.gap)
         self.stamp, self.position = report.stamp, position
         self._reported_speed = 0.0 if self.clear else float(report.speeds[0])
@@ -52,6 +53,11 @@ class Track:
         #: that a step has lately had to work with.
         self.cadence = now - report.stamp + interval
         self.usual_age = 0.0
+        #: The tracks that agreed with this one when it was last fresh, the sources that did not,
+        #: and whether another source has since taken its place.
+        self.companions: weakref.WeakSet[Track] = weakref.WeakSet()
+        self.missed_by: set[str] = set()
+        self.handed_over = False
         self.plan: SharedPlan | None = None
         self._past_plans: deque[SharedPlan] = deque(maxlen=4)
         self._distrusted_until = -math.inf
@@ -59,15 +65,14 @@ class Track:
         self._creep = self._lag = 0.0
 
     def continues(self, report: LeaderReport, position: float) -> bool:
-        """Whether `report` can be of the same vehicle."""
+        """Whether `report` can be of the same vehicle. Ids flicker, so only the motion counts."""
         if self.clear or math.isinf(report.gap):
             return self.clear == math.isinf(report.gap)
         elapsed, speed = report.stamp - self.stamp, float(report.speeds[0])
         travelled = ((self._reported_speed + speed) / 2 + self._speed_error) * elapsed
         slack = 1.5 + 5 * self._place.noise + _IMPOSSIBLE_ACCELERATION / 4 * elapsed**2
         return (
-            report.vehicle_id == self.vehicle_id
-            and abs(position - self.position - travelled) <= slack
+            abs(position - self.position - travelled) <= slack
             and abs(speed - self._reported_speed) <= 1.5 + _IMPOSSIBLE_ACCELERATION * elapsed
         )
 

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from eacc_core.config import Config
 from eacc_core.control.signals import LeaderReport
 from eacc_core.control.track import SharedPlan, Track
-from eacc_core.settings import SOURCES
 
 _MAX_TRACKS = 12
 #: A silent source is reported for this long, in s, and then forgotten.
 _SILENCE_MEMORY = 30.0
-#: The sensor is the witness unless a source that agrees with it is newer by this much, in s.
-_SENSOR_PREFERENCE = 0.25
+#: A vehicle that the car is closing in on is gone only once the road has been clear this long.
+_CLEAR_CONFIRMATION = 0.7
+#: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
+_RADIO_PATIENCE = 5.0
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,15 @@ class Road:
 
 
 class LeaderTracker:
-    def __init__(self, config: Config) -> None:
+    """`threats` stand until a source says otherwise."""
+
+    def __init__(self, config: Config, threats: tuple[Threat, ...] = ()) -> None:
         self.config = config
         self._tracks: dict[tuple[str, str], Track] = {}
         self._target: Track | None = None
-        self._threats: tuple[Threat, ...] = ()
+        self._threats = threats
         self._looked = -math.inf
+        self._closing = False
 
     def add(self, report: LeaderReport, now: float, odometer: Callable[[float], float]) -> None:
         """Take a checked report. Repeated and overtaken ones change nothing."""
@@ -74,6 +79,14 @@ class LeaderTracker:
                 return
         elif old is not None and now - old.stamp < 3 and old.continues(report, position):
             old.update(report, position, now)
+            return
+        elif (
+            old is not None
+            and old is self._target
+            and self._closing
+            and math.isinf(report.gap)
+            and report.stamp - old.stamp < _CLEAR_CONFIRMATION
+        ):
             return
         track = self._tracks[key] = Track(report, position, self.config.time_step, now)
         if old is not None and now - old.stamp < 3:
@@ -92,67 +105,108 @@ class LeaderTracker:
         timeout = min(max(1.3 * track.cadence + 0.1, 0.5), self.config.safety.leader_timeout)
         return now - track.stamp <= timeout
 
-    def look(self, now: float, position: float) -> Road:
-        """The road at `now`, for a car whose odometer reads `position`."""
-        for key in [k for k, track in self._tracks.items() if now - track.stamp > _SILENCE_MEMORY]:
-            del self._tracks[key]
+    def _unaccounted(self, fresh: list[Track], now: float) -> list[Track]:
+        """Vehicles whose source fell silent, and that every other source was seen to miss.
+
+        A working sensor answers for the whole lane, and a radio for its own vehicles.
+        """
+        lost = []
+        for track in self._tracks.values():
+            if track in fresh or track.clear:
+                continue
+            track.handed_over |= track.source != "sensor" and now - track.stamp > _RADIO_PATIENCE
+            track.handed_over |= any(
+                other.source in ("sensor", track.source)
+                or not (other.clear or other.source in track.missed_by)
+                for other in fresh
+            )
+            if not track.handed_over:
+                lost.append(track)
+        return lost
+
+    def look(self, now: float, position: float, speed: float) -> Road:
+        """The road at `now`, for a car at `speed` whose odometer reads `position`."""
         fresh = [track for track in self._tracks.values() if self._fresh(track, now)]
+        lost = self._unaccounted(fresh, now)
+        for key, track in list(self._tracks.items()):
+            if now - track.stamp > _SILENCE_MEMORY and track not in lost:
+                del self._tracks[key]
         if not fresh:
             return Road(unknown=True, threats=self._threats, problems=("no leader data",))
-        silent = {track.source for track in self._tracks.values()} - {t.source for t in fresh}
+        sources = {track.source for track in fresh}
+        silent = {track.source for track in self._tracks.values()} - sources
         problems = [f"{source} is silent" for source in sorted(silent)]
 
-        raw = not self.config.supervisor
-        states = {track: track.state_at(now, raw) for track in fresh}
-
-        def agree(one: Track, other: Track) -> bool:
-            if one.clear or other.clear:
-                return one.clear == other.clear
-            age = now - min(one.stamp, other.stamp)
-            return abs(states[one][0] - states[other][0]) <= 1.0 + 5 * age * age
-
-        def newness(track: Track) -> tuple[float, int]:
-            bonus = _SENSOR_PREFERENCE if track.source == "sensor" else 0.0
-            return track.stamp + bonus, -SOURCES.index(track.source)
-
-        # One witness stands for each group of sources that agree. Every witness is a threat.
+        states = {track: track.state_at(now, raw=not self.config.supervisor) for track in fresh}
+        for track in fresh:
+            track.handed_over = False
+            track.usual_age = max(
+                track.usual_age * math.exp((self._looked - now) / 20), now - track.stamp
+            )
+            track.companions = weakref.WeakSet(
+                other for other in fresh if _agree(now, track, other, states)
+            )
+            track.missed_by = sources - {other.source for other in track.companions}
+        # One witness stands for each group of sources that agree: the sensor, or else the newest.
         witnesses: list[Track] = []
-        for track in sorted(fresh, key=newness, reverse=True):
-            if not any(agree(track, witness) for witness in witnesses):
+        for track in sorted(
+            fresh, key=lambda one: (one.source != "sensor", -one.stamp, one.source)
+        ):
+            if not track.clear and not any(track in witness.companions for witness in witnesses):
                 witnesses.append(track)
-        vehicles = [track for track in witnesses if not track.clear]
         self._threats = tuple(
-            Threat(track.stamp, track.position, track.measured_speed, states[track][2])
-            for track in vehicles
+            Threat(one.stamp, one.position, one.measured_speed, one.state_at(one.stamp)[2])
+            for one in witnesses + lost
         )
-        if len({track.source for track in vehicles}) > 1:
+        if len({track.source for track in witnesses}) > 1:
             problems.append("sources disagree on the gap")
-        previous, elapsed = self._target, now - self._looked
-        self._target = target = min(vehicles, key=lambda track: states[track][0], default=None)
         self._looked = now
+        if lost:
+            problems.append("no source sees the leader")
+            return Road(unknown=True, threats=self._threats, problems=tuple(problems))
+
+        previous = self._target
+        self._target = target = min(witnesses, key=lambda track: states[track][0], default=None)
         if target is None:
             return Road(problems=tuple(problems))
-
-        for track in fresh:
-            track.usual_age = max(track.usual_age * math.exp(-elapsed / 20), now - track.stamp)
-        plan, plan_source = None, ""
-        for track in sorted(fresh, key=lambda track: track.source != "v2v"):
-            if track.plan and track.plan.end > now and agree(track, target):
-                if track.judge_plan(now, target):
-                    plan, plan_source = track.plan, track.source
-                    break
-                problems.append(f"the {track.source} plan contradicts the measurements")
-        place, speed, acceleration = states[target]
+        place, leader_speed, acceleration = states[target]
+        self._closing = acceleration < -1 or leader_speed < max(speed - 2, 1)
+        sharer = _trusted_sharer(
+            now, target, [t for t in fresh if t in target.companions], problems
+        )
         leader = Leader(
             place - position,
-            speed,
+            leader_speed,
             acceleration,
             target.source,
-            0.0 if raw else target.speed_noise,
-            0.0 if raw else target.gap_noise,
+            target.speed_noise * self.config.supervisor,
+            target.gap_noise * self.config.supervisor,
             target.usual_age,
-            plan,
-            plan_source,
+            sharer.plan if sharer else None,
+            sharer.source if sharer else "",
         )
-        changed = target is not previous and not (previous in states and agree(target, previous))
-        return Road(leader, False, changed, self._threats, tuple(problems))
+        same = previous is not None and (
+            previous in target.companions or target in previous.companions
+        )
+        return Road(leader, False, not same, self._threats, tuple(problems))
+
+
+def _agree(
+    now: float, one: Track, other: Track, states: dict[Track, tuple[float, float, float]]
+) -> bool:
+    if one.clear or other.clear:
+        return one.clear == other.clear
+    age = now - min(one.stamp, other.stamp)
+    return abs(states[one][0] - states[other][0]) <= 1.0 + 5 * age * age
+
+
+def _trusted_sharer(
+    now: float, target: Track, tracks: list[Track], problems: list[str]
+) -> Track | None:
+    """The track whose plan to use. Each plan that is refused adds to `problems`."""
+    for track in sorted(tracks, key=lambda track: track.source != "v2v"):
+        if track.plan and track.plan.end > now:
+            if track.judge_plan(now, target):
+                return track
+            problems.append(f"the {track.source} plan contradicts the measurements")
+    return None

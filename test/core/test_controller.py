@@ -115,6 +115,46 @@ def test_believes_positions_over_a_false_speed():
     assert command.status.plan_source == ""
 
 
+def braking_leader(controller, reports, until=1.0):
+    """The leader brakes at 6 m/s² from 2 s on. `reports` says what is heard of it."""
+    for now in np.arange(2.2, 2.01 + until, 0.2):
+        gap, speed = 40 - 3 * (now - 2) ** 2, 20 - 6 * (now - 2)
+        command = controller.step(now, EgoState(now, 20), reports(now, gap, speed))
+    return command
+
+
+def test_flickering_ids_change_nothing():
+    steady, flickering = (
+        braking_leader(
+            settled(),
+            lambda now, gap, speed, step=step: [
+                LeaderReport(now, "sensor", gap, [speed], vehicle_id=str(now * step))
+            ],
+        )
+        for step in (0, 1)
+    )
+    assert steady == flickering
+
+
+def test_one_missed_detection_does_not_release_the_brakes():
+    controller = settled()
+    before = braking_leader(controller, lambda now, gap, v: [LeaderReport(now, "sensor", gap, [v])])
+    missed = controller.step(3.2, EgoState(3.2, 20), [LeaderReport(3.2, "sensor", math.inf)])
+    assert missed.force <= before.force < -2000
+
+
+@pytest.mark.parametrize(
+    ("radio_gap", "mode"), [(40, Mode.FOLLOW), (90, Mode.DEGRADED), (math.inf, Mode.DEGRADED)]
+)
+def test_radio_stands_in_for_the_sensor_only_if_it_saw_the_same_car(radio_gap, mode):
+    controller = CruiseController(Config(estimator=False))
+    for now in np.arange(0, 40, 0.2):
+        reports = [LeaderReport(now, "v2v", radio_gap, [0])]
+        reports += [LeaderReport(now, "sensor", 40, [0])] * bool(now < 1)
+        command = controller.step(now, EgoState(now, 0), reports)
+    assert command.mode is mode
+
+
 def test_reacts_between_steps_only_to_an_emergency():
     controller = settled()
     assert (

@@ -132,3 +132,37 @@ speed: 20
 traffic: [{gap: 40, speed: 20}]
 events: [{at: 3, set: {fault.controller_dead: true}}]
 expect: {says: timed out, stops: true}
+---
+name: sensor-dies
+duration: 30
+speed: 20
+settings: {radio.gap_offset: $offset}
+vary: {offset: [0, 40]}
+traffic: [{gap: 40, speed: 20, moves: [{at: 4, to: 0, rate: 3}]}]
+events: [{at: 3, set: {sensor.enabled: false}}]
+expect: {says: sensor is silent, stops: true}
+---
+name: clock-jumps-in-a-blackout
+duration: 15
+speed: 22
+settings: {sim.preview: 0}
+traffic: [{gap: 40, speed: 22, moves: [{at: 3, to: 0, rate: 8}]}]
+events: [{at: 3, set: {sensor.enabled: false}}, {at: 3.4, set: {fault.clock_offset: 60}}]
+expect: {stops: true}
+---
+name: odometry-fails-and-leader-stops
+duration: 20
+speed: 22
+settings: {plant.mass_factor: 1.1, sim.preview: 0}
+traffic: [{gap: 40, speed: 22, moves: [{at: 3, to: 0, rate: 3}]}]
+events: [{at: 3, set: {fault.odometry: silent}}]
+expect: {stops: true}
+---
+name: radio-returns-first
+duration: 30
+speed: 15
+traffic: [{gap: 40, speed: 15}]
+events:
+  - {at: 3, set: {radio.v2v: false, sensor.enabled: false}}
+  - {at: 12, set: {radio.v2v: true}}
+expect: {final_mode: follow, final_speed: [10, 22.9]}
