@@ -54,6 +54,8 @@ def main() -> bool:
             for name in delays
         }
         stack.create_subscription(WheelForceCommand, "echo_out", stack.take, transport.OUTPUT)
+        while not topics["echo_in"].get_subscription_count() and echo.poll() is None:
+            time.sleep(0.1)
         for trial in range(-10, _TRIALS):
             # A step on a free road lets the brakes off again.
             stack.odometry.publish(stack.odometry_message())
