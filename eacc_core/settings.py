@@ -156,7 +156,9 @@ class TraceSettings:
         "header", "Unit of a file's speeds", choices=("header", "m/s", "km/h", "mph")
     )
     speed_column: str = setting("", "Heading or number of the leader's speed column")
-    time_step: float = setting(0.0, "Time between rows; 0 reads a time column", "s", (0, 60))
+    time_step: float = setting(
+        0.0, "Time between a file's rows, in place of its time column", "s", (0, 60)
+    )
     sheet: str = setting("", "Name or number of a workbook's sheet")
     topic: str = setting("", "A bag's odometry topic, if it has several")
 

@@ -22,11 +22,15 @@ class Diagnostics:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", transport.OUTPUT)
         self._last, self._sent = (OK, ""), -math.inf
+        self._started = False
 
     def report(self, now: float, level: bytes, text: str, values: Mapping[str, object]) -> None:
         changed = (level, text) != self._last
-        if changed and level != OK:
+        self._started |= level == OK
+        if changed and level != OK and self._started:
             self._node.get_logger().warning(text, throttle_duration_sec=_PERIOD)
+        elif changed and level != OK:
+            self._node.get_logger().info(f"starting: {text}", throttle_duration_sec=_PERIOD)
         if changed or not 0 <= now - self._sent < _PERIOD:
             self._last, self._sent = (level, text), now
             status = DiagnosticStatus(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,6 +51,8 @@ class LaunchPlan:
         for name, value in given.items():
             if name in SETTINGS or (name in _SHORT and name in self.arguments):
                 settings |= checked({_SHORT.get(name, name): value})
+        if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", str(own["namespace"]), re.ASCII):
+            raise InputError("namespace must be names of letters, digits and _, joined by /")
         if own["record"] and Path(_absolute(own["record"])).exists():
             raise InputError(f"cannot record: {own['record']} exists already")
         refuse_baseline(Config.from_mapping(settings))

@@ -11,6 +11,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from eacc_core.cli.options import as_parameters
 from eacc_core.errors import InputError
 
 
@@ -22,7 +23,11 @@ def run_node(make_node: Callable[[], Any]) -> int:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: signals.append(number))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        print("eacc:", *str(error).splitlines(), file=sys.stderr)
+        return 2
     node = None
     try:
         node = make_node()
@@ -32,7 +37,7 @@ def run_node(make_node: Callable[[], Any]) -> int:
             executor.spin_once(timeout_sec=0.1)
         return getattr(node, "exit_status", None) or 0
     except InputError as error:
-        print("eacc:", *str(error).splitlines(), file=sys.stderr)
+        print("eacc:", *as_parameters(str(error)).splitlines(), file=sys.stderr)
         return 2
     finally:
         # A launch sends a second signal, which must not cut the clean-up short.

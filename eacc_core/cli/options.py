@@ -31,7 +31,9 @@ def add_config(parser: argparse.ArgumentParser, *flags: str) -> None:
     parser.add_argument(
         "--config",
         metavar="NAME|FILE",
-        help=f"A preset ({', '.join(preset_names())}), a YAML file or a ROS parameter file",
+        action="append",
+        help=f"A preset ({', '.join(preset_names())}), a YAML file or a ROS parameter file. "
+        "Give it again to lay one over another",
     )
     parser.add_argument(
         "--set",
@@ -54,8 +56,10 @@ def add_flags(parser: argparse.ArgumentParser, *flags: str) -> None:
 
 
 def given_settings(options: argparse.Namespace) -> dict[str, Value]:
-    """The config file, then `--set`, then the flags."""
-    values = read_config(options.config) if getattr(options, "config", None) else {}
+    """The config files, then `--set`, then the flags."""
+    values: dict[str, Value] = {}
+    for source in getattr(options, "config", None) or ():
+        values |= read_config(source)
     for assignment in getattr(options, "set", ()):
         key, equals, value = assignment.partition("=")
         if not equals:
@@ -65,6 +69,13 @@ def given_settings(options: argparse.Namespace) -> dict[str, Value]:
         if (value := getattr(options, key, None)) is not None:
             values[key] = SETTINGS[key].check(flag, value)
     return values
+
+
+def as_parameters(message: str) -> str:
+    """Reword a message for ROS, where the trace flags are parameters."""
+    for flag in TRACE_FLAGS:
+        message = message.replace(flag, f"the parameter {_FLAGS[flag][0]}")
+    return message
 
 
 def load_config(options: argparse.Namespace, base: Mapping[str, Value] | None = None) -> Config:

@@ -47,6 +47,8 @@ class EgoEstimator:
         if force is None:
             force = road_load(config.vehicle, ego.speed, ego.grade)
         self._actuator = ActuatorModel(config.vehicle.actuator_lag, ego.stamp, force)
+        # Kept here, since a long silence outlasts the actuator model's memory.
+        self._impulse = 0.0
 
     def commanded(self, now: float, force: float, holding: bool = False) -> None:
         self._actuator.apply(now, force)
@@ -80,7 +82,7 @@ class EgoEstimator:
             self._position += self._dead_reckon(before, change, elapsed)[1]
         else:
             self._position += (self.ego.speed + ego.speed) / 2 * elapsed
-        self.ego = ego
+        self.ego, self._impulse = ego, self._actuator.at(ego.stamp)[1]
         if ego.stamp - self._history[-1][0] >= _HISTORY_SPACING:
             self._history.append((ego.stamp, self._position, ego.speed))
 
@@ -124,7 +126,7 @@ class EgoEstimator:
     def _explained_change(self, time: float) -> float:
         """The change of speed since the last odometry that the model accounts for."""
         car, since = self.config.vehicle, self.ego.stamp
-        impulse = self._actuator.at(time)[1] - self._actuator.at(since)[1]
+        impulse = self._actuator.at(time)[1] - self._impulse
         load = road_load(car, self._filter.value, self.ego.grade)
         return (impulse - load * (time - since)) / car.mass
 

@@ -77,6 +77,7 @@ class _Table:
 
     def _time_column(self) -> Heading | None:
         if self.options.time_step:
+            self._notes.append(f"took the rows as {self.options.time_step:g} s apart, as told")
             return None
         found = [heading for heading in self.headings if heading.is_time]
         found = [heading for heading in found if heading.text.lower() != "date"] or found
@@ -113,7 +114,7 @@ class _Table:
         unit = given if given != "header" else stated or implied
         if unit is None:
             raise InputError(
-                f"column {_listed([heading])} states no unit; use --speed-unit m/s, km/h or mph"
+                f"column {_listed([heading])} states no known unit; use --speed-unit m/s|km/h|mph"
             )
         return SPEED_UNITS[unit]
 

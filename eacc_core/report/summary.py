@@ -101,7 +101,7 @@ def summary_table(figures: Figures) -> list[list[str]]:
         rows.append([label, shown(figures[key], digits), shown(leader.get(key), digits)])
     times = (shown(1000 * figures[key], 2) for key in ("median_step_time", "p99_step_time"))
     for label, text in (
-        ("Energy saved (%)", shown(figures["saving_percent"])),
+        ("Saved, at equal speed and distance (%)", shown(figures["saving_percent"])),
         ("Median time gap (s)", shown(figures["median_time_gap"])),
         ("Least gap (m)", shown(figures["least_gap"], 2)),
         ("Steps below / above the window", "{steps_below_window} / {steps_above_window}"),
@@ -136,6 +136,7 @@ def remarks(figures: Figures) -> list[str]:
         *(f"Note: {note}" for note in figures["notes"]),
         *(f"From {time:.1f} s: {problem}" for problem, time in figures["problems"].items()),
         *(f"FAILED: {name}" for name in figures["failed_checks"]),
+        *(["All checks passed."] if figures["passed"] else []),
     ]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.control.modes import Mode
+from eacc_core.settings import GapSettings
 from eacc_core.sim.run import Run
 
 LEAST_GAP = 1.0
@@ -67,7 +68,8 @@ def _comfort(run: Run, _: bool) -> float:
 def _rest_gap(run: Run, limits: list[float]) -> float:
     if abs(run.speed[-1]) > _AT_REST:
         return _NEVER
-    return float(min(run.gap[-1] - limits[0], limits[1] - run.gap[-1]))
+    gap = float(run.gap[-1]) - (run.config.gap.standstill - GapSettings.standstill)
+    return min(gap - limits[0], limits[1] - gap)
 
 
 def _moves_off(run: Run, within: float) -> float:
@@ -100,7 +102,9 @@ EXPECTATIONS = {
         "",
         lambda run, _: _holds(not run.in_mode(Mode.EMERGENCY).any()),
     ),
-    "rest_gap": Expectation([2.0, 5.0], "Ends at rest, with a gap in this range", "m", _rest_gap),
+    "rest_gap": Expectation(
+        [2.0, 5.0], "Ends at rest in this range of gaps, which moves with s0", "m", _rest_gap
+    ),
     "stops": Expectation(
         True, "Comes to rest", "m/s", lambda run, _: _AT_REST - _least(np.abs(run.speed))
     ),

@@ -52,8 +52,8 @@ class Trip:
         return (self.energy_wh - gained) * scale
 
     def saving_percent(self, other: Trip) -> float:
-        """The corrected saving against `other`. NaN where that uses next to nothing, or gains."""
-        baseline = other.corrected_wh(other.distance)
+        """The corrected saving against `other`. NaN if this stands, or that uses nothing."""
+        baseline = other.corrected_wh(other.distance) if self.distance > 1 else 0.0
         return (
             100 * (1 - self.corrected_wh(other.distance) / baseline) if baseline > 0.1 else math.nan
         )

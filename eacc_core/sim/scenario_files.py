@@ -173,7 +173,10 @@ def _argument(name: str, value: Any) -> object:
     if isinstance(shape, list):
         if not isinstance(value, list) or len(value) != 2:
             raise InputError(f"{name} must be a range such as {shape}")
-        return [Setting(0.0, "", limits=(0, 1e6)).check(name, end) for end in value]
+        ends = [float(Setting(0.0, "", limits=(0, 1e6)).check(name, end)) for end in value]
+        if ends[0] > ends[1]:
+            raise InputError(f"{name} must give its lower end first")
+        return ends
     assert isinstance(shape, bool | float | str)
     choices = tuple(mode.value for mode in Mode) if name == "final_mode" else ()
     limits = (0, 1e6) if isinstance(shape, float) else None

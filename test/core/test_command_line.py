@@ -52,6 +52,13 @@ def test_bad_input_gets_one_line(eacc, words, cause):
     assert cause in text
 
 
+def test_configs_lie_one_over_another(eacc, tmp_path):
+    (tmp_path / "car.yaml").write_text("vehicle.mass: 1500\ncontroller: nominal")
+    text = eacc("settings", "--config", "car.yaml", "--config", "eco")[1]
+    assert "vehicle.mass=1500" in text
+    assert "controller=eco" in text
+
+
 def test_collision_fails_the_run(eacc, tmp_path):
     (tmp_path / "wall.csv").write_text("t,mps\n0,20\n1.5,0\n9,0\n")
     status, text = eacc(

@@ -58,10 +58,13 @@ def test_scenario_passes_over_ros(tmp_path, name):
     assert summary(tmp_path)["name"] == name
 
 
-def test_demo_names_a_misspelt_argument():
-    result = demo("controler:=nominal")
+@pytest.mark.parametrize(
+    ("argument", "cause"), [("controler:=eco", "'controller'"), ("namespace:=my-car", "letters")]
+)
+def test_demo_names_a_bad_argument(argument, cause):
+    result = demo(argument)
     assert result.returncode == 2
-    assert "did you mean 'controller'" in result.stderr
+    assert cause in result.stderr
 
 
 def test_simulator_brakes_when_the_controller_dies(peer, start, tmp_path):

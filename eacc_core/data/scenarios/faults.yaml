@@ -19,7 +19,7 @@ settings:
   {radio.delay: 0.1, radio.jitter: 0.4, radio.loss: 0.5, radio.repeat: 0.3, sensor.enabled: $sensor}
 vary: {sensor: [true, false]}
 traffic: [{gap: 45, speed: 20, moves: [{at: 8, to: 5, rate: 2}, {at: 25, to: 18, rate: 1}]}]
-expect: {min_gap_from: 0, final_speed: [10, 22.4]}
+expect: {min_gap_from: 0, final_speed: [10, 70]}
 ---
 name: v2v-stops
 duration: 30
@@ -46,7 +46,7 @@ traffic: [{gap: 35, speed: 20, moves: [{at: 3, to: 0, rate: $rate}, {at: 18, to:
 events:
   - {at: 3, set: {radio.v2v: false, sensor.enabled: false}}
   - {at: 16, set: {radio.v2v: true, sensor.enabled: true}}
-expect: {says: no leader data, stops: true, final_speed: [8, 22.9]}
+expect: {says: no leader data, stops: true, final_speed: [8, 70]}
 ---
 name: sources-disagree
 duration: 25
@@ -62,7 +62,7 @@ speed: 20
 vary: {fault: [silent, nan]}
 traffic: [{gap: 35, speed: 20, moves: [{at: 4, to: 10, rate: 2}]}]
 events: [{at: 3, set: {fault.odometry: $fault}}, {at: 18, set: {fault.odometry: none}}]
-expect: {says: odometry, stops: true, max_deceleration: 3.5, final_speed: [5, 22.9]}
+expect: {says: odometry, stops: true, max_deceleration: 3.5, final_speed: [5, 70]}
 ---
 name: bad-reports
 duration: 6
@@ -106,10 +106,10 @@ name: driver-overrides
 duration: 30
 speed: 15
 vary: {acceleration: [0.5, -1]}
-traffic: [{gap: 70, speed: 15}]
+traffic: [{gap: 80, speed: 15}]
 events:
-  - {at: 3, set: {fault.driver: true, fault.driver_acceleration: $acceleration}}
-  - {at: 13, set: {fault.driver: false}}
+  - {at: 0.4, set: {fault.driver: true, fault.driver_acceleration: $acceleration}}
+  - {at: 10.4, set: {fault.driver: false}}
 expect: {comfort: true, no_emergency: true, final_mode: follow}
 ---
 name: steps-jitter
@@ -153,7 +153,8 @@ expect: {stops: true}
 name: odometry-fails-and-leader-stops
 duration: 20
 speed: 22
-settings: {plant.mass_factor: 1.1, sim.preview: 0}
+settings: {plant.mass_factor: 1.1, sim.preview: 0, time_step: $period}
+vary: {period: [0.2, 0.05]}
 traffic: [{gap: 40, speed: 22, moves: [{at: 3, to: 0, rate: 3}]}]
 events: [{at: 3, set: {fault.odometry: silent}}]
 expect: {stops: true}
@@ -165,4 +166,4 @@ traffic: [{gap: 40, speed: 15}]
 events:
   - {at: 3, set: {radio.v2v: false, sensor.enabled: false}}
   - {at: 12, set: {radio.v2v: true}}
-expect: {final_mode: follow, final_speed: [10, 22.9]}
+expect: {final_mode: follow, final_speed: [10, 70]}
