@@ -82,12 +82,12 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
 
 
 def platoon_figure(runs: Sequence[Run]) -> Figure:
-    from matplotlib import cm
+    from matplotlib import colormaps
 
     figure, axes = panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.6)
     axes[0].plot(runs[0].time, runs[0].leader_speed, color=GREY, lw=1, label="leader")
     for place, run in enumerate(runs):
-        colour = cm.ScalarMappable(cmap="viridis").cmap(0.9 * place / len(runs))
+        colour = colormaps["viridis"](0.9 * place / len(runs))
         label = f"car {place + 1}" if place in (0, len(runs) - 1) else None
         axes[0].plot(run.time, run.speed, color=colour, lw=1, label=label)
         axes[1].plot(run.time, run.gap, color=colour, lw=1)

@@ -170,7 +170,7 @@ EXPECTATIONS = {
 
 def _overspeed(run: Run) -> float:
     """A car that starts above its set speed, or has it lowered, may take time to slow down."""
-    excess = run.speed - run.set_speed
+    excess: Array = run.speed - run.set_speed
     excused = (np.diff(run.set_speed, prepend=math.inf) < 0) | (run.overridden > 0)
     worst, allowed = -math.inf, 0.0
     for over, restart in zip(excess.tolist(), excused.tolist(), strict=True):

@@ -107,5 +107,6 @@ def window_excess(run: Run) -> tuple[Array, Array]:
     Near rest the window closes to the point s0, so the upper limit stops `CLOSED_WINDOW` above it.
     """
     upper = np.maximum(run.max_gap, run.config.gap.standstill + CLOSED_WINDOW)
-    below, above = run.min_gap - run.gap, np.where(np.isfinite(run.gap), run.gap - upper, 0.0)
+    below: Array = run.min_gap - run.gap
+    above = np.where(np.isfinite(run.gap), run.gap - upper, 0.0)
     return np.where(below > _TOLERANCE, below, 0.0), np.where(above > _TOLERANCE, above, 0.0)
