@@ -12,14 +12,12 @@ from typing import Any
 
 from eacc_core.control.controller import CruiseController
 from eacc_core.control.signals import Command, EgoState, LeaderReport
-from eacc_core.control.validation import RefusedError
+from eacc_core.control.validation import CLOCK_TOLERANCE, RefusedError
 from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.pose import Pose
 
 _POSE_SPACING = 0.02
-#: Inputs stamped further ahead of the clock than this, in s, wait for the next step.
-_EARLY = 0.02
 _COMPLAINT_TIME = 1.0
 _PROFILE_TIMEOUT = 10.0
 
@@ -68,10 +66,11 @@ class Inbox:
 
     def _add_report(self, now: float, source: str, message: Any) -> Command | None:
         latest = self._latest
-        between = 0 <= now - self._stepped < self.controller.config.time_step - 1e-6
-        if not (
-            latest and between and max(latest[0], seconds(message.header.stamp)) < now + _EARLY
-        ):
+        period = self.controller.config.time_step
+        between = 0 <= now - self._stepped < period - 1e-6
+        # A simulator sends a step's inputs ahead of its clock. Those wait for that step.
+        horizon = now + min(CLOCK_TOLERANCE, period / 2)
+        if not (latest and between and max(latest[0], seconds(message.header.stamp)) < horizon):
             self._pending[source].append(message)
             return None
         command = self.controller.react(now, self._ego(), self._reports(now, source, [message]))

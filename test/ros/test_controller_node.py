@@ -42,11 +42,11 @@ def test_follows_and_tells_its_plan(peer, road):
 
 
 def test_goes_on_without_v2v_and_brakes_without_any_source(road):
-    road.sources = ["sensor"]
+    road.sources, road.gap = ["sensor"], 110.0
     command, status = road.drive(10)
     assert (command.mode, list(status.problems)) == (WheelForceCommand.FOLLOW, ["v2v is silent"])
     road.sources = []
-    command, status = road.drive(5)
+    command, status = road.drive(9)
     assert (command.mode, list(status.problems)) == (WheelForceCommand.DEGRADED, ["no leader data"])
     assert command.force < -1000
     road.sources = ["v2i"]
