@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.config import Config
+from eacc_core.config import GRAVITY, Config
 from eacc_core.model.drive import Drive
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.sim.metrics import CLOSED_WINDOW, Trip, driven_trip
@@ -56,8 +56,10 @@ class _Search:
         times = self._times(math.ceil(end))
         leader = driven_trip(config, motor, times, drive.speeds_at(times))
         self.distance = leader.distance
-        #: What the correction for distance charges for a metre not driven.
+        #: What the correction for distance charges for a metre not driven, less its climb.
         self._price = 3600 * leader.corrected_wh(self.distance) / max(self.distance, 1.0)
+        last_grade = drive.grades_at(np.array([self.distance - gap])) + config.plant.grade
+        self._price -= float(self._climbing(last_grade)[0])
 
     def _times(self, steps: int) -> Array:
         return np.linspace(0, self._end, steps + 1)
@@ -69,13 +71,19 @@ class _Search:
         step = self._end / (len(speeds) - 1)
         return np.append(0.0, np.cumsum(speeds[1:] + speeds[:-1]) * step / 2)
 
+    def _climbing(self, grade: Array) -> Array:
+        return self._mass * GRAVITY * grade / np.sqrt(1 + grade * grade)
+
     def _energy(self, before: Array, after: Array, step: float, grade: Array) -> Array:
         car, mean = self._config.vehicle, (before + after) / 2
         force = self._mass * (after - before) / step + sum(resistances(self._config, mean, grade))
         force = np.where(mean > 0, force, 0.0)
         beyond = np.maximum(np.maximum(force - car.max_force, car.min_force - force), 0.0)
         banned = np.maximum(np.maximum(-after, after - self._config.set_speed), 0.0)
-        energy = self._motor.battery_power(force, mean) * step + _PENALTY * beyond
+        # The work of climbing is the same at any pace. Left in, it would reward hurrying through
+        # the steps that this pass takes to be downhill.
+        power = self._motor.battery_power(force, mean) - self._climbing(grade) * mean
+        energy = power * step + _PENALTY * beyond
         return np.asarray(energy + _PENALTY * self._mass * (banned + (after < -1e-9)))
 
     def _outside(self, speeds: Array, gaps: Array) -> Array:
@@ -161,7 +169,10 @@ class _Search:
         return speeds
 
     def _grades(self, speeds: Array) -> Array:
-        return self._drive.grades_at(self._positions(speeds) - self._gap) + self._config.plant.grade
+        """In the middle of the step after each node."""
+        places = self._positions(speeds) - self._gap
+        places[:-1] += np.diff(places) / 2
+        return self._drive.grades_at(places) + self._config.plant.grade
 
     def refined(self, speeds: Array) -> Array:
         """Halve h, and descend until the finest lattice gains no more."""

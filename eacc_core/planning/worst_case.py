@@ -37,7 +37,6 @@ class Solution:
     point: Array
     upper_bound: float
     duality_gap: float
-    newton_steps: int = 0
 
 
 class WorstCase:
@@ -99,7 +98,7 @@ class WorstCase:
         radius = self._radius
         best: Solution | None = None
         base, base_value, step = angles, -np.inf, np.zeros_like(angles)
-        for iteration in range(1, _MAX_ITERATIONS + 1):
+        for _ in range(_MAX_ITERATIONS):
             guess = radius * np.cos(angles)
             spread = radius * np.abs(np.sin(angles)) + 1e-150
             evaluated = self._evaluate(linear, guess)
@@ -112,7 +111,7 @@ class WorstCase:
             error = slope - diagonal * guess
             gap = max(2 * float(radius * np.abs(error).sum() - error @ guess), 0.0)
             if best is None or gap < best.duality_gap:
-                best = Solution(point, value + gap, gap, iteration)
+                best = Solution(point, value + gap, gap)
             if gap <= self._tolerance:
                 self._angles = np.clip(angles, 0.02, np.pi - 0.02)
                 break
@@ -121,7 +120,7 @@ class WorstCase:
                 at_vertex = self._evaluate(linear, vertex)
                 if at_vertex is not None and self._proves(vertex, at_vertex[2]):
                     self._vertex = vertex
-                    return Solution(at_vertex[0], at_vertex[3], 0.0, iteration)
+                    return Solution(at_vertex[0], at_vertex[3], 0.0)
             if value < base_value - 1e-12 * (1 + abs(value)):
                 step = step / 3
             else:

@@ -15,7 +15,7 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2rem }
-img { max-width: 100%; height: auto } .table { overflow-x: auto }
+img { max-width: 100%; height: auto } .table { overflow-x: auto; margin: 1.2rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #dde2e8 }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }

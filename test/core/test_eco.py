@@ -43,6 +43,16 @@ def test_comes_close_to_the_limit_and_does_not_beat_it(drive):
         assert 0.9 <= share < 1
 
 
+def test_limit_holds_on_hills():
+    times = np.arange(121.0)
+    hills = Drive("", times, 14 + 3 * np.sin(times / 7), grades=0.04 * np.sin(times / 5))
+    config = Config.from_mapping(eco(60))
+    scenario = following(hills, config)
+    limit = energy_limit(config, MOTOR, hills, scenario.traffic[0].gap, 120.0)
+    own = metrics.own_trip(simulate(config, scenario), MOTOR)
+    assert 0 < limit.trip.saving_percent(own) < 10
+
+
 def test_limit_smooths_out_a_ripple():
     times = np.arange(121.0)
     leader = Drive("", times, 18 + 2 * np.sin(times * np.pi / 5))
