@@ -62,13 +62,12 @@ def run(options: argparse.Namespace) -> bool:
     check_writable(options.out, ())
     seeds = range(config.sim.seed, config.sim.seed + options.episodes)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
-    work = functools.partial(least_gaps, config)
-    results: list[tuple[float, int]] = []
+    jobs = [functools.partial(least_gaps, config, batch) for batch in batches]
     with progress_bar(len(seeds), "episodes") as progress:
-        for batch in run_jobs(work, batches, options.workers, options.scheduler):
-            results += batch
-            progress(len(results))
-    results.sort()
+        found = run_jobs(
+            jobs, lambda done: progress(done * _BATCH), options.workers, options.scheduler
+        )
+    results = sorted(result for batch in found for result in batch)
     failures = [seed for gap, seed in results if gap < LEAST_GAP]
     collisions = sum(gap <= 0 for gap, _ in results)
     print(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import operator
 from pathlib import Path
 
 from eacc_core.cli import options as shared
@@ -74,11 +73,7 @@ def run(options: argparse.Namespace) -> bool:
     entries = compare.recorded(config, drive)
     jobs = compare.make_jobs(config, drive, previews, with_peers, with_limit, not options.no_trade)
     with progress_bar(len(jobs), "runs") as progress:
-        for done, found in enumerate(
-            run_jobs(operator.methodcaller("__call__"), jobs, options.workers), 1
-        ):
-            entries += found
-            progress(done)
+        entries += [entry for found in run_jobs(jobs, progress, options.workers) for entry in found]
     if with_limit:
         accuracy = max(entry.accuracy for entry in entries if entry.follower == "limit")
         notes.append(f"the limit's energy moves by at most {100 * accuracy:.3f}% between grids")

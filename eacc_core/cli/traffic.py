@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import functools
-import operator
 from pathlib import Path
 
 from eacc_core.cli import options as shared
@@ -71,11 +70,8 @@ def run(options: argparse.Namespace) -> bool:
         for seed in seeds
         for ours in (True, False)
     ]
-    outcomes: list[Outcome] = []
     with progress_bar(len(jobs), "runs") as progress:
-        for outcome in run_jobs(operator.methodcaller("__call__"), jobs, options.workers):
-            outcomes.append(outcome)
-            progress(len(outcomes))
+        outcomes = run_jobs(jobs, progress, options.workers)
     rows = [
         _figures(outcome, min(one.trip.distance for one in pair))
         for pair in zip(outcomes[::2], outcomes[1::2], strict=True)

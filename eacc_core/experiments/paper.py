@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib.util
 import math
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -155,10 +154,7 @@ def reproduce(
     workers: int,
     progress: Callable[[float], None],
 ) -> Row:
-    rows: list[Row] = []
-    for done, result in enumerate(run_jobs(operator.methodcaller("__call__"), jobs, workers), 1):
-        rows += result
-        progress(done)
+    rows: list[Row] = [row for result in run_jobs(jobs, progress, workers) for row in result]
     checks = _checks(config, motors[0], rows)
     energy = {"own_wh": energy_check.own_energy_wh(), "sumo_wh": math.nan}
     if sumo_installed():

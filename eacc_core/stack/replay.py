@@ -35,12 +35,7 @@ def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
     roles = {
         prefix + role: role
         for role, kind in TOPICS.items()
-        if bag.topics.get(prefix + role) == kind
-    }
-    roles = {
-        topic: role
-        for topic, role in roles.items()
-        if role not in ("status", "plan", "wheel_force")
+        if bag.topics.get(prefix + role) == kind and role not in ("status", "plan", "wheel_force")
     }
     if "odom" not in roles.values():
         roles[bag.topic(ODOMETRY, "", f"a topic named {prefix}odom")] = "odom"
