@@ -9,6 +9,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ControllerStatus.msg
+  msg/GoverningLimit.msg
   msg/GradeProfile.msg
   msg/LeaderTrajectory.msg
   msg/SpeedPlan.msg

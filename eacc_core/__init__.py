@@ -1,9 +1,8 @@
 """Ecological adaptive cruise control. These names are the whole public Python interface."""
 
 from eacc_core.config import Config
-from eacc_core.control.controller import CruiseController
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import Command, EgoState, LeaderReport
+from eacc_core.controller import CruiseController
+from eacc_core.signals import Command, EgoState, LeaderReport, Mode
 
 __all__ = ["Command", "Config", "CruiseController", "EgoState", "LeaderReport", "Mode"]
 __version__ = "0.1.0"

@@ -11,8 +11,8 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from eacc_core.control.validation import RefusedError
 from eacc_core.errors import InputError
+from eacc_core.perception.validation import RefusedError
 from eacc_core.stack import autoware
 from eacc_core.stack.pose import Pose
 from eacc_ros import diagnostics, parameters, transport

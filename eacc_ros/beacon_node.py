@@ -9,8 +9,8 @@ from eacc.msg import LeaderTrajectory, SpeedPlan
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from eacc_core.control.validation import RefusedError
 from eacc_core.declaration import Setting
+from eacc_core.perception.validation import RefusedError
 from eacc_core.stack.beacon import beacon
 from eacc_core.stack.messages import seconds
 from eacc_ros import diagnostics, parameters, transport

@@ -6,12 +6,12 @@ import math
 from typing import Any
 
 import numpy as np
-from eacc.msg import ControllerStatus, SpeedPlan, WheelForceCommand
+from eacc.msg import ControllerStatus, GoverningLimit, SpeedPlan, WheelForceCommand
 
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import Command, Status
+from eacc_core.signals import Command, Mode, Status
 from eacc_core.sim.platoon import PlatoonCar
 from eacc_core.sim.run import Recorder
+from eacc_core.sim.topics import sensed
 from eacc_core.stack import messages
 from eacc_ros import transport
 
@@ -30,10 +30,9 @@ class SimulatedCar:
         }
         self._latest: dict[Any, Any] = {}
         self._fresh = False
-        outputs = {WheelForceCommand: "wheel_force", ControllerStatus: "status", SpeedPlan: "plan"}
         self._topics = {
             kind: node.create_subscription(kind, prefix + name, self._on_message, transport.OUTPUT)
-            for kind, name in outputs.items()
+            for name, (kind, _) in transport.OUTPUTS.items()
         }
         self._expected: list[Any] = []
 
@@ -43,7 +42,7 @@ class SimulatedCar:
         self._node.on_answer()
 
     def connected(self) -> bool:
-        """Whether a controller hears the car and has answered. It need not send status or plan."""
+        """Whether a controller hears the car and has answered. It need only send forces."""
         self._expected = [
             kind
             for kind, topic in self._topics.items()
@@ -64,7 +63,7 @@ class SimulatedCar:
         return bool(self._latest[WheelForceCommand].mode == WheelForceCommand.INACTIVE)
 
     def publish(self) -> None:
-        for topic, fields in messages.sensed(self.world, *self.world.sense(), self.epoch):
+        for topic, fields in sensed(self.world, *self.world.sense(), self.epoch):
             self._inputs[topic].publish(transport.filled(transport.INPUTS[topic][0](), fields))
 
     def advance(self) -> bool:
@@ -85,6 +84,7 @@ class SimulatedCar:
             filtered=status.filtered,
             recovering=status.recovering,
             duality_gap=status.duality_gap,
+            limit=self._latest.get(GoverningLimit, GoverningLimit()).name,
         )
         mode = messages.MODES[force.mode] if force.mode < len(messages.MODES) else Mode.DEGRADED
         command = Command(force.force, force.acceleration, mode, details)

@@ -6,7 +6,14 @@ import array
 from typing import Any
 
 import numpy as np
-from eacc.msg import GradeProfile, LeaderTrajectory
+from eacc.msg import (
+    ControllerStatus,
+    GoverningLimit,
+    GradeProfile,
+    LeaderTrajectory,
+    SpeedPlan,
+    WheelForceCommand,
+)
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
@@ -27,6 +34,12 @@ INPUTS = {
     "override": (Bool, LATEST),
     "grade_ahead": (GradeProfile, LATEST),
     **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
+}
+OUTPUTS = {
+    "wheel_force": (WheelForceCommand, COMMAND),
+    "status": (ControllerStatus, OUTPUT),
+    "plan": (SpeedPlan, OUTPUT),
+    "limit": (GoverningLimit, OUTPUT),
 }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 from pathlib import Path
 
 from eacc_core.cli import options as shared
@@ -14,6 +15,7 @@ from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
 from eacc_core.sim.scenario import following
+from eacc_core.sim.topics import record_step
 from eacc_core.stack.recording import Recording
 
 
@@ -43,9 +45,8 @@ def run(options: argparse.Namespace) -> bool:
     with contextlib.ExitStack() as stack:
         listener = None
         if options.record:
-            listener = stack.enter_context(
-                contextlib.closing(Recording(options.record))
-            ).simulated_step
+            recording = stack.enter_context(contextlib.closing(Recording(options.record)))
+            listener = functools.partial(record_step, recording)
         progress = stack.enter_context(progress_bar(scenario.duration, "s"))
         runs = simulate_platoon(config, scenario, options.followers, progress, listener)
     text, passed = conclude(runs, motor, options.out)

@@ -9,7 +9,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.control.controller import CruiseController
+from eacc_core.controller import CruiseController
 from eacc_core.io.trace import load_drive
 from eacc_core.planning.lmi import SemidefiniteProgram
 from eacc_core.planning.mpc import MpcPlanner

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.control.controller import CruiseController
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import EgoState, LeaderReport
+from eacc_core.controller import CruiseController
 from eacc_core.experiments import sumo_tools
 from eacc_core.io.motors import load_powertrain
+from eacc_core.signals import EgoState, LeaderReport, Mode
 from eacc_core.sim import metrics
 from eacc_core.sim.plant import Plant
 

@@ -1,1 +1,1 @@
-"""Planners behind one protocol, and the solvers they use."""
+"""From a `Scene` to a plan: the leader's predicted future, the planners and their solvers."""

@@ -27,7 +27,7 @@ from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY, Config
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.model.vehicle import acceleration_bounds, disturbance_bounds
-from eacc_core.planning import limits
+from eacc_core.planning import envelope
 from eacc_core.planning.energy_fit import EnergyFit
 from eacc_core.planning.protocol import Plan, PlanningError, Situation
 from eacc_core.planning.qp import UNBOUNDED, QuadraticProgram, quadratic_program
@@ -97,10 +97,10 @@ class EcoPlanner:
         self._input_bounds = acceleration_bounds(config)
 
         # The tube: a disturbance builds up only until feedback removes it.
-        acting = np.minimum(ends, limits.FEEDBACK_TIME)
+        acting = np.minimum(ends, envelope.FEEDBACK_TIME)
         slower, faster = disturbance_bounds(config)
         self._speed_limit = config.set_speed - faster * acting
-        self._least = window.standstill + limits.gap_margin(config)
+        self._least = window.standstill + envelope.allowances(config).gap_margin
         self._least += faster * acting * (acting / 2 + window.min_time)
         self._far_tube = -slower * acting * (acting / 2 + window.max_time)
         self._program = functools.lru_cache(maxsize=48)(self._build)
@@ -203,13 +203,13 @@ class EcoPlanner:
     def _bounds(self, situation: Situation, gaps: Array, guess: _Guess) -> tuple[Array, Array]:
         """For the rows that `_build` stacks: speed, both gap limits, braking and waste."""
         window, speed, size = self._config.gap, situation.speed, len(_CELLS)
-        ceiling = limits.speed_ceiling(speed, self._speed_limit, self._ends)
+        ceiling = envelope.speed_ceiling(speed, self._speed_limit, self._ends)
         least = self._least + window.min_time * speed - gaps
         if situation.relief is not None:
             least -= np.interp(self._ends, self._samples, situation.relief[: self.steps + 1])
-        spare = limits.resting_allowance(self._config, guess.speeds)
+        spare = envelope.resting_allowance(self._config, guess.speeds)
         greatest = window.standstill + np.maximum(spare, -self._far_tube) + window.max_time * speed
-        fastest = limits.catch_up_speeds(speed, ceiling, self._ends, self._input_bounds[1])
+        fastest = envelope.catch_up_speeds(speed, ceiling, self._ends, self._input_bounds[1])
         reachable = self._far @ (np.diff(fastest, prepend=speed) / _CELLS)
         regenerating = (guess.load + self._fit.regeneration[guess.cells])[:_WASTE_CELLS]
         free = np.full(size, UNBOUNDED)

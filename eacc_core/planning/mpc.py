@@ -18,7 +18,6 @@ _NEAR_PENALTY = 300.0
 _FAR_PENALTY = 3.0
 #: The maximum gap matters less with each step ahead, with this time constant in s.
 _FAR_PATIENCE = 1.0
-_STARTING_SPEED = 0.4
 
 
 class _Stage:
@@ -59,8 +58,9 @@ class MpcPlanner:
         self.steps = size = config.horizon
         self._hard = _Stage(problem, problem.hessian, problem.rows)
         least, greatest = problem.open_tube
+        self._starting_speed = problem.allowances.starting_speed
         #: The speed at which the window is as wide as the tube at the horizon's end.
-        self._tube_speed = _STARTING_SPEED + (greatest[-1] - least[2 * size - 1]) / (
+        self._tube_speed = self._starting_speed + (greatest[-1] - least[2 * size - 1]) / (
             config.gap.max_time - config.gap.min_time
         )
 
@@ -85,9 +85,10 @@ class MpcPlanner:
         # Near rest the window is narrower than the tube. The hard problem stays feasible there only
         # by a jolt, which a supervised car does without.
         near_rest = (
-            situation.leader_speeds[size] < self._tube_speed or situation.speed < _STARTING_SPEED
+            situation.leader_speeds[size] < self._tube_speed
+            or situation.speed < self._starting_speed
         )
-        if situation.relief is None and not (problem.config.supervisor and near_rest):
+        if situation.relief is None and not near_rest:
             least, greatest = problem.open_tube
             solution = self._hard.solve(linear, lower - least, upper - greatest)
         eased = solution is None

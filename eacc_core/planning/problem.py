@@ -17,7 +17,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.model.vehicle import acceleration_bounds
-from eacc_core.planning import limits
+from eacc_core.planning import envelope
 from eacc_core.planning.protocol import Situation
 from eacc_core.planning.qp import UNBOUNDED
 
@@ -30,7 +30,7 @@ class Problem:
     """
 
     def __init__(self, config: Config, disturbance: tuple[float, float]) -> None:
-        self.config = config
+        self.config, self.allowances = config, envelope.allowances(config)
         self.size = size = config.horizon
         self.disturbance = low, high = disturbance
         self.centre, self.radius = (low + high) / 2, (high - low) / 2
@@ -53,7 +53,7 @@ class Problem:
 
         #: The least and greatest effect of w on each row: the whole of each constraint LMI.
         self.open_tube = self._tube(self.rows)
-        recent = age * config.time_step < limits.FEEDBACK_TIME - 1e-9
+        recent = age * config.time_step < envelope.FEEDBACK_TIME - 1e-9
         self.feedback_tube = self._tube(self.rows * np.tile(recent, (3, 1)))
         # Brakes do not reverse the car, so an eased plan need not guard against that.
         self.feedback_tube[0][:size] = 0.0
@@ -80,7 +80,7 @@ class Problem:
         lower, upper = np.full(3 * size, -UNBOUNDED), np.full(3 * size, UNBOUNDED)
         lower[:size] = -speed
         upper[:size] = self.config.set_speed - speed
-        least = gap.standstill + limits.gap_margin(self.config) + gap.min_time * speed
+        least = gap.standstill + self.allowances.gap_margin + gap.min_time * speed
         lower[size : 2 * size] = least - gaps
         upper[2 * size :] = gap.standstill + gap.max_time * speed - gaps
         return lower, upper
@@ -90,11 +90,11 @@ class Problem:
         size, speed = self.size, situation.speed
         if situation.relief is not None:
             lower[size : 2 * size] -= situation.relief[1 : size + 1]
-        ceiling = limits.speed_ceiling(speed, np.maximum(upper[:size] + speed, 0.0), self.times)
+        ceiling = envelope.speed_ceiling(speed, np.maximum(upper[:size] + speed, 0.0), self.times)
         upper[:size] = np.maximum(ceiling - speed, self.input_bounds[0] * self.times)
-        fastest = limits.catch_up_speeds(speed, ceiling, self.times, self.input_bounds[1])
+        fastest = envelope.catch_up_speeds(speed, ceiling, self.times, self.input_bounds[1])
         upper[2 * size :] += np.maximum(
-            limits.resting_allowance(self.config, speed + self.times / 4), 0
+            envelope.resting_allowance(self.config, speed + self.times / 4), 0
         )
         inputs = np.diff(fastest, prepend=speed) / self.config.time_step
         np.maximum(upper[2 * size :], self.rows[2 * size :] @ inputs, out=upper[2 * size :])

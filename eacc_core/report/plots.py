@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
 from eacc_core.sim import metrics
@@ -13,14 +16,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, GREY, PALE = "#0072b2", "#d55e00", "#009e73", "#6b7480", "#e2efe6"
+_BAND, _BAND_HEIGHT = "Limit", 0.25
+#: The commonest limits keep their colours from one report to the next.
+_LIMIT_COLOURS = {
+    "planner": "#b9d7ea",
+    "set_speed": GREEN,
+    "minimum_gap": "#e69f00",
+    "comfort": "#cc79a7",
+    "safe_distance": "#f0e442",
+    "safety_filter": "#c1121f",
+    "hold": GREY,
+}
+_OTHER_COLOURS = (BLUE, "#7b4fa3", "#8c564b", "#17becf", "#000000", "#a6d854", ORANGE, "#fbb4ae")
 
 
 def panels(labels: Sequence[str], across: str, height: float = 1.9) -> tuple[Figure, Any]:
     """A column of axes with these labels, and `across` under the last."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(10, height * len(labels) + 0.5), constrained_layout=True)
-    column = figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0]
+    shares = [_BAND_HEIGHT if label == _BAND else 1.0 for label in labels]
+    figure = Figure(figsize=(10, height * sum(shares) + 0.5), constrained_layout=True)
+    grid = {"height_ratios": shares}
+    column = figure.subplots(len(labels), sharex=True, squeeze=False, gridspec_kw=grid)[:, 0]
     for axes, label in zip(column, labels, strict=True):
         axes.set_ylabel(label)
         axes.grid(color="#e8ebef")
@@ -52,9 +69,24 @@ def draw_gap(axes: Any, run: Run, colour: str = BLUE) -> None:
     legend(axes)
 
 
+def draw_limits(axes: Any, run: Run) -> None:
+    """A band, coloured by what governs each step."""
+    others = itertools.cycle(_OTHER_COLOURS)
+    starts = np.flatnonzero(np.diff(run.limit_index, prepend=-1))
+    spans = np.diff(run.time[starts], append=run.time[-1])
+    for index, name in enumerate(run.limit_names):
+        own = run.limit_index[starts] == index
+        colour = _LIMIT_COLOURS.get(name) or next(others)
+        bars = list(zip(run.time[starts][own], spans[own], strict=True))
+        axes.broken_barh(bars, (0, 1), color=colour, linewidth=0, label=literal(name))
+    axes.set_ylim(0, 1)
+    axes.set_yticks([])
+    legend(axes)
+
+
 def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
-    """Speed, gap and energy; and unless `brief`, force and step time."""
-    labels = ["Speed (m/s)", "Gap (m)", "Battery energy (Wh)", "Force (N)", "Step time (ms)"]
+    """Speed, gap and energy; and unless `brief`, force, the governing limit and step time."""
+    labels = ["Speed (m/s)", "Gap (m)", "Battery energy (Wh)", "Force (N)", _BAND, "Step time (ms)"]
     figure, axes = panels(labels[:3] if brief else labels, "Time (s)", 1.6 if brief else 1.9)
     name = run.config.controller
     axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
@@ -76,8 +108,9 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
                 at = flags > 0
                 axes[3].plot(run.time[at], run.force[at], ".", color=colour, ms=3, label=label)
         legend(axes[3])
-        axes[4].plot(run.time, 1000 * run.step_time, ".", color=BLUE, ms=2)
-        axes[4].set_ylim(bottom=0)
+        draw_limits(axes[4], run)
+        axes[5].plot(run.time, 1000 * run.step_time, ".", color=BLUE, ms=2)
+        axes[5].set_ylim(bottom=0)
     return figure
 
 

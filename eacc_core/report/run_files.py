@@ -33,16 +33,16 @@ def trace_csv(run: Run, motor: Powertrain) -> str:
         "eased": run.eased,
         "filtered": run.filtered,
     }
-    row = ",".join(["{:.10g}"] * len(columns)) + ",{.value}\n"
-    rows = map(row.format, *columns.values(), run.modes)
-    return ",".join([*columns, "mode"]) + "\n" + "".join(rows)
+    row = ",".join(["{:.10g}"] * len(columns)) + ",{.value},{}\n"
+    rows = map(row.format, *columns.values(), run.modes, run.limits)
+    return ",".join([*columns, "mode", "limit"]) + "\n" + "".join(rows)
 
 
 def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tuple[str, bool]:
     """Write the files, if there is a folder. Return the text to print, and whether all passed."""
     cars = [summary.summarise(run, motor) for run in runs]
     figures, first = dict(cars[0]), runs[0]
-    tables = [summary.summary_table(figures)]
+    tables = [summary.summary_table(figures), summary.limit_table(figures)]
     if len(cars) > 1:
         tables.append(summary.platoon_table(cars))
         failures = [
@@ -63,7 +63,7 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
                 "The saving is corrected for final speed and distance."
             ),
             *map(page.paragraph, summary.remarks(figures)),
-            page.image(plots.run_figure(first, motor), "Speed, gap, energy, force and step time"),
+            page.image(plots.run_figure(first, motor), "Speed, limits, gap, energy and force"),
         ]
         if len(runs) > 1:
             parts.append(page.image(plots.platoon_figure(runs), "Speed and gap of each car"))

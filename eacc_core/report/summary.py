@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from eacc_core import __version__
-from eacc_core.control.modes import Mode
 from eacc_core.io.documents import FORMAT
 from eacc_core.model.powertrain import Powertrain
+from eacc_core.signals import Mode
 from eacc_core.sim import metrics
 from eacc_core.sim.judge import judge
 from eacc_core.sim.run import Run
@@ -30,6 +31,11 @@ def trip_figures(trip: metrics.Trip) -> Figures:
         "rms_acceleration": metrics.rms(trip.accelerations),
         "peak_acceleration": float(np.abs(trip.accelerations).max(initial=0)),
     }
+
+
+def _limit_shares(run: Run) -> dict[str, float]:
+    """The share of the steps that each limit governed, the greatest first."""
+    return {name: count / len(run.time) for name, count in Counter(run.limits).most_common()}
 
 
 def summarise(run: Run, motor: Powertrain) -> Figures:
@@ -61,6 +67,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
         "eased_steps": int(run.eased.sum()),
         "filtered_steps": int(run.filtered.sum()),
         "emergency_steps": int(run.in_mode(Mode.EMERGENCY).sum()),
+        "limit_shares": _limit_shares(run),
         "greatest_duality_gap": float(run.duality_gap.max()),
         "median_step_time": float(np.median(run.step_time)),
         "p99_step_time": float(np.quantile(run.step_time, 0.99)),
@@ -111,6 +118,11 @@ def summary_table(figures: Figures) -> list[list[str]]:
     ):
         rows.append([label, text.format(**figures), ""])
     return rows
+
+
+def limit_table(figures: Figures) -> list[list[str]]:
+    shares = figures["limit_shares"].items()
+    return [["Governed by", "Steps (%)"], *([name, shown(100 * share)] for name, share in shares)]
 
 
 def platoon_table(cars: list[Figures]) -> list[list[str]]:

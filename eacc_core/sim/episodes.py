@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.control.estimator import Motion
-from eacc_core.control.safety import SafetyFilter
-from eacc_core.control.tracker import Road, Threat
 from eacc_core.model.vehicle import road_load
+from eacc_core.perception.scene import Motion, Threat
+from eacc_core.supervision.safety_filter import SafetyFilter
 
 _DURATION = 20.0
 
@@ -21,7 +20,7 @@ def safe_gap(config: Config, speed: float, leader_speed: float, grade: float) ->
     force = road_load(config.vehicle, speed, math.atan(grade))
     motion = Motion(speed, 0.0, 0.0, force, math.atan(grade), 0.0, 0.0)
     safety = SafetyFilter(config)
-    safety.observe(0.0, motion, Road(threats=(Threat(0.0, 0.0, leader_speed, 0.0),)), False)
+    safety.observe(0.0, motion, [Threat(0.0, 0.0, leader_speed, 0.0)], False)
     return -safety.margin(force)
 
 

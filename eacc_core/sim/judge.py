@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.control.modes import Mode
 from eacc_core.settings import GapSettings
+from eacc_core.signals import Mode
 from eacc_core.sim.run import Run
 
 LEAST_GAP = 1.0

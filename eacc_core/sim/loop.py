@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable
 
 from eacc_core.config import Config, describes_world
-from eacc_core.control.controller import CruiseController
-from eacc_core.control.signals import Command, EgoState, LeaderReport
-from eacc_core.planning.factory import make_planner
+from eacc_core.controller import CruiseController
+from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
+from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.sim.disturbance import Disturbance
 from eacc_core.sim.run import Recorder, Run
 from eacc_core.sim.scenario import Scenario

@@ -11,8 +11,7 @@ import numpy.typing as npt
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import Command
+from eacc_core.signals import Command, Mode
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.world import World
 
@@ -30,6 +29,8 @@ class Run:
     scenario: Scenario
     problems: dict[str, float]
     dropped_reports: int
+    #: The limits that governed, in the order in which they first did. `limit_index` points here.
+    limit_names: tuple[str, ...]
     time: Array
     speed: Array
     gap: Array
@@ -41,6 +42,7 @@ class Run:
     leader_grade: Array
     set_speed: Array
     mode_index: Array
+    limit_index: Array
     eased: Array
     filtered: Array
     recovering: Array
@@ -58,6 +60,10 @@ class Run:
         return [_MODES[int(index)] for index in self.mode_index]
 
     @property
+    def limits(self) -> list[str]:
+        return [self.limit_names[int(index)] for index in self.limit_index]
+
+    @property
     def min_gap(self) -> Array:
         return self.config.gap.standstill + self.config.gap.min_time * np.maximum(self.speed, 0)
 
@@ -73,6 +79,7 @@ class Recorder:
         self._world, self._config = world, world.config
         self._columns: dict[str, array[float]] = {}
         self._problems: dict[str, float] = {}
+        self._limits: dict[str, int] = {}
         self._dropped = 0
 
     def step(self, command: Command, step_time: float) -> bool:
@@ -92,6 +99,7 @@ class Recorder:
             "leader_grade": float(world.grades_at(leader_position)[0]),
             "set_speed": world.config.set_speed,
             "mode_index": _MODES.index(command.mode),
+            "limit_index": self._limits.setdefault(status.limit or "unknown", len(self._limits)),
             "eased": status.eased,
             "filtered": status.filtered,
             "recovering": status.recovering,
@@ -113,4 +121,5 @@ class Recorder:
 
     def run(self) -> Run:
         columns = {name: np.array(values) for name, values in self._columns.items()}
-        return Run(self._config, self._world.scenario, self._problems, self._dropped, **columns)
+        scenario, limits = self._world.scenario, tuple(self._limits)
+        return Run(self._config, scenario, self._problems, self._dropped, limits, **columns)

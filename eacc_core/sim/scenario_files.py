@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from eacc_core.config import checked
-from eacc_core.control.modes import Mode
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError, unknown
 from eacc_core.io.documents import beside, read_documents
 from eacc_core.io.samples import MAX_DURATION, MAX_SPEED
 from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
+from eacc_core.signals import Mode
 from eacc_core.sim.judge import EXPECTATIONS
 from eacc_core.sim.scenario import Event, Scenario, Vehicle
 

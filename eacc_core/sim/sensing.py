@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.control.signals import LeaderReport
-from eacc_core.control.validation import MAX_SPEEDS
+from eacc_core.perception.validation import MAX_SPEEDS
+from eacc_core.signals import LeaderReport
 from eacc_core.sim.traffic import Ahead
 
 _FALSE_LAUNCH = 1.5

@@ -9,7 +9,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.control.signals import EgoState, LeaderReport
+from eacc_core.signals import EgoState, LeaderReport
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
 from eacc_core.sim.scenario import Scenario

@@ -9,8 +9,8 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
-from eacc_core.control.modes import Mode
-from eacc_core.control.validation import MAX_SPEEDS, RefusedError
+from eacc_core.perception.validation import MAX_SPEEDS, RefusedError
+from eacc_core.signals import Mode
 from eacc_core.stack import lane, messages
 from eacc_core.stack.pose import Pose
 

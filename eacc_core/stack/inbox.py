@@ -5,20 +5,18 @@ Messages are read by attribute, so rclpy's and rosbags' classes both work.
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections import deque
 from typing import Any
 
-from eacc_core.control.controller import CruiseController
-from eacc_core.control.signals import Command, EgoState, LeaderReport
-from eacc_core.control.validation import CLOCK_TOLERANCE, RefusedError
+from eacc_core.controller import CruiseController
+from eacc_core.perception.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
 from eacc_core.settings import SOURCES
+from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.pose import Pose
 
 _POSE_SPACING = 0.02
-_COMPLAINT_TIME = 1.0
 _PROFILE_TIMEOUT = 10.0
 
 
@@ -32,7 +30,6 @@ class Inbox:
         self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
         self._pending: dict[str, deque[Any]] = {source: deque(maxlen=32) for source in SOURCES}
         self._stepped = -math.inf
-        self._refused, self._complaint, self._complained = 0, "", -math.inf
 
     @property
     def speed(self) -> float:
@@ -73,16 +70,15 @@ class Inbox:
         if not (latest and between and max(latest[0], seconds(message.header.stamp)) < horizon):
             self._pending[source].append(message)
             return None
-        command = self.controller.react(now, self._ego(), self._reports(now, source, [message]))
-        return command and self._annotated(now, command)
+        return self.controller.react(now, self._ego(), [self._report(source, message)])
 
     def step(self, now: float) -> Command:
         reports = []
         for source, messages in self._pending.items():
-            reports += self._reports(now, source, list(messages))
+            reports += [self._report(source, message) for message in messages]
             messages.clear()
         self._stepped = now
-        return self._annotated(now, self.controller.step(now, self._ego(), reports))
+        return self.controller.step(now, self._ego(), reports)
 
     def _ego(self) -> EgoState | None:
         if self._latest is None:
@@ -96,22 +92,15 @@ class Inbox:
                 return EgoState(stamp, speed, pose.grade, self._overridden, ahead, profile.spacing)
         return EgoState(stamp, speed, pose.grade, self._overridden)
 
-    def _reports(self, now: float, source: str, messages: list[Any]) -> list[LeaderReport]:
-        reports = []
-        for message in messages:
-            stamp = seconds(message.header.stamp)
-            try:
-                gap = self._gap(stamp, message)
-            except RefusedError as error:
-                self._refused += 1
-                self._complaint, self._complained = f"dropped a {source} report: {error}", now
-                continue
-            reports.append(
-                LeaderReport(
-                    stamp, source, gap, message.speeds, message.time_step, message.vehicle_id
-                )
-            )
-        return reports
+    def _report(self, source: str, message: Any) -> LeaderReport | Unreadable:
+        stamp = seconds(message.header.stamp)
+        try:
+            gap = self._gap(stamp, message)
+        except RefusedError as error:
+            return Unreadable(source, str(error))
+        return LeaderReport(
+            stamp, source, gap, message.speeds, message.time_step, message.vehicle_id
+        )
 
     def _gap(self, stamp: float, message: Any) -> float:
         frame = message.header.frame_id
@@ -136,14 +125,3 @@ class Inbox:
                 return pose.towards(later[1], (stamp - time) / (later[0] - time))
             later = time, pose
         return pose.moved(speed * (stamp - time))
-
-    def _annotated(self, now: float, command: Command) -> Command:
-        if not self._refused:
-            return command
-        recent = 0 <= now - self._complained < _COMPLAINT_TIME
-        status = dataclasses.replace(
-            command.status,
-            problems=command.status.problems + (self._complaint,) * recent,
-            dropped_reports=command.status.dropped_reports + self._refused,
-        )
-        return dataclasses.replace(command, status=status)

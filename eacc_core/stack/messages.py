@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import Command, EgoState, LeaderReport
-from eacc_core.control.validation import MAX_SPEEDS
-from eacc_core.sim.world import World
+from eacc_core.perception.validation import MAX_SPEEDS
+from eacc_core.signals import Command, EgoState, LeaderReport, Mode
 
 Fields = dict[str, Any]
 
@@ -70,26 +67,6 @@ def leader_trajectory(
     }
 
 
-def sensed(
-    world: World, ego: EgoState | None, reports: list[LeaderReport], epoch: float = 0.0
-) -> Iterator[tuple[str, Fields]]:
-    """The topics and messages that carry what a simulated car senses."""
-    config = world.config
-    if (
-        any("fault.driver" in event.settings for event in world.scenario.events)
-        or config.fault.driver
-    ):
-        yield "override", {"data": config.fault.driver}
-    if ego is not None:
-        yield "odom", odometry(ego, world.plant.position, epoch)
-        if len(ego.grade_ahead):
-            profile = {"spacing": ego.grade_spacing, "grades": np.asarray(ego.grade_ahead)}
-            yield "grade_ahead", {"header": header(epoch + ego.stamp, CAR_FRAME), **profile}
-    for report in reports:
-        position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
-        yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
-
-
 def wheel_force(now: float, frame: str, command: Command, immediate: bool = False) -> Fields:
     return {
         "header": header(now, frame),
@@ -129,4 +106,16 @@ def speed_plan(now: float, frame: str, command: Command, config: Config) -> Fiel
         "header": header(now + config.vehicle.actuator_lag, frame),
         "time_step": config.time_step,
         "speeds": np.asarray(command.status.plan[:MAX_SPEEDS], dtype=float),
+    }
+
+
+def outputs(
+    now: float, frame: str, command: Command, config: Config, speed: float, step_time: float
+) -> dict[str, Fields]:
+    """What a controller publishes at each step, by topic."""
+    return {
+        "wheel_force": wheel_force(now, frame, command),
+        "plan": speed_plan(now, frame, command, config),
+        "limit": {"header": header(now, frame), "name": command.status.limit},
+        "status": status(now, frame, command, config, speed, step_time),
     }

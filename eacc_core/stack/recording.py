@@ -6,21 +6,23 @@ import json
 from pathlib import Path
 
 from eacc_core.config import Config
-from eacc_core.control.signals import Command, EgoState, LeaderReport
 from eacc_core.io.bags import ODOMETRY, BagWriter, serialised
 from eacc_core.settings import SOURCES
-from eacc_core.sim.world import World
 from eacc_core.stack import messages
 
+OUTPUTS = {
+    "wheel_force": "eacc/msg/WheelForceCommand",
+    "status": "eacc/msg/ControllerStatus",
+    "plan": "eacc/msg/SpeedPlan",
+    "limit": "eacc/msg/GoverningLimit",
+}
 #: The controller's topics, and `settings`, which only a recording has.
 TOPICS = {
     "odom": ODOMETRY,
     "override": "std_msgs/msg/Bool",
     "grade_ahead": "eacc/msg/GradeProfile",
     **{f"leader/{source}": "eacc/msg/LeaderTrajectory" for source in SOURCES},
-    "wheel_force": "eacc/msg/WheelForceCommand",
-    "status": "eacc/msg/ControllerStatus",
-    "plan": "eacc/msg/SpeedPlan",
+    **OUTPUTS,
     "settings": "std_msgs/msg/String",
 }
 CLOCK = "/clock"
@@ -47,20 +49,6 @@ class Recording:
             self.write(now, config, "settings", {"data": json.dumps(config.to_mapping())})
         data = message if isinstance(message, bytes) else serialised(TOPICS[topic], message)
         self._writer.write(self._prefix + topic, TOPICS[topic], now, data)
-
-    def simulated_step(
-        self, world: World, ego: EgoState | None, reports: list[LeaderReport], command: Command
-    ) -> None:
-        """Record a step of the plain simulator as the messages that the nodes would exchange."""
-        now, config, frame = world.clock, world.config, messages.CAR_FRAME
-        speed = max(world.plant.speed, 0.0)
-        for topic, fields in (
-            *messages.sensed(world, ego, reports),
-            ("wheel_force", messages.wheel_force(now, frame, command)),
-            ("status", messages.status(now, frame, command, config, speed, 0.0)),
-            ("plan", messages.speed_plan(now, frame, command, config)),
-        ):
-            self.write(now, config, topic, fields)
 
     def close(self) -> None:
         self._writer.close()

@@ -8,15 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from eacc_core.config import Config, refuse_baseline
-from eacc_core.control.controller import CruiseController
-from eacc_core.control.modes import Mode
-from eacc_core.control.signals import Command
+from eacc_core.controller import CruiseController
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.io.bags import ODOMETRY, Bag
+from eacc_core.signals import Command, Mode
 from eacc_core.stack import messages
 from eacc_core.stack.inbox import Inbox
-from eacc_core.stack.recording import CLOCK, TOPICS
+from eacc_core.stack.recording import CLOCK, OUTPUTS, TOPICS
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
     roles = {
         prefix + role: role
         for role, kind in TOPICS.items()
-        if bag.topics.get(prefix + role) == kind and role not in ("status", "plan", "wheel_force")
+        if bag.topics.get(prefix + role) == kind and role not in OUTPUTS
     }
     if "odom" not in roles.values():
         roles[bag.topic(ODOMETRY, "", f"a topic named {prefix}odom")] = "odom"

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport, Mode
-from eacc_core.control.modes import Conditions, next_mode
+from eacc_core.supervision.modes import Conditions, next_mode
 
 
 def settled(speed=20.0, gap=40.0, **overrides):

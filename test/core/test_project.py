@@ -10,7 +10,18 @@ from eacc_core import Config
 from eacc_core.cli.settings import markdown
 from eacc_core.sim.judge import EXPECTATIONS
 
-LAYERS = ["model", "io", "planning", "control", "sim", "stack", "experiments", "report", "cli"]
+LAYERS = [
+    "model",
+    "perception",
+    "planning",
+    "supervision",
+    "io",
+    "stack",
+    "sim",
+    "experiments",
+    "report",
+    "cli",
+]
 
 
 def imports(path):
@@ -34,6 +45,23 @@ def test_imports_point_one_way(checkout):
         assert [
             (path.name, name) for path in paths for name in imports(path) if name.startswith(banned)
         ] == []
+
+
+def test_the_control_step_reads_no_file(checkout):
+    banned = ("eacc_core.planners", "eacc_core.resources", "pathlib", "os", "yaml")
+    for layer in ("perception", "planning", "supervision"):
+        for path in (checkout / "eacc_core" / layer).glob("*.py"):
+            assert [name for name in imports(path) if name.startswith(banned)] == []
+            assert not re.search(r"\b(open|loadtxt)\(", path.read_text(encoding="utf-8"))
+
+
+def test_only_the_choice_of_parts_reads_the_supervisor_flag(checkout):
+    readers = {
+        path.name
+        for path in (checkout / "eacc_core").rglob("*.py")
+        if "config.supervisor" in path.read_text(encoding="utf-8")
+    }
+    assert readers == {"parts.py", "envelope.py"}
 
 
 def test_controller_loads_no_heavy_library():

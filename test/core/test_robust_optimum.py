@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from eacc_core import Config
+from eacc_core.planners import make_planner
 from eacc_core.planning import worst_case
-from eacc_core.planning.factory import make_planner
 from eacc_core.planning.lmi import SemidefiniteProgram
 from eacc_core.planning.mpc import MpcPlanner
 from eacc_core.planning.protocol import Situation

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from eacc_core import Config
 from eacc_core.cli.campaign import least_gaps
-from eacc_core.control.safety import closest_approach
 from eacc_core.sim.episodes import episode
 from eacc_core.sim.judge import EXPECTATIONS, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario_files import find_scenarios, parse_scenario, shipped_scenarios
+from eacc_core.supervision.stopping import closest_approach
 
 CONTROLLERS = ["nominal", "robust", "eco"]
 

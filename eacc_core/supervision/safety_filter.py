@@ -8,50 +8,23 @@ docs/safety.md has the whole argument.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from eacc_core.config import GRAVITY, Config
-from eacc_core.control.estimator import Motion
-from eacc_core.control.tracker import Leader, Road, Threat
 from eacc_core.model.vehicle import disturbance_bounds, road_load
+from eacc_core.perception.scene import Motion, Threat
+from eacc_core.supervision.stopping import closest_approach
 
-#: The soft limit closes in on the hard one with this time constant, in s.
-_APPROACH_TIME = 1.2
 #: For this long after hard braking, in s, a new track is no excuse: it may be the same vehicle.
 _ALERT_TIME = 1.0
-
-
-def closest_approach(
-    gap: float,
-    speed: float,
-    acceleration: float,
-    hold: float,
-    braking: float,
-    leader_speed: float,
-    leader_braking: float,
-) -> float:
-    """The least gap to come, if the car accelerates for `hold` seconds and then brakes to rest.
-
-    The leader brakes to rest from the start. Both rates of braking are positive.
-    """
-    least = math.inf
-    for duration, rate in ((hold, acceleration), (math.inf, -braking)):
-        while duration > 0:
-            own = rate if speed > 0 or rate > 0 else 0.0
-            other = -leader_braking if leader_speed > 0 else 0.0
-            if own == 0 and duration == math.inf:
-                break
-            own_stop = speed / -own if own < 0 else math.inf
-            other_stop = leader_speed / -other if other < 0 else math.inf
-            span = min(duration, own_stop, other_stop)
-            opening, curvature = leader_speed - speed, other - own
-            if 0 < -opening < curvature * span:
-                least = min(least, gap - opening * opening / (2 * curvature))
-            gap += (opening + curvature * span / 2) * span
-            least = min(least, gap)
-            speed = 0.0 if span == own_stop else speed + own * span
-            leader_speed = 0.0 if span == other_stop else leader_speed + other * span
-            duration -= span
-    return least
+#: During a recovery the leader may brake this many times as hard as it is measured to.
+_MEASURED_BRAKING = 1.25
+#: `safety.odometry_error` covers noise up to this, in m/s. More is added to the speed.
+_COVERED_NOISE = 0.05
+#: Halvings of the range of force, which leave an error of under 0.03% of it.
+_BISECTIONS = 12
+#: Stand in for no braking (m/s²) and no room (m), so that the arithmetic stays finite.
+_LEAST_BRAKING = _LEAST_ROOM = 0.1
 
 
 class SafetyFilter:
@@ -68,7 +41,12 @@ class SafetyFilter:
         self._worst_push = disturbance_bounds(config)[1]
 
     def observe(
-        self, now: float, motion: Motion, road: Road, newcomer: bool, remaining: float | None = None
+        self,
+        now: float,
+        motion: Motion,
+        threats: Sequence[Threat],
+        newcomer: bool,
+        remaining: float | None = None,
     ) -> None:
         """Set up the worst cases, for a command that lasts a period or the `remaining` part of one.
 
@@ -81,22 +59,23 @@ class SafetyFilter:
             math.sin(motion.grade) + car.rolling * math.cos(motion.grade)
         )
         self._drag = car.drag * motion.speed**2
-        self._braking = max(-self._acceleration(car.min_force + self._drag), 0.1)
+        self._braking = max(-self._acceleration(car.min_force + self._drag), _LEAST_BRAKING)
         speed = max(motion.speed, 0.0) + motion.doubt + safety.odometry_error
-        speed += max(motion.noise - 0.05, 0.0)
-        self._speed = max(speed + car.actuator_lag * self._acceleration(motion.force), 0.0)
+        speed += max(motion.noise - _COVERED_NOISE, 0.0)
+        #: The fastest that the lead state can be.
+        self.speed = max(speed + car.actuator_lag * self._acceleration(motion.force), 0.0)
         self._front = motion.position + car.actuator_lag * speed + safety.gap_error + safety.margin
-        self._now, self._position = now, motion.position
-        self._cases = [self._worst_case(threat) for threat in road.threats]
+        self._now = now
+        self._cases = [self._worst_case(threat) for threat in threats]
 
         if newcomer or self._granted > 0:
             self._update_allowance(motion, newcomer)
         if remaining is not None:
             self._hold = max(remaining, 0.0) + safety.jitter
         if self._granted > 0:
-            allowance = self._allowance_at(now + self._hold)
+            allowance = self.allowance_at(now + self._hold)
             self._cases = [(gap + allowance, pace, rate) for gap, pace, rate in self._cases]
-            self._cases += [self._measured_case(threat) for threat in road.threats]
+            self._cases += [self._measured_case(threat) for threat in threats]
 
     def _update_allowance(self, motion: Motion, newcomer: bool) -> None:
         """A state is safe if the car may keep its speed for one more step."""
@@ -107,7 +86,7 @@ class SafetyFilter:
             # Easing off an acceleration in comfort costs some more distance.
             gain = max(motion.acceleration, 0.0)
             gain *= self._hold + gain / self._config.comfort.jerk
-            self._granted = deficit + gain * self._speed / self._braking
+            self._granted = deficit + gain * self.speed / self._braking
             self._granted_at = self._now
 
     @property
@@ -115,7 +94,7 @@ class SafetyFilter:
         """Whether the car is still in the unsafe state that a newcomer put it in."""
         return self._granted > 0
 
-    def _allowance_at(self, time: float) -> float:
+    def allowance_at(self, time: float) -> float:
         """The part of the safe distance that a cut-in took and that is not yet due back."""
         share = (time - self._granted_at) / self._config.safety.recovery_time
         return self._granted * max(1 - share * share, 0.0)
@@ -136,20 +115,20 @@ class SafetyFilter:
 
     def _measured_case(self, threat: Threat) -> tuple[float, float, float]:
         """The same for a leader that keeps on as measured, with a quarter more braking."""
-        speed, braking = max(threat.speed, 0.0), max(-1.25 * threat.acceleration, 0.0)
+        speed, braking = max(threat.speed, 0.0), max(-_MEASURED_BRAKING * threat.acceleration, 0.0)
         ahead = self._now - threat.stamp + self._config.vehicle.actuator_lag
         if braking > 0:
             ahead = min(ahead, speed / braking)
         gap = threat.position + (speed - braking * ahead / 2) * ahead - self._front
         # Inside the margin already, it is enough not to close in any further.
-        return max(gap, 0.1), max(speed - braking * ahead, 0.0), braking
+        return max(gap, _LEAST_ROOM), max(speed - braking * ahead, 0.0), braking
 
     def margin(self, force: float) -> float:
         """The metres to spare in the worst case, if `force` is commanded now."""
         least, acceleration = math.inf, self._acceleration(force)
         for gap, speed, braking in self._cases:
             approach = closest_approach(
-                gap, self._speed, acceleration, self._hold, self._braking, speed, braking
+                gap, self.speed, acceleration, self._hold, self._braking, speed, braking
             )
             least = min(least, approach)
         return least
@@ -160,7 +139,7 @@ class SafetyFilter:
             return force
         safe = self._config.vehicle.min_force
         if self.margin(safe) >= 0:
-            for _ in range(12):
+            for _ in range(_BISECTIONS):
                 middle = (safe + force) / 2
                 if self.margin(middle) >= 0:
                     safe = middle
@@ -170,20 +149,17 @@ class SafetyFilter:
             self._braked_hard = self._now
         return safe
 
-    def soft_limit(self, leader: Leader) -> float:
-        """The acceleration that nears the filter's boundary gently, so that it seldom acts."""
-        safety = self._config.safety
-        seen = leader.usual_age
-        smooth = Threat(
-            self._now - seen, self._position + leader.gap - leader.speed * seen, leader.speed, 0.0
+    def margin_behind(self, threat: Threat, acceleration: float) -> float:
+        """The metres to spare behind one `threat`, with no allowance for a cut-in."""
+        gap, speed, braking = self._worst_case(threat)
+        return closest_approach(
+            gap, self.speed, acceleration, self._hold, self._braking, speed, braking
         )
-        gap, speed, braking = self._worst_case(smooth)
-        margin = closest_approach(gap, self._speed, 0.2, self._hold, self._braking, speed, braking)
-        noise = 2 * (leader.gap_noise + leader.speed_noise * leader.speed / safety.leader_braking)
-        margin += self._allowance_at(self._now + _APPROACH_TIME) - noise - 0.03 * self._speed
-        opening = leader.speed * (1 + min(leader.acceleration, 0.0) / braking) - self._speed
-        reaction = self._hold + self._config.vehicle.actuator_lag + self._speed / self._braking
-        return (opening + margin / _APPROACH_TIME) / reaction
+
+    @property
+    def stopping_time(self) -> float:
+        """How long the car takes to stop, and so the metres that each m/s adds to its stop."""
+        return self._hold + self._config.vehicle.actuator_lag + self.speed / self._braking
 
     def blind_deceleration(self) -> float:
         """The even braking that stops short of where the last known leader could have stopped."""
@@ -191,4 +167,11 @@ class SafetyFilter:
             (gap + speed * speed / (2 * braking) for gap, speed, braking in self._cases if braking),
             default=math.inf,
         )
-        return self._speed**2 / (2 * max(room - self._speed * self._hold, 0.1))
+        return self.speed**2 / (2 * max(room - self.speed * self._hold, _LEAST_ROOM))
+
+
+class IdleFilter(SafetyFilter):
+    """Knows the worst cases, and passes every force."""
+
+    def limit(self, force: float) -> float:
+        return force

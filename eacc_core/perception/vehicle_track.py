@@ -9,8 +9,8 @@ from collections import deque
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.control.drift_filter import DriftFilter
-from eacc_core.control.signals import LeaderReport
+from eacc_core.perception.drift_filter import DriftFilter
+from eacc_core.signals import LeaderReport
 
 #: No road vehicle changes speed faster, in m/s². A greater change is another vehicle.
 _IMPOSSIBLE_ACCELERATION = 12.0

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.control.signals import EgoState, LeaderReport
 from eacc_core.settings import SOURCES
+from eacc_core.signals import EgoState, LeaderReport
 
 MAX_SPEEDS = 1024
 #: Clocks of different machines may differ by this much, in s.
@@ -22,6 +23,14 @@ _MAX_GRADE = 0.6
 
 class RefusedError(Exception):
     """An input cannot be used. The message says why."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in for a message that could not be made into a report, so that it is counted too."""
+
+    source: str
+    reason: str
 
 
 def number(value: Any) -> float:

@@ -1,19 +1,10 @@
-"""The controller's modes, and the one function that moves between them."""
+"""The one function that moves between the controller's modes."""
 
 from __future__ import annotations
 
-import enum
 from dataclasses import dataclass
 
-
-class Mode(enum.Enum):
-    INACTIVE = "inactive"
-    CRUISE = "cruise"
-    FOLLOW = "follow"
-    HOLD = "hold"
-    DEGRADED = "degraded"
-    EMERGENCY = "emergency"
-    OVERRIDDEN = "overridden"
+from eacc_core.signals import Mode
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Chooses the planner that a config names."""
+"""Builds the planner that a config names, with the motor map that it needs."""
 
 from eacc_core.config import Config
 from eacc_core.io.motors import load_powertrain

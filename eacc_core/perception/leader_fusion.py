@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import weakref
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from eacc_core.config import Config
-from eacc_core.control.signals import LeaderReport
-from eacc_core.control.track import SharedPlan, Track
+from eacc_core.perception.scene import Leader, Threat, Traffic
+from eacc_core.perception.vehicle_track import Track
+from eacc_core.signals import LeaderReport
 
 _MAX_TRACKS = 12
 #: A silent source is reported for this long, in s, and then forgotten.
@@ -18,43 +18,6 @@ _SILENCE_MEMORY = 30.0
 _CLEAR_CONFIRMATION = 0.7
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
 _RADIO_PATIENCE = 5.0
-
-
-@dataclass(frozen=True)
-class Threat:
-    """A raw measurement: the leader was at `position` on the odometer at `stamp`."""
-
-    stamp: float
-    position: float
-    speed: float
-    acceleration: float
-
-
-@dataclass(frozen=True)
-class Leader:
-    """The best estimate of the nearest vehicle ahead, now."""
-
-    gap: float
-    speed: float
-    acceleration: float
-    source: str
-    speed_noise: float
-    gap_noise: float
-    usual_age: float
-    plan: SharedPlan | None
-    plan_source: str
-
-
-@dataclass(frozen=True)
-class Road:
-    """What is known of the road ahead. With no `leader` it is clear, unless it is `unknown`."""
-
-    leader: Leader | None = None
-    unknown: bool = False
-    #: Whether this is another vehicle than before.
-    changed: bool = False
-    threats: tuple[Threat, ...] = ()
-    problems: tuple[str, ...] = ()
 
 
 class LeaderTracker:
@@ -94,6 +57,12 @@ class LeaderTracker:
         if len(self._tracks) > _MAX_TRACKS:
             self._evict(now)
 
+    def _state(self, track: Track, now: float) -> tuple[float, float, float]:
+        return track.state_at(now)
+
+    def _noise(self, track: Track) -> tuple[float, float]:
+        return track.speed_noise, track.gap_noise
+
     def _evict(self, now: float) -> None:
         def rank(key: tuple[str, str]) -> tuple[bool, bool, float]:
             track = self._tracks[key]
@@ -124,7 +93,7 @@ class LeaderTracker:
                 lost.append(track)
         return lost
 
-    def look(self, now: float, position: float, speed: float) -> Road:
+    def look(self, now: float, position: float, speed: float) -> Traffic:
         """The road at `now`, for a car at `speed` whose odometer reads `position`."""
         fresh = [track for track in self._tracks.values() if self._fresh(track, now)]
         lost = self._unaccounted(fresh, now)
@@ -132,12 +101,12 @@ class LeaderTracker:
             if now - track.stamp > _SILENCE_MEMORY and track not in lost:
                 del self._tracks[key]
         if not fresh:
-            return Road(unknown=True, threats=self._threats, problems=("no leader data",))
+            return Traffic(unknown=True, threats=self._threats, problems=("no leader data",))
         sources = {track.source for track in fresh}
         silent = {track.source for track in self._tracks.values()} - sources
         problems = [f"{source} is silent" for source in sorted(silent)]
 
-        states = {track: track.state_at(now, raw=not self.config.supervisor) for track in fresh}
+        states = {track: self._state(track, now) for track in fresh}
         for track in fresh:
             track.handed_over = False
             track.usual_age = max(
@@ -163,12 +132,12 @@ class LeaderTracker:
         self._looked = now
         if lost:
             problems.append("no source sees the leader")
-            return Road(unknown=True, threats=self._threats, problems=tuple(problems))
+            return Traffic(unknown=True, threats=self._threats, problems=tuple(problems))
 
         previous = self._target
         self._target = target = min(witnesses, key=lambda track: states[track][0], default=None)
         if target is None:
-            return Road(problems=tuple(problems))
+            return Traffic(problems=tuple(problems))
         place, leader_speed, acceleration = states[target]
         self._closing = acceleration < -1 or leader_speed < max(speed - 2, 1)
         sharer = _trusted_sharer(
@@ -179,8 +148,7 @@ class LeaderTracker:
             leader_speed,
             acceleration,
             target.source,
-            target.speed_noise * self.config.supervisor,
-            target.gap_noise * self.config.supervisor,
+            *self._noise(target),
             target.usual_age,
             sharer.plan if sharer else None,
             sharer.source if sharer else "",
@@ -188,7 +156,17 @@ class LeaderTracker:
         same = previous is not None and (
             previous in target.companions or target in previous.companions
         )
-        return Road(leader, False, not same, self._threats, tuple(problems))
+        return Traffic(leader, False, not same, self._threats, tuple(problems))
+
+
+class RawTracker(LeaderTracker):
+    """The paper's car: it believes each report as it comes."""
+
+    def _state(self, track: Track, now: float) -> tuple[float, float, float]:
+        return track.state_at(now, raw=True)
+
+    def _noise(self, track: Track) -> tuple[float, float]:
+        return 0.0, 0.0
 
 
 def _agree(

@@ -1,6 +1,9 @@
-"""What all planners share about the limits: the tube, and how fast a limit may make the car go."""
+"""The envelope that all planners share: the tube, and how fast it may make the car go."""
 
 from __future__ import annotations
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,16 +18,30 @@ CATCH_UP_ACCELERATION = 1.5
 SLOW_DOWN_DECELERATION = 1.5
 #: The car rests this far beyond the standstill gap, in m.
 REST_CLEARANCE = 0.75
+#: The maximum gap at rest lies this far beyond that, in m, so that no plan creeps up.
+_REST_SLACK = 0.3
+#: The maximum gap uses at most this share of the drive force, which leaves some for feedback.
+_DRIVE_SHARE = 0.9
 
 
-def gap_margin(config: Config) -> float:
-    """Metres kept above the minimum gap for noise and lag, which the paper's car has not."""
-    return 0.4 if config.supervisor else 0.0
+@dataclass(frozen=True)
+class Allowances:
+    """What a plan leaves for a real car's noise and lag."""
+
+    #: Metres kept above the minimum gap.
+    gap_margin: float
+    #: Below this speed, in m/s, the hard problem is feasible only by a jolt, and is not tried.
+    starting_speed: float
+
+
+def allowances(config: Config) -> Allowances:
+    """Read once, when a planner is built. The paper's car is ideal, and needs none."""
+    return Allowances(0.4, 0.4) if config.supervisor else Allowances(0.0, -math.inf)
 
 
 def resting_allowance(config: Config, speeds: Array) -> Array:
     """Metres to add to the maximum gap, which closes in on s0 at rest. Negative once moving."""
-    return REST_CLEARANCE + 0.3 - config.gap.max_time / 2 * speeds
+    return REST_CLEARANCE + _REST_SLACK - config.gap.max_time / 2 * speeds
 
 
 def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
@@ -34,5 +51,5 @@ def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
 
 def catch_up_speeds(speed: float, ceiling: Array, times: Array, greatest: float) -> Array:
     """The fastest drive that the maximum gap may demand, for a car that can do `greatest` m/s²."""
-    rate = min(CATCH_UP_ACCELERATION, 0.9 * greatest)
+    rate = min(CATCH_UP_ACCELERATION, _DRIVE_SHARE * greatest)
     return np.asarray(np.minimum(speed + rate * times, ceiling))

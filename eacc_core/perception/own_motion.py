@@ -3,35 +3,28 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
 
 from eacc_core.config import Config
-from eacc_core.control.actuator import ActuatorModel
-from eacc_core.control.drift_filter import DriftFilter
-from eacc_core.control.signals import EgoState
 from eacc_core.model.vehicle import disturbance_bounds, road_load
+from eacc_core.perception.drift_filter import DriftFilter
+from eacc_core.perception.scene import STANDING_SPEED, Motion
+from eacc_core.perception.wheel_force import ActuatorModel
+from eacc_core.signals import EgoState
 
 #: The estimate of the disturbance never passes this, in m/s²: an unknown 12% slope.
 MAX_DISTURBANCE = 1.2
-#: Below this speed the car counts as standing, in m/s.
-STANDING_SPEED = 0.05
-_HISTORY_SPACING = 0.04
+#: The odometer is remembered at this spacing in s, for longer than any report may be late.
+_HISTORY_SPACING, _HISTORY_LENGTH = 0.04, 160
+#: No wind or rolling error is this large, in m/s², so it is a slope or a driver's foot.
 _LARGE_DISTURBANCE = 0.6
-
-
-@dataclass(frozen=True)
-class Motion:
-    """The car now. `force` is at the wheels; `acceleration` is what that gives."""
-
-    speed: float
-    position: float
-    acceleration: float
-    force: float
-    grade: float
-    disturbance: float
-    noise: float
-    #: How much faster the car may be than `speed`, after dead reckoning on a wrong model.
-    doubt: float = 0.0
+#: Variance a second of the speed and of the load. Small, since the model is good and loads slow.
+_SPEED_WALK = _LOAD_WALK = 0.002
+#: The odometry's noise until it has been learnt, in m/s.
+_FIRST_NOISE = 0.03
+#: Over a longer hole in the odometry, in s, the model's error says nothing of the load.
+_LONGEST_HOLE = 1.0
+#: Brakes are still letting go while they lag the command by this much, in m/s².
+_RELEASE_LAG = 0.2
 
 
 class EgoEstimator:
@@ -40,9 +33,9 @@ class EgoEstimator:
     def __init__(self, config: Config, ego: EgoState, force: float | None = None) -> None:
         self.config = config
         self.ego = ego
-        self._filter = DriftFilter(ego.speed, value_walk=0.002, drift_walk=0.002, noise=0.03)
+        self._filter = DriftFilter(ego.speed, _SPEED_WALK, _LOAD_WALK, _FIRST_NOISE)
         self._position = 0.0
-        self._history = deque([(ego.stamp, 0.0, ego.speed)], maxlen=160)
+        self._history = deque([(ego.stamp, 0.0, ego.speed)], maxlen=_HISTORY_LENGTH)
         self._holding = False
         if force is None:
             force = road_load(config.vehicle, ego.speed, ego.grade)
@@ -64,20 +57,8 @@ class EgoEstimator:
         before, change = estimate.value, self._explained_change(ego.stamp)
         if ego.overridden or self.ego.overridden:
             self._follow_driver(ego, (ego.speed - before) / elapsed)
-        elif not config.supervisor or elapsed > 1:
-            estimate.restart(ego.speed)
-        elif self._held_by_brakes(ego, before + change):
-            estimate.listen(ego.speed, elapsed)
-            estimate.value = ego.speed if abs(ego.speed) > 3 * estimate.noise else 0.0
         else:
-            rolling_back = ego.speed < -STANDING_SPEED - 2 * estimate.noise
-            # A large load that suddenly lets go was most likely a driver's foot.
-            surprise = ego.speed - before - change - estimate.drift * elapsed
-            released = abs(estimate.drift) > _LARGE_DISTURBANCE and surprise * estimate.drift < 0
-            estimate.update(ego.speed, elapsed, change, agile=rolling_back or released)
-            estimate.drift = min(max(estimate.drift, -MAX_DISTURBANCE), MAX_DISTURBANCE)
-            if not config.estimator:
-                estimate.restart(ego.speed)
+            self._filter_speed(ego, elapsed, change)
         if elapsed > config.safety.odometry_timeout:
             self._position += self._dead_reckon(before, change, elapsed)[1]
         else:
@@ -85,6 +66,24 @@ class EgoEstimator:
         self.ego, self._impulse = ego, self._actuator.at(ego.stamp)[1]
         if ego.stamp - self._history[-1][0] >= _HISTORY_SPACING:
             self._history.append((ego.stamp, self._position, ego.speed))
+
+    def _filter_speed(self, ego: EgoState, elapsed: float, change: float) -> None:
+        estimate = self._filter
+        predicted = estimate.value + change
+        if elapsed > _LONGEST_HOLE:
+            estimate.restart(ego.speed)
+        elif self._held_by_brakes(ego, predicted):
+            estimate.listen(ego.speed, elapsed)
+            estimate.value = ego.speed if abs(ego.speed) > 3 * estimate.noise else 0.0
+        else:
+            rolling_back = ego.speed < -STANDING_SPEED - 2 * estimate.noise
+            # A large load that suddenly lets go was most likely a driver's foot.
+            surprise = ego.speed - predicted - estimate.drift * elapsed
+            released = abs(estimate.drift) > _LARGE_DISTURBANCE and surprise * estimate.drift < 0
+            estimate.update(ego.speed, elapsed, change, agile=rolling_back or released)
+            estimate.drift = min(max(estimate.drift, -MAX_DISTURBANCE), MAX_DISTURBANCE)
+            if not self.config.estimator:
+                estimate.restart(ego.speed)
 
     def motion(self, now: float) -> Motion:
         """Carry the last odometry forward to `now` on the model."""
@@ -144,7 +143,9 @@ class EgoEstimator:
         if min(ego.speed, predicted) > STANDING_SPEED + 3 * self._filter.noise:
             return False
         force = self._actuator.at(self.ego.stamp)[0]
-        releasing = force < min(self._actuator.command - 0.2 * self.config.vehicle.mass, 0.0)
+        releasing = force < min(
+            self._actuator.command - _RELEASE_LAG * self.config.vehicle.mass, 0.0
+        )
         return self._holding or releasing
 
     def _follow_driver(self, ego: EgoState, acceleration: float) -> None:
@@ -153,3 +154,10 @@ class EgoEstimator:
         self._filter.restart(ego.speed)
         force = car.mass * (acceleration - self.disturbance) + road_load(car, ego.speed, ego.grade)
         self._actuator.apply(self.ego.stamp, min(max(force, car.min_force), car.max_force))
+
+
+class RawOdometry(EgoEstimator):
+    """The paper's car: it believes each speed as it comes, and learns no load."""
+
+    def _filter_speed(self, ego: EgoState, elapsed: float, change: float) -> None:
+        self._filter.restart(ego.speed)

@@ -8,20 +8,27 @@ from collections import deque
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.control.tracker import Leader
+from eacc_core.perception.scene import Leader
 
 #: Time constants in s: of an acceleration, of a plan's error, and of the mean speed.
 _TREND_TIME = 3.0
 _CORRECTION_TIME = 3.0
 _MEAN_TIME = 200.0
+#: Changes of speed are measured over this long, in s: about half of a wave in traffic.
 _HABIT_LAG = 10.0
+#: Braking up to this, in m/s², is coasting, and no sign of a stop.
+_COASTING = 0.5
+#: The slope of a plan's end, in m/s², is kept to what a road vehicle can do.
+_HARDEST, _BRISKEST = -10.0, 5.0
 #: Stands in for the squared changes of speed, in m²/s, until some have been seen.
 _PRIOR_CHANGES = 30.0
+#: Bounds on the correlation lost over `_HABIT_LAG`, which keep the persistence from 7 to 100 s.
+_LEAST_LOST, _MOST_LOST = 0.01, 0.9
 
 
 def _trend(speed: float, acceleration: float, times: Array) -> Array:
     """An acceleration fades. Braking lasts the longer the harder it is, as it ends in a stop."""
-    lasting = _TREND_TIME * (1 + max(-acceleration - 0.5, 0.0))
+    lasting = _TREND_TIME * (1 + max(-acceleration - _COASTING, 0.0))
     return speed - acceleration * lasting * np.expm1(times * (-1 / lasting))
 
 
@@ -45,7 +52,9 @@ class Predictor:
             span = min(1.0, plan.end - plan.stamp)
             last = float(plan.speeds[-1])
             slope = (last - plan.speed_at(plan.end - span)) / span
-            speeds[beyond:] = _trend(last, min(max(slope, -10.0), 5.0), times[beyond:] - known)
+            speeds[beyond:] = _trend(
+                last, min(max(slope, _HARDEST), _BRISKEST), times[beyond:] - known
+            )
         speeds += (leader.speed - plan.speed_at(now)) * self._fade
         return np.maximum(speeds, 0.0, out=speeds), max(known - float(times[0]), 0.0)
 
@@ -82,4 +91,4 @@ class Habits:
         """
         spread = max(self._squares - self._distance**2 / max(self._duration, 1e-9), 0.0)
         lost = (self._changes + _PRIOR_CHANGES) / (2 * spread + 4 * _PRIOR_CHANGES)
-        return _HABIT_LAG / math.sqrt(-math.log(1 - min(max(lost, 0.01), 0.9)))
+        return _HABIT_LAG / math.sqrt(-math.log(1 - min(max(lost, _LEAST_LOST), _MOST_LOST)))

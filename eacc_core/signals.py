@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import enum
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from eacc_core.arrays import Array
-from eacc_core.control.modes import Mode
+
+
+class Mode(enum.Enum):
+    INACTIVE = "inactive"
+    CRUISE = "cruise"
+    FOLLOW = "follow"
+    HOLD = "hold"
+    DEGRADED = "degraded"
+    EMERGENCY = "emergency"
+    OVERRIDDEN = "overridden"
 
 
 @dataclass(frozen=True)
@@ -66,6 +76,8 @@ class Status:
     duality_gap: float = 0.0
     #: The car's own planned speeds, from now on, every `Config.time_step`.
     plan: Sequence[float] | Array = ()
+    #: The name of what governs the command. docs/architecture.md lists them.
+    limit: str = ""
 
 
 @dataclass(frozen=True)

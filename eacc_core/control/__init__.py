@@ -1,1 +1,0 @@
-"""The cruise controller: tracking, modes, estimation and safety."""

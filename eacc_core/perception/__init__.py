@@ -1,0 +1,1 @@
+"""From raw inputs to a `Scene`: the car's own motion, and what is ahead. It commands nothing."""

@@ -1,0 +1,133 @@
+"""Proposes an acceleration for a scene: by the planner, or by a manoeuvre that needs none."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.perception.scene import STANDING_SPEED, Leader, Scene
+from eacc_core.planning import manoeuvres
+from eacc_core.planning.envelope import CATCH_UP_ACCELERATION
+from eacc_core.planning.prediction import Habits, Predictor
+from eacc_core.planning.proposal import LOOKAHEAD, Outlook, Proposal
+from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
+from eacc_core.planning.restoration import Restoration, Shortfall
+
+
+class Guidance:
+    """The paper's way: the planner alone, wherever it has an answer."""
+
+    def __init__(self, config: Config, planner: Planner) -> None:
+        self._config, self._planner = config, planner
+        self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
+        self._predictor = Predictor(config.time_step, self._steps, config.vehicle.actuator_lag)
+        self._habits = Habits()
+        self._newcomer = False
+
+    def take_over(self, other: Guidance) -> None:
+        """Keep what `other` has learnt of the leader."""
+        self._habits, self._newcomer = other._habits, other._newcomer
+
+    def notice(self, scene: Scene) -> None:
+        """Keep up with a scene, whether or not it gets a plan."""
+        self._newcomer |= scene.newcomer
+        if scene.traffic.changed:
+            self._habits = Habits()
+
+    def propose(self, scene: Scene, previous: float) -> Proposal:
+        """`previous` is the last commanded acceleration."""
+        self.notice(scene)
+        if scene.traffic.leader is not None:
+            proposal = self._follow(scene, scene.traffic.leader, previous)
+        elif scene.traffic.unknown:
+            proposal = Proposal("no_leader_data", math.inf, None)
+        else:
+            cruise = manoeuvres.cruise_acceleration(
+                self._config, scene.lead_speed, CATCH_UP_ACCELERATION
+            )
+            plan = manoeuvres.even_plan(self._config, scene.lead_speed, cruise)
+            proposal = Proposal("set_speed", cruise, plan)
+        self._newcomer = False
+        return proposal
+
+    def _relief(self, speed: float, gap: float, leader_speed: float) -> Array | None:
+        return None
+
+    def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
+        """Plan from the lead state: where the car is headed once its actuator has caught up."""
+        config, speed = self._config, scene.lead_speed
+        self._habits.update(leader.speed, scene.elapsed)
+        opening = leader.speed - max(scene.motion.speed, 0.0)
+        gap = leader.gap + config.vehicle.actuator_lag * opening
+        speeds, preview = self._predictor.predict(scene.time, leader)
+        outlook = Outlook(gap, speeds, self._relief(speed, gap, float(speeds[0])))
+        if leader.speed < STANDING_SPEED and speeds.max() < STANDING_SPEED:
+            name, failure = "pull_up", ""
+            wanted = manoeuvres.pull_up_acceleration(config, speed, gap)
+        else:
+            try:
+                plan = self._checked_plan(self._situation(scene, outlook, preview, previous))
+                return Proposal("planner", plan.acceleration, plan, outlook)
+            except PlanningError as error:
+                name, failure = "no_planner", f"the planner failed: {error}"
+                wanted = manoeuvres.matching_acceleration(speed, leader.speed)
+        plan = manoeuvres.even_plan(config, speed, wanted, eased=True)
+        return Proposal(name, wanted, plan, outlook, failure)
+
+    def _situation(
+        self, scene: Scene, outlook: Outlook, preview: float, previous: float
+    ) -> Situation:
+        config, ego = self._config, scene.ego
+        planned = outlook.leader_speeds[: int(preview / config.time_step) + 1]
+        mean = config.mean_speed or self._habits.mean_speed(planned, config.time_step)
+        return Situation(
+            speed=scene.lead_speed,
+            gap=outlook.gap,
+            leader_speeds=outlook.leader_speeds,
+            mean_speed=min(mean, config.set_speed),
+            relief=outlook.relief,
+            preview=preview,
+            acceleration=previous,
+            time=scene.time,
+            position=scene.motion.position,
+            grade=scene.motion.grade,
+            grade_ahead=np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None,
+            grade_spacing=ego.grade_spacing,
+            persistence=self._habits.persistence,
+        )
+
+    def _checked_plan(self, situation: Situation) -> Plan:
+        try:
+            plan = self._planner.plan(situation)
+        except PlanningError:
+            raise
+        except Exception as error:  # A fault in a solver must not end the control loop.
+            raise PlanningError(repr(error)) from error
+        if not math.isfinite(plan.acceleration + float(plan.speeds.sum())):
+            raise PlanningError("its answer is not finite")
+        return plan
+
+
+class RoadGuidance(Guidance):
+    """For real roads: it also restores a lost gap gently, and moves off briskly."""
+
+    def __init__(self, config: Config, planner: Planner) -> None:
+        super().__init__(config, planner)
+        self._restoration = Restoration(Shortfall(config, self._steps))
+
+    def _relief(self, speed: float, gap: float, leader_speed: float) -> Array | None:
+        return self._restoration.relief(speed, gap, leader_speed, self._newcomer)
+
+    def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
+        proposal = super()._follow(scene, leader, previous)
+        wanted = proposal.acceleration
+        if not proposal.failure:
+            wanted = max(wanted, manoeuvres.launch_acceleration(scene.lead_speed, leader.speed))
+        wanted = manoeuvres.against_rollback(wanted, scene.motion.speed)
+        if wanted == proposal.acceleration:
+            return proposal
+        return dataclasses.replace(proposal, name="launch", acceleration=wanted)

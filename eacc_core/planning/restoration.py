@@ -1,0 +1,58 @@
+"""Wins back a lost minimum gap gently, by easing it for a while."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.planning.envelope import allowances
+
+#: A lost gap is won back at up to this deceleration in m/s², until it opens at this speed in m/s.
+_DECELERATION, _OPENING_SPEED = 0.6, 3.0
+#: The deceleration starts from this, in m/s², and grows by this for each metre that is missing.
+_LEAST_DECELERATION, _DECELERATION_PER_METRE = 0.1, 0.5
+#: The room in which to stop closing in is taken as at least this, in m, to keep braking finite.
+_LEAST_ROOM = 0.5
+
+
+class Shortfall:
+    """The shortfall s0 + Δt_min·v - gap, which even braking b lowers by b·`levers` in time."""
+
+    def __init__(self, config: Config, steps: int) -> None:
+        self.margin = allowances(config).gap_margin
+        self.least, self.min_time = config.gap.standstill + self.margin, config.gap.min_time
+        self.times = config.time_step * np.arange(steps + 1)
+        self.levers = self.times * (self.times / 2 + self.min_time)
+
+    def now(self, speed: float, gap: float) -> float:
+        return self.least + self.min_time * speed - gap
+
+
+class Restoration:
+    def __init__(self, shortfall: Shortfall) -> None:
+        self._shortfall = shortfall
+        self._after_cut_in = False
+
+    def relief(self, speed: float, gap: float, leader_speed: float, new: bool) -> Array | None:
+        """The shortfall to tolerate at each step ahead, or `None` if the minimum gap holds."""
+        model = self._shortfall
+        shortfall, closing = model.now(speed, gap), speed - leader_speed
+        self._after_cut_in |= new
+        if shortfall <= 0 and not (self._after_cut_in and closing > 0):
+            self._after_cut_in = False
+            return None
+        braking = _LEAST_DECELERATION + _DECELERATION_PER_METRE * max(shortfall, 0.0)
+        braking = min(braking, _DECELERATION)
+        if closing <= 0:
+            braking *= max(1 + closing / _OPENING_SPEED, 0.0)
+        elif self._after_cut_in:
+            room = max(gap - model.least, _LEAST_ROOM)
+            braking += min(closing * closing / room, closing / model.min_time)
+        else:
+            braking += closing / model.min_time
+        relief = shortfall + closing * model.times - braking * model.levers
+        if shortfall <= 0 and relief.max() <= 0:
+            self._after_cut_in = False
+            return None
+        return np.maximum(relief, 0.0)

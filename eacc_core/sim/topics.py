@@ -1,0 +1,45 @@
+"""A simulated car's steps, as the messages that the nodes would exchange."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eacc_core.signals import Command, EgoState, LeaderReport
+from eacc_core.sim.world import World
+from eacc_core.stack.messages import CAR_FRAME, Fields, header, leader_trajectory, odometry, outputs
+from eacc_core.stack.recording import Recording
+
+
+def sensed(
+    world: World, ego: EgoState | None, reports: list[LeaderReport], epoch: float = 0.0
+) -> Iterator[tuple[str, Fields]]:
+    """The topics and messages that carry what a simulated car senses."""
+    config = world.config
+    if (
+        any("fault.driver" in event.settings for event in world.scenario.events)
+        or config.fault.driver
+    ):
+        yield "override", {"data": config.fault.driver}
+    if ego is not None:
+        yield "odom", odometry(ego, world.plant.position, epoch)
+        if len(ego.grade_ahead):
+            profile = {"spacing": ego.grade_spacing, "grades": np.asarray(ego.grade_ahead)}
+            yield "grade_ahead", {"header": header(epoch + ego.stamp, CAR_FRAME), **profile}
+    for report in reports:
+        position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
+        yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
+
+
+def record_step(
+    recording: Recording,
+    world: World,
+    ego: EgoState | None,
+    reports: list[LeaderReport],
+    command: Command,
+) -> None:
+    now, config = world.clock, world.config
+    sent = outputs(now, CAR_FRAME, command, config, max(world.plant.speed, 0.0), 0.0)
+    for topic, fields in (*sensed(world, ego, reports), *sent.items()):
+        recording.write(now, config, topic, fields)

@@ -1,0 +1,66 @@
+"""The limit that keeps the minimum gap, beyond the planner's horizon and whatever a plan says."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eacc_core.config import Config
+from eacc_core.perception.scene import Leader
+from eacc_core.planning.proposal import LOOKAHEAD, Outlook
+from eacc_core.planning.restoration import Shortfall
+from eacc_core.supervision.comfort import deceleration_limit
+from eacc_core.supervision.limit import Bound, Context
+
+#: The limit takes over as the even braking that the minimum gap needs nears this, in m/s².
+_ONSET = 1.3
+#: Short of that it loosens this many times as fast, so that it leaves ordinary driving alone.
+_LOOSENING = 3.0
+#: The measured motion alone must keep the minimum gap this far ahead, in s.
+_NEAR_TIME = 0.6
+#: That test may use this share of the planner's margin, so that the two do not take turns.
+_MARGIN_SHARE = 0.25
+#: Comfort gives way once the gap needs this much more braking than is comfortable, in m/s².
+_URGENCY = 1.0
+
+
+class MinimumGap:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._near = max(round(_NEAR_TIME / config.time_step), 1)
+        self._shortfall = Shortfall(config, round(LOOKAHEAD / config.time_step))
+
+    def __call__(self, context: Context) -> Bound | None:
+        scene, outlook = context.scene, context.proposal.outlook
+        if outlook is None or scene.traffic.leader is None:
+            return None
+        needed = self._needed_braking(scene.lead_speed, outlook)
+        foreseen = _LOOSENING * max(_ONSET - needed, 0.0) - needed
+        measured = self._by_measurement(scene.lead_speed, outlook, scene.traffic.leader)
+        comfortable = deceleration_limit(self._config.comfort, scene.motion.speed)
+        return Bound("minimum_gap", min(measured, foreseen), needed > comfortable + _URGENCY)
+
+    def _needed_braking(self, speed: float, outlook: Outlook) -> float:
+        """The even deceleration that keeps the minimum gap behind the predicted leader."""
+        near, levers = self._near, self._shortfall.levers
+        closing = speed - outlook.leader_speeds[: len(levers)]
+        travel = np.add.accumulate(closing) - (closing + closing[0]) / 2
+        shortfall = travel * self._config.time_step + self._shortfall.now(speed, outlook.gap)
+        if outlook.relief is not None:
+            shortfall -= outlook.relief[: len(levers)]
+        return float((shortfall[near:] / levers[near:]).max())
+
+    def _by_measurement(self, speed: float, outlook: Outlook, leader: Leader) -> float:
+        model, near = self._shortfall, self._near
+        time, lag = float(model.times[near]), self._config.vehicle.actuator_lag
+        pace = max(leader.speed + min(leader.acceleration, 0.0) * (lag + time / 2), 0.0)
+        room = outlook.gap + (pace - speed) * time - model.min_time * speed - model.least
+        if outlook.relief is not None:
+            room += float(outlook.relief[near])
+        return (room + _MARGIN_SHARE * model.margin) / float(model.levers[near])
+
+
+class MinimumGapInManoeuvres(MinimumGap):
+    """The paper's car leaves the gap to its planner, and needs this only where none is at work."""
+
+    def __call__(self, context: Context) -> Bound | None:
+        return None if context.proposal.name == "planner" else super().__call__(context)

@@ -1,0 +1,26 @@
+"""The limits that stop the car when it cannot see."""
+
+from __future__ import annotations
+
+from eacc_core.supervision.hold import HOLD_DECELERATION
+from eacc_core.supervision.limit import Bound, Context
+
+#: Braking with nothing to go by, in m/s²: firm, and no surprise to the traffic behind.
+FALLBACK_DECELERATION = 2.0
+#: It fades by this much for each m/s, so that the car comes to rest with no jolt.
+_FADE = 0.4
+
+
+def _fallback(context: Context) -> float:
+    return min(FALLBACK_DECELERATION, HOLD_DECELERATION + _FADE * context.scene.lead_speed)
+
+
+def no_odometry(context: Context) -> Bound | None:
+    return Bound("no_odometry", -_fallback(context)) if context.scene.blind else None
+
+
+def no_leader_data(context: Context) -> Bound | None:
+    """Stop short of where the last known leader could have stopped."""
+    if not context.scene.traffic.unknown:
+        return None
+    return Bound("no_leader_data", -max(context.safety.blind_deceleration(), _fallback(context)))

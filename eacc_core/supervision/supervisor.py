@@ -1,0 +1,187 @@
+"""The one place that combines a proposal and the limits into a command."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from eacc_core.config import Config
+from eacc_core.perception.scene import STANDING_SPEED, Scene
+from eacc_core.planning.manoeuvres import even_plan
+from eacc_core.planning.proposal import Proposal
+from eacc_core.planning.protocol import Plan
+from eacc_core.settings import ComfortSettings
+from eacc_core.signals import Command, Mode, Status
+from eacc_core.supervision import hold
+from eacc_core.supervision.force import Linearisation, acceleration_of
+from eacc_core.supervision.limit import Bound, Context, Limit
+from eacc_core.supervision.missing_data import FALLBACK_DECELERATION
+from eacc_core.supervision.modes import Conditions, next_mode
+from eacc_core.supervision.safety_filter import SafetyFilter
+
+#: Braking this far beyond comfort, in m/s², is an emergency. Less is the filter's rounding.
+_EMERGENCY_EXCESS = 0.02
+#: Between steps, only this much more braking, in m/s², cannot wait for the next one.
+_WORTH_REACTING = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The parts that a supervisor is built from."""
+
+    #: In order of rank: of two equal bounds, the first gives its name.
+    limits: Sequence[Limit]
+    comfort: Callable[[ComfortSettings, float, float, float], tuple[float, float]]
+    linearisation: type[Linearisation]
+    safety: type[SafetyFilter]
+    #: The modes in which the brakes close on a car that stands and is not to move.
+    holds_in: Collection[Mode]
+
+
+class Supervisor:
+    def __init__(self, config: Config, rules: Rules) -> None:
+        self._config, self._rules = config, rules
+        self._linearisation = rules.linearisation()
+        self._last = Command(0.0, 0.0, Mode.INACTIVE)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._safety = self._rules.safety(self._config)
+        self._held = -math.inf
+        #: Whether the last force is there to hold the car, and not to slow it.
+        self.holding = False
+
+    def reconfigure(self, config: Config, rules: Rules) -> None:
+        before, self._config, self._rules = self._rules, config, rules
+        if (rules.linearisation, rules.safety) != (before.linearisation, before.safety):
+            self._linearisation, self._safety = rules.linearisation(), rules.safety(config)
+        self._safety.reconfigure(config)
+
+    def _starts_afresh(self, scene: Scene) -> bool:
+        """Whether the last command was no more than braking for want of a scene."""
+        return scene.first and self._last.mode in (Mode.INACTIVE, Mode.DEGRADED)
+
+    def previous_acceleration(self, scene: Scene) -> float:
+        return 0.0 if self._starts_afresh(scene) else self._last.acceleration
+
+    def decide(self, scene: Scene, proposal: Proposal) -> Command:
+        if scene.first:
+            self._restart()
+        if self._starts_afresh(scene):
+            self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
+        self._safety.observe(scene.time, scene.motion, scene.traffic.threats, scene.newcomer)
+        conditions = self._conditions(scene, proposal)
+        if next_mode(self._last.mode, conditions) is Mode.OVERRIDDEN:
+            status = self._status(scene, "driver")
+            self._last = Command(0.0, scene.motion.acceleration, Mode.OVERRIDDEN, status)
+        else:
+            self._last = self._drive(scene, proposal, conditions)
+        return self._last
+
+    def react(self, scene: Scene) -> Command | None:
+        """Between steps, run the safety filter alone on the standing command."""
+        config, motion = self._config, scene.motion
+        remaining = config.time_step - scene.elapsed
+        self._safety.observe(scene.time, motion, scene.traffic.threats, scene.newcomer, remaining)
+        if scene.ego.overridden:
+            return None
+        force = self._safety.limit(self._last.force)
+        harder = (self._last.force - force) / config.vehicle.mass
+        if harder < _WORTH_REACTING or motion.speed < STANDING_SPEED:
+            return None
+        status = self._status(scene, "safety_filter", filtered=True)
+        self._last = Command(force, acceleration_of(config, force, motion), Mode.EMERGENCY, status)
+        self.holding = False
+        return self._last
+
+    def brake(self, mode: Mode, status: Status) -> Command:
+        """The command for when there is no scene."""
+        car = self._config.vehicle
+        acceleration = min(self._last.acceleration, -FALLBACK_DECELERATION)
+        self._last = Command(
+            max(car.mass * acceleration, car.min_force), acceleration, mode, status
+        )
+        return self._last
+
+    def _drive(self, scene: Scene, proposal: Proposal, conditions: Conditions) -> Command:
+        """The lowest bound, kept within comfort, as a force that the safety filter passes."""
+        config, motion, mode = self._config, scene.motion, next_mode(self._last.mode, conditions)
+        standing = hold.is_standing(motion)
+        if mode is Mode.HOLD:
+            lowest, self._held = Bound("hold", -hold.HOLD_DECELERATION), scene.time
+            standing |= self.holding
+        else:
+            lowest = self._lowest(scene, proposal)
+        least, greatest = self._comfortable(scene, standing)
+        floor = -math.inf if lowest.urgent and not standing else least
+        wanted = min(max(lowest.acceleration, floor), greatest)
+        limit = lowest.name if wanted == lowest.acceleration else "comfort"
+
+        unfiltered, held_back = self._linearisation.force(config, wanted, scene)
+        self.holding = standing and wanted <= 0 and mode in self._rules.holds_in
+        force = unfiltered if self.holding else self._safety.limit(unfiltered)
+        filtered = force < unfiltered
+        self.holding |= standing and filtered
+        if self.holding:
+            force = self._safety.limit(hold.holding_force(config, scene, self._last.force))
+            acceleration = min(wanted, 0.0)
+        else:
+            acceleration, limit = acceleration_of(config, force, motion), held_back or limit
+            if acceleration < least - _EMERGENCY_EXCESS and (filtered or force != 0):
+                mode = next_mode(self._last.mode, dataclasses.replace(conditions, emergency=True))
+        plan = proposal.plan or even_plan(config, scene.lead_speed, lowest.acceleration)
+        limit = "safety_filter" if filtered else limit
+        status = self._status(scene, limit, filtered, plan, proposal.failure)
+        return Command(force, acceleration, mode, status)
+
+    def _lowest(self, scene: Scene, proposal: Proposal) -> Bound:
+        context = Context(self._config, scene, proposal, self._safety)
+        bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
+        bounds.append(Bound(proposal.name, proposal.acceleration))
+        name, acceleration, _ = min(bounds, key=lambda bound: bound.acceleration)
+        return Bound(name, acceleration, any(bound.urgent for bound in bounds))
+
+    def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
+        # Brakes that hold the car give no deceleration, so they can let go at once.
+        previous = max(self._last.acceleration, -hold.HOLD_DECELERATION if standing else -math.inf)
+        return self._rules.comfort(
+            self._config.comfort, scene.motion.speed, previous, scene.elapsed
+        )
+
+    def _conditions(self, scene: Scene, proposal: Proposal) -> Conditions:
+        leader, gap = scene.traffic.leader, self._config.gap.standstill
+        since_hold = scene.time - self._held
+        return Conditions(
+            overridden=scene.ego.overridden,
+            impaired=scene.blind or scene.traffic.unknown or bool(proposal.failure),
+            leader=leader is not None,
+            arrived=bool(leader and hold.has_arrived(scene.motion, leader, gap, since_hold)),
+            departed=bool(leader and hold.has_departed(leader, gap)),
+        )
+
+    def _status(
+        self,
+        scene: Scene,
+        limit: str,
+        filtered: bool = False,
+        plan: Plan | None = None,
+        failure: str = "",
+    ) -> Status:
+        leader = scene.traffic.leader
+        return Status(
+            problems=scene.problems + ((failure,) if failure else ()),
+            dropped_reports=scene.dropped_reports,
+            source=leader.source if leader else "",
+            plan_source=leader.plan_source if leader else "",
+            gap=leader.gap if leader else math.nan if scene.traffic.unknown else math.inf,
+            leader_speed=leader.speed if leader else math.nan,
+            disturbance=scene.motion.disturbance,
+            eased=plan.eased if plan else False,
+            filtered=filtered,
+            recovering=self._safety.recovering,
+            duality_gap=plan.duality_gap if plan else 0.0,
+            plan=plan.speeds if plan else (),
+            limit=limit,
+        )
