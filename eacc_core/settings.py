@@ -67,6 +67,9 @@ class SafetySettings:
     leader_timeout: float = setting(
         1.5, "Age at which any report is stale; a quick source is stale sooner", "s", (0.3, 5)
     )
+    override_timeout: float = setting(
+        1.0, "Silence after which the `override` topic expires", "s", (0.3, 1e6)
+    )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from eacc_core.config import Config
 from eacc_core.perception.clock import LATEST_TIME, Clock
@@ -12,7 +13,7 @@ from eacc_core.perception.leader_fusion import LeaderTracker
 from eacc_core.perception.own_motion import EgoEstimator
 from eacc_core.perception.refusals import Refusals
 from eacc_core.perception.scene import Scene, Threat
-from eacc_core.perception.validation import RefusedError, checked_ego, number
+from eacc_core.perception.validation import RefusedError, checked_ego, number, with_grades
 
 
 @dataclass(frozen=True)
@@ -89,12 +90,12 @@ class Observer:
 
     def _scene(self, now: float, elapsed: float, ego: object, reports: object) -> Scene:
         config, self._clock.seen = self._config, now
-        blindness = self._take_odometry(now, ego)
+        blind, problems = self._take_odometry(now, ego)
         if not isinstance(reports, Iterable):
             reports = () if reports is None else [reports]
         accepted = self.refusals.accepted(reports, now, config.safety.leader_timeout)
-        problems, estimator = blindness + self.refusals.problems(now), self._estimator
-        if estimator is None or (blindness and self._first):
+        problems, estimator = problems + self.refusals.problems(now), self._estimator
+        if estimator is None or (blind and self._first):
             raise NoSceneError(*problems)
 
         for report in sorted(accepted, key=lambda report: report.stamp):
@@ -108,7 +109,7 @@ class Observer:
         )
         self._carried = tuple(one.shifted(-next_time, -next_place) for one in traffic.threats)
         # A stale flag must not leave the car with neither the driver nor the controller.
-        state = dataclasses.replace(estimator.ego, overridden=False) if blindness else estimator.ego
+        state = dataclasses.replace(estimator.ego, overridden=False) if blind else estimator.ego
         met = traffic.changed or (self._first and traffic.leader is not None)
         return Scene(
             time=now,
@@ -117,22 +118,27 @@ class Observer:
             motion=motion,
             lead_speed=max(motion.speed + config.vehicle.actuator_lag * motion.acceleration, 0.0),
             traffic=traffic,
-            blind=bool(blindness),
+            blind=blind,
             first=self._first,
             newcomer=met or self._overridden,
             problems=problems + traffic.problems,
             dropped_reports=self.refusals.count,
         )
 
-    def _take_odometry(self, now: float, ego: object) -> tuple[str, ...]:
-        """Return the problem, if there is one."""
+    def _take_odometry(self, now: float, ego: Any) -> tuple[bool, tuple[str, ...]]:
+        """Return whether the car is blind, and the problem if there is one."""
         try:
             state = checked_ego(ego, now, self._config.safety.odometry_timeout)
         except RefusedError as error:
-            return (f"no usable odometry: {error}",)
+            return True, (f"no usable odometry: {error}",)
+        problems: tuple[str, ...] = ()
+        try:
+            state = with_grades(state, ego)
+        except RefusedError as error:
+            problems = (f"ignored grade_ahead: {error}",)
         if self._estimator is None:
             self._estimator = self._senses.estimator(self._config, state, self._force)
             threats = tuple(one.shifted(now, 0.0) for one in self._carried)
             self._tracker = self._senses.tracker(self._config, threats)
         self._estimator.update(state)
-        return ()
+        return False, problems

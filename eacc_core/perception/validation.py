@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ class RefusedError(Exception):
     """An input cannot be used. The message says why."""
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Unreadable:
     """Stands in for a message that could not be made into a report, so that it is counted too."""
 
@@ -39,6 +39,13 @@ def number(value: Any) -> float:
         return math.nan if isinstance(value, str | bytes) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+def is_empty(values: Any) -> bool:
+    try:
+        return values is None or len(values) == 0
+    except TypeError:
+        return False
 
 
 def _stamp(value: object, now: float, timeout: float) -> float:
@@ -65,7 +72,7 @@ def _samples(values: Any, name: str, least: float, greatest: float) -> Array:
 
 
 def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
-    """Return `ego` with plain values, or raise `RefusedError`. A bad grade map is left out."""
+    """Return `ego` with plain values, or raise `RefusedError`. The grades ahead are left out."""
     if not isinstance(ego, EgoState):
         raise RefusedError("there is none")
     stamp, speed, grade = _stamp(ego.stamp, now, timeout), number(ego.speed), number(ego.grade)
@@ -73,14 +80,18 @@ def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
         raise RefusedError("its speed is not finite, or out of range")
     if not abs(grade) <= _MAX_GRADE:
         raise RefusedError("its grade is not finite, or out of range")
-    overridden, spacing = number(ego.overridden) == 1, number(ego.grade_spacing)
-    try:
-        if 0.01 <= spacing <= _MAX_GAP:
-            ahead = _samples(ego.grade_ahead, "grades", -_MAX_GRADE, _MAX_GRADE)
-            return EgoState(stamp, speed, grade, overridden, ahead, spacing)
-    except RefusedError:
-        pass
-    return EgoState(stamp, speed, grade, overridden)
+    return EgoState(stamp, speed, grade, number(ego.overridden) == 1)
+
+
+def with_grades(state: EgoState, ego: EgoState) -> EgoState:
+    """Return `state` with the grades ahead of `ego`, if it has any, or raise `RefusedError`."""
+    if is_empty(ego.grade_ahead):
+        return state
+    spacing = number(ego.grade_spacing)
+    if not 0.01 <= spacing <= _MAX_GAP:
+        raise RefusedError("its spacing is not between 1 cm and 100 km")
+    ahead = _samples(ego.grade_ahead, "grades", -_MAX_GRADE, _MAX_GRADE)
+    return dataclasses.replace(state, grade_ahead=ahead, grade_spacing=spacing)
 
 
 def checked_report(report: object, now: float, timeout: float) -> LeaderReport:

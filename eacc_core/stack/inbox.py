@@ -5,6 +5,7 @@ Messages are read by attribute, so rclpy's and rosbags' classes both work.
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections import deque
 from typing import Any
@@ -14,16 +15,19 @@ from eacc_core.perception.validation import CLOCK_TOLERANCE, RefusedError, Unrea
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack.messages import seconds
+from eacc_core.stack.override import Override
 from eacc_core.stack.pose import Pose
 
+#: Past poses are kept this far apart, in s, so that 300 of them outlast any report's delay.
 _POSE_SPACING = 0.02
+#: A grade profile is placed by the present speed, which says little over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0
 
 
 class Inbox:
     def __init__(self, controller: CruiseController) -> None:
         self.controller = controller
-        self._overridden = False
+        self._override = Override()
         self._profile: Any = None
         self.car_frame = self._world_frame = ""
         self._latest: tuple[float, Pose, float] | None = None
@@ -40,7 +44,7 @@ class Inbox:
         if topic == "odom":
             self._add_odometry(message)
         elif topic == "override":
-            self._overridden = bool(message.data)
+            self._override.receive(bool(message.data))
         elif topic == "grade_ahead":
             self._profile = message
         else:
@@ -78,19 +82,34 @@ class Inbox:
             reports += [self._report(source, message) for message in messages]
             messages.clear()
         self._stepped = now
-        return self.controller.step(now, self._ego(), reports)
+        config = self.controller.config
+        problems = self._override.step(config.time_step, config.safety.override_timeout)
+        problems += self._profile_problems()
+        command = self.controller.step(now, self._ego(), reports)
+        if not problems:
+            return command
+        status = dataclasses.replace(command.status, problems=command.status.problems + problems)
+        return dataclasses.replace(command, status=status)
+
+    def _profile_age(self) -> float:
+        """By the odometry's clock. NaN where either is missing."""
+        if self._profile is None or self._latest is None:
+            return math.nan
+        return self._latest[0] - seconds(self._profile.header.stamp)
+
+    def _profile_problems(self) -> tuple[str, ...]:
+        return ("grade_ahead is stale",) if abs(self._profile_age()) > _PROFILE_TIMEOUT else ()
 
     def _ego(self) -> EgoState | None:
         if self._latest is None:
             return None
         stamp, pose, speed = self._latest
-        profile = self._profile
-        if profile is not None and profile.spacing >= 0.01:
-            age = stamp - seconds(profile.header.stamp)
-            if abs(age) <= _PROFILE_TIMEOUT and abs(passed := speed * age / profile.spacing) < 1e4:
-                ahead = profile.grades[max(round(passed), 0) :]
-                return EgoState(stamp, speed, pose.grade, self._overridden, ahead, profile.spacing)
-        return EgoState(stamp, speed, pose.grade, self._overridden)
+        profile, age = self._profile, self._profile_age()
+        if not abs(age) <= _PROFILE_TIMEOUT:
+            return EgoState(stamp, speed, pose.grade, self._override.active)
+        passed = speed * age / profile.spacing if profile.spacing > 0 else 0.0
+        ahead = profile.grades[round(passed) if 0 < passed < math.inf else 0 :]
+        return EgoState(stamp, speed, pose.grade, self._override.active, ahead, profile.spacing)
 
     def _report(self, source: str, message: Any) -> LeaderReport | Unreadable:
         stamp = seconds(message.header.stamp)
