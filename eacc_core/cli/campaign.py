@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.empty_runs import refuse_empty
 from eacc_core.config import Config, refuse_baseline
 from eacc_core.io.documents import FORMAT
 from eacc_core.io.output import check_writable, write_files
@@ -59,6 +60,7 @@ def _scenario_file(config: Config, seed: int) -> str:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
+    refuse_empty(config, parse_scenario(episode(config, config.sim.seed)))
     check_writable(options.out, ())
     seeds = range(config.sim.seed, config.sim.seed + options.episodes)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]

@@ -7,6 +7,7 @@ import math
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.empty_runs import refuse_empty
 from eacc_core.config import Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
@@ -51,6 +52,7 @@ def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
 
 def _validate(config: Config, scenario: Scenario) -> None:
     try:
+        refuse_empty(config, scenario)
         for settings in (scenario.settings, *(event.settings for event in scenario.events)):
             config = config.updated(settings)
     except InputError as error:

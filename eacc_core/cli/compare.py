@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.empty_runs import refuse_empty
 from eacc_core.config import SETTINGS, Config
 from eacc_core.errors import InputError
 from eacc_core.experiments import compare, limit, sumo_tools
@@ -50,6 +51,7 @@ def run(options: argparse.Namespace) -> bool:
         {float(SETTINGS["sim.preview"].check("--preview", p)) for p in options.preview}
     )
     drive = compare.smoothed(load_drive(config))
+    refuse_empty(config, following(drive, config))
     notes = [
         "energy is corrected for final speed and distance; time gaps are medians",
         *drive.notes,

@@ -6,7 +6,8 @@ import argparse
 from pathlib import Path
 
 from eacc_core.cli import options as shared
-from eacc_core.experiments.paper import make_jobs, reproduce
+from eacc_core.errors import InputError
+from eacc_core.experiments.paper import HORIZONS, make_jobs, reproduce
 from eacc_core.io.documents import read_config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable, write_files
@@ -41,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options, read_config("paper"))
+    shortest = max(HORIZONS) * config.time_step
+    if 0 < config.sim.duration < shortest:
+        raise InputError(f"--duration must cover the paper's longest horizon, {shortest:g} s")
     motors = list(dict.fromkeys([config.motor.map, *options.motor]))
     for motor in motors:
         load_powertrain(config.updated({"motor.map": motor}).motor)

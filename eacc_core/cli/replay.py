@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> bool:
         return not _error(pair) <= tolerance or pair.mode is not pair.recorded_mode
 
     stretches = [list(group) for differing, group in itertools.groupby(pairs, differs) if differing]
-    greatest = max(map(_error, pairs), default=0.0)
+    greatest = max(map(_error, pairs))
     print(
         f"{sum(map(len, stretches))} of {len(pairs)} commands differ; at most by {greatest:.3g} N."
     )

@@ -7,6 +7,7 @@ import contextlib
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.empty_runs import refuse_empty
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
 from eacc_core.io.trace import load_drive
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     scenario, motor = following(load_drive(config), config), load_powertrain(config.motor)
+    refuse_empty(config, scenario)
     if options.out:
         check_writable(options.out, file_names(options.followers))
     with contextlib.ExitStack() as stack:

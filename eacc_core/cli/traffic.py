@@ -7,6 +7,7 @@ import functools
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.empty_runs import refuse_too_short
 from eacc_core.config import refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.experiments import sumo_tools
@@ -58,15 +59,15 @@ def _figures(outcome: Outcome, distance: float) -> Figures:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
+    duration = config.sim.duration or _HOUR
+    refuse_too_short(config, duration)
     if not sumo_tools.sumo_installed():
         raise InputError(f"SUMO needs `pip install {sumo_tools.PACKAGES}`")
     if options.out:
         check_writable(options.out, [_FILE])
     seeds = range(config.sim.seed, config.sim.seed + options.seeds)
     jobs = [
-        functools.partial(
-            drive_in_traffic, config.updated({"sim.seed": seed}), config.sim.duration or _HOUR, ours
-        )
+        functools.partial(drive_in_traffic, config.updated({"sim.seed": seed}), duration, ours)
         for seed in seeds
         for ours in (True, False)
     ]

@@ -58,7 +58,11 @@ class Bag:
 
     def __init__(self, path: Path, reader: Any) -> None:
         self.path, self._reader = path, reader
-        self.topics = {one.topic: one.msgtype for one in reader.connections if one.msgcount}
+        # metadata.yaml may be wrong about topics, counts and QoS, and rosbags skips in silence what
+        # does not match it. So the storage files speak for themselves.
+        files = reader.storage.storages if path.is_dir() else [reader]
+        self._connections = [one for file in files for one in file.connections if one.msgcount]
+        self.topics = {one.topic: one.msgtype for one in self._connections}
 
     def topic(self, kind: str, chosen: str, flag: str) -> str:
         """The one topic of a type, or the one that was `chosen` with `flag`."""
@@ -73,14 +77,20 @@ class Bag:
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
         """Yield the topic, the time of recording and the message."""
-        connections = [one for one in self._reader.connections if one.topic in topics]
+        connections = [one for one in self._connections if one.topic in topics]
+        if not connections:  # rosbags would take that for all of them.
+            return
+        unread = sum(one.msgcount for one in connections)
         with _explained(self.path):
             for connection, time, data in self._reader.messages(connections):
+                unread -= 1
                 yield (
                     connection.topic,
                     time / 1e9,
                     type_store().deserialize_cdr(data, connection.msgtype),
                 )
+            if unread > 0:
+                raise InputError(f"{unread} of its messages cannot be found")
 
 
 @contextlib.contextmanager

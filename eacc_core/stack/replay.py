@@ -39,6 +39,8 @@ def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
     }
     if "odom" not in roles.values():
         roles[bag.topic(ODOMETRY, "", f"a topic named {prefix}odom")] = "odom"
+    if not any(role.startswith("leader/") for role in roles.values()):
+        raise InputError(f"{bag.path} has no leader reports on {prefix}leader/* to replay")
     return roles | {commands: "wheel_force", CLOCK: CLOCK}
 
 
@@ -59,6 +61,7 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
     )
     inbox, clock = Inbox(controller), None
     last: Command | None = None
+    has_odometry = has_report = tested = False
     for topic, recorded_at, message in bag.messages(roles):
         role, now = roles[topic], recorded_at if clock is None else clock
         if role == CLOCK:
@@ -68,15 +71,23 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
                 controller.reconfigure(config)
         elif role != "wheel_force":
             last = inbox.receive(now, role, message) or last
+            has_odometry |= role == "odom"
+            has_report |= role.startswith("leader/")
         elif last or not message.immediate:
             time, mode = messages.seconds(message.header.stamp), _mode(message)
             if mode is Mode.INACTIVE:
                 last = controller.disengage()
             elif not message.immediate:
                 last = inbox.step(time)
+                tested |= has_odometry and has_report
             assert last
             yield Pair(time, message.force, mode, last.force, last.mode)
             controller.assume_applied(message.force)
+    if not tested:
+        raise InputError(
+            f"{bag.path} has no control step after its first odometry and leader report, "
+            "so there is nothing to compare"
+        )
 
 
 def _mode(command: Any) -> Mode:
