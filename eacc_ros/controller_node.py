@@ -83,6 +83,10 @@ class ControllerNode(LifecycleNode):
         self.on_deactivate(state)
         return self.on_cleanup(state)
 
+    def on_error(self, state: Any) -> Any:
+        """A transition that raised leads to `unconfigured`, which has no timer and no inputs."""
+        return self.on_shutdown(state)
+
     def close(self) -> None:
         self.on_deactivate(None)
         # Not every middleware can wait for acknowledgements.
@@ -93,10 +97,11 @@ class ControllerNode(LifecycleNode):
 
     def _on_parameters(self, changed: list[Any]) -> Any:
         controller = self._inbox.controller
-        values = {
-            parameter.name: parameter.value for parameter in changed if parameter.name in _LIVE
-        }
+        live = [parameter for parameter in changed if parameter.name in _LIVE]
+        values = {parameter.name: parameter.value for parameter in live}
         try:
+            if len(values) < len(live):
+                raise InputError("a parameter is given twice")
             if values:
                 config = controller.config.updated(values)
                 refuse_baseline(config)

@@ -46,6 +46,9 @@ def declare(
     for name, value in (settings | values).items():
         descriptor = _descriptor(own.get(name) or SETTINGS[name], value, name in live)
         node.declare_parameter(name, value, descriptor, ignore_override=True)
+    # A switch to a clock that nobody publishes would stop every timer, and so every time-out.
+    fixed = ParameterDescriptor(read_only=True, dynamic_typing=True)
+    node.set_descriptor("use_sim_time", fixed)
     return config, values
 
 

@@ -13,6 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from eacc_core.cli.options import as_parameters
 from eacc_core.errors import InputError
+from eacc_ros.services import guard_services
 
 
 def run_node(make_node: Callable[[], Any]) -> int:
@@ -31,6 +32,7 @@ def run_node(make_node: Callable[[], Any]) -> int:
     node = None
     try:
         node = make_node()
+        guard_services(node)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals and getattr(node, "exit_status", None) is None:

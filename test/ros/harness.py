@@ -2,6 +2,7 @@
 
 import time
 
+from diagnostic_msgs.msg import DiagnosticArray
 from eacc.msg import ControllerStatus, LeaderTrajectory, WheelForceCommand
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
@@ -20,7 +21,7 @@ class Peer(Node):
         super().__init__("peer", namespace=namespace)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
-        self._senders = {}
+        self._senders, self._callers = {}, {}
 
     def close(self):
         self._spinner.shutdown()
@@ -54,11 +55,32 @@ class Peer(Node):
         return result
 
     def call(self, kind, service, **fields):
-        client = self.create_client(kind, service)
+        if service not in self._callers:
+            self._callers[service] = self.create_client(kind, service)
+        client = self._callers[service]
         self.until(client.service_is_ready)
         future = client.call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
+
+
+class Health:
+    """What one node in the peer's namespace says on /diagnostics."""
+
+    def __init__(self, peer, node):
+        self._peer, self._name = peer, f"{peer.get_namespace()}/{node}"
+        self._received = peer.listen(DiagnosticArray, "/diagnostics")
+
+    def until(self, level, words, meanwhile=None):
+        """Wait for a new report of this level that has these words, and return its text."""
+
+        def found():
+            statuses = [one for array in self._received for one in array.status]
+            own = [one for one in statuses if one.name == self._name]
+            return next((s.message for s in own if s.level == level and words in s.message), "")
+
+        self._received.clear()
+        return self._peer.until(found, meanwhile)
 
 
 class Road:
