@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import copy
+import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 from eacc.msg import LeaderTrajectory, WheelForceCommand
@@ -17,6 +19,20 @@ from eacc_core.stack import autoware
 from eacc_core.stack.pose import Pose
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.launch_plan import AUTOWARE_PARAMETERS
+from eacc_ros.watchdog import Watchdog
+
+#: In s. The mode lasts as long as the `override` that is made from it, and objects as long as a
+#: leader report, both by the controller's defaults.
+_TIMEOUTS = {
+    "odom": autoware.ODOMETRY_TIMEOUT,
+    "trajectory": autoware.TRAJECTORY_TIMEOUT,
+    "objects": 1.5,
+    "control_mode": 1.0,
+    "control_in": autoware.COMMAND_TIMEOUT,
+    "wheel_force": autoware.COMMAND_TIMEOUT,
+}
+#: Without one of these the bridge sends no command, or does not know who drives.
+_VITAL = ("control_in", "control_mode")
 
 
 class AutowareNode(Node):
@@ -39,13 +55,15 @@ class AutowareNode(Node):
         )
         self._slope_compensation = own["slope_compensation"]
         self._ours: Any = None
-        self._theirs: tuple[float, Any] = -math.inf, None
-        self._engaged, self._complaint = False, "no objects yet"
+        self._theirs: Any = None
+        self._autonomous = self._limiting = False
+        self._complaint = ""
 
         self._control = self.create_publisher(Control, "control_out", transport.LATCHED)
         self._leader = self.create_publisher(LeaderTrajectory, "leader/sensor", transport.OUTPUT)
         self._override = self.create_publisher(Bool, "override", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
+        self._watchdog = Watchdog(self, _TIMEOUTS, self._on_check)
         for kind, topic, callback, qos in (
             (Odometry, "odom", self._on_odometry, transport.LATEST),
             (Trajectory, "trajectory", self._on_trajectory, transport.LATEST),
@@ -54,7 +72,18 @@ class AutowareNode(Node):
             (Control, "control_in", self._on_control, transport.COMMAND),
             (WheelForceCommand, "wheel_force", self._on_command, transport.COMMAND),
         ):
-            self.create_subscription(kind, topic, callback, qos)
+            self.create_subscription(
+                kind, topic, functools.partial(self._on_input, topic, callback), qos
+            )
+
+    @property
+    def _engaged(self) -> bool:
+        """While the mode is not known, the driver may be in charge."""
+        return self._autonomous and not self._watchdog.is_silent("control_mode")
+
+    def _on_input(self, topic: str, callback: Callable[[Any], None], message: Any) -> None:
+        self._watchdog.heard(topic)
+        callback(message)
 
     def _on_odometry(self, message: Any) -> None:
         self._finder.odometry = message
@@ -70,34 +99,58 @@ class AutowareNode(Node):
             self._complaint = f"cannot pick a leader: {error}"
 
     def _on_mode(self, message: Any) -> None:
-        self._engaged = message.mode in (message.AUTONOMOUS, message.AUTONOMOUS_VELOCITY_ONLY)
-        self._override.publish(Bool(data=not self._engaged))
+        self._autonomous = message.mode in (message.AUTONOMOUS, message.AUTONOMOUS_VELOCITY_ONLY)
+        self._send_override()
 
     def _on_command(self, message: Any) -> None:
-        self._ours, now = message, transport.now(self)
-        if message.immediate and 0 <= now - self._theirs[0] < autoware.COMMAND_TIMEOUT:
-            self._relay(now)
+        self._ours = message
+        if message.immediate and not self._watchdog.is_silent("control_in"):
+            self._relay()
 
     def _on_control(self, message: Any) -> None:
-        self._theirs = transport.now(self), message
-        self._relay(self._theirs[0])
+        self._theirs = message
+        self._relay()
 
-    def _relay(self, now: float) -> None:
-        odometry, control = self._finder.odometry, self._theirs[1]
-        speed = odometry.twist.twist.linear.x if odometry else math.nan
-        grade = Pose.from_message(odometry.pose.pose).grade if odometry else 0.0
-        demand = None
-        if self._engaged:
-            demand = autoware.own_demand(self._ours, now, grade * self._slope_compensation)
-        if changes := autoware.lowered(control.longitudinal, demand, speed):
+    def _on_check(self) -> None:
+        self._send_override()
+        self._report()
+
+    def _send_override(self) -> None:
+        self._override.publish(Bool(data=not self._engaged))
+
+    def _own_demand(self, grade: float = 0.0) -> float | None:
+        if not self._engaged:
+            return None
+        now = transport.now(self)
+        return autoware.own_demand(self._ours, now, grade * self._slope_compensation)
+
+    def _relay(self) -> None:
+        control, speed, grade = self._theirs, math.nan, 0.0
+        if not self._watchdog.is_silent("odom"):
+            odometry = self._finder.odometry
+            speed = odometry.twist.twist.linear.x
+            grade = Pose.from_message(odometry.pose.pose).grade
+        if changes := autoware.lowered(control.longitudinal, self._own_demand(grade), speed):
             control = transport.filled(copy.deepcopy(control), {"longitudinal": changes})
         self._control.publish(control)
+        self._limiting = bool(changes)
+        self._report()
 
-        if not self._engaged:
-            level, text = diagnostics.OK, "passing through: Autoware does not control the speed"
-        elif demand is None:
-            level, text = diagnostics.WARN, "passing through: the controller's command is stale"
+    def _report(self) -> None:
+        is_silent, problems = self._watchdog.is_silent, self._watchdog.problems()
+        if self._engaged and self._complaint and not is_silent("objects"):
+            problems.append(self._complaint)
+        level = diagnostics.WARN if problems else diagnostics.OK
+        if is_silent("control_in"):
+            state, self._limiting = "sending nothing", False
+        elif is_silent("control_mode"):
+            state = "passing through: who controls the speed is not known"
+        elif not self._engaged:
+            state = "passing through: Autoware does not control the speed"
+        elif self._own_demand() is None:
+            level, state = diagnostics.WARN, "passing through: the controller's command is stale"
         else:
-            level = diagnostics.WARN if self._complaint else diagnostics.OK
-            text = self._complaint or "relaying"
-        self._diagnostics.report(now, level, text, {"limiting": bool(changes)})
+            state = "relaying"
+        level = diagnostics.ERROR if any(map(is_silent, _VITAL)) else level
+        text = "; ".join([state, *problems])
+        self._diagnostics.report(transport.now(self), level, text, {"limiting": self._limiting})

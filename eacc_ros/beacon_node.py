@@ -11,15 +11,18 @@ from rclpy.node import Node
 
 from eacc_core.control.validation import RefusedError
 from eacc_core.declaration import Setting
-from eacc_core.stack.beacon import beacon
+from eacc_core.stack.beacon import beacon, is_stale
 from eacc_core.stack.messages import seconds
 from eacc_ros import diagnostics, parameters, transport
+from eacc_ros.watchdog import Watchdog
 
 _OWN = {
     "vehicle_id": Setting("", "The name to send; empty takes the namespace"),
     "rate": Setting(10.0, "Greatest rate of messages", "Hz", (1, 100)),
 }
 _ID_LENGTH = 64
+#: In s: the longest interval at which a follower can use leader reports.
+_TIMEOUTS = {"odom": 1.0}
 
 
 class BeaconNode(Node):
@@ -32,9 +35,11 @@ class BeaconNode(Node):
         name = (own["vehicle_id"] or self.get_namespace()).encode()
         self._name = name[-_ID_LENGTH:].decode(errors="ignore")
         self._plan: Any = None
-        self._sent = -math.inf
+        self._stamp = self._sent = -math.inf
+        self._refusal, self._speeds_sent = "", 0
         self._publisher = self.create_publisher(LeaderTrajectory, "v2v", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
+        self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
         self.create_subscription(Odometry, "odom", self._on_odometry, transport.LATEST)
         self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
 
@@ -43,15 +48,26 @@ class BeaconNode(Node):
 
     def _on_odometry(self, message: Any) -> None:
         stamp = seconds(message.header.stamp)
+        # Odometry whose stamp stands still tells nothing new, and so counts as silence.
+        if stamp != self._stamp:
+            self._watchdog.heard("odom")
+        self._stamp = stamp
         if 0 <= stamp - self._sent < 0.9 * self._period:
             return
         self._sent = stamp
         try:
             fields = beacon(message, self._plan, self._overhang, self._name)
         except RefusedError as error:
-            self._diagnostics.report(stamp, diagnostics.ERROR, str(error), {})
-            return
-        self._publisher.publish(transport.filled(LeaderTrajectory(), fields))
-        self._diagnostics.report(
-            stamp, diagnostics.OK, "sending", {"speeds": len(fields["speeds"])}
-        )
+            self._refusal = str(error)
+        else:
+            self._publisher.publish(transport.filled(LeaderTrajectory(), fields))
+            self._refusal, self._speeds_sent = "", len(fields["speeds"])
+        self._report()
+
+    def _report(self) -> None:
+        level, text, speeds = diagnostics.OK, "sending", self._speeds_sent
+        if failure := "; ".join(self._watchdog.problems()) or self._refusal:
+            level, text, speeds = diagnostics.ERROR, failure, 0
+        elif self._plan is not None and is_stale(self._plan, self._stamp):
+            level, text = diagnostics.WARN, "plan is stale; sending the measured speed alone"
+        self._diagnostics.report(transport.now(self), level, text, {"speeds": speeds})

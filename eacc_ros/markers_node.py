@@ -11,12 +11,16 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
-from eacc_ros import parameters, transport
+from eacc_ros import diagnostics, parameters, transport
+from eacc_ros.watchdog import Watchdog
 
 _LENGTH, _WIDTH, _HEIGHT = 4.2, 1.8, 1.4
 _BLUE, _GREY, _GREEN, _RED = (0.0, 0.45, 0.7), (0.6, 0.6, 0.6), (0.0, 0.62, 0.45), (0.85, 0.2, 0.1)
 #: The plan's line rises this many metres for each m/s.
 _SPEED_SCALE = 0.2
+#: Whole seconds for which an input is drawn: four of the controller's longest periods.
+_LIFETIME = 1
+_TIMEOUTS = {"status": _LIFETIME, "plan": _LIFETIME}
 
 
 class MarkersNode(Node):
@@ -27,11 +31,22 @@ class MarkersNode(Node):
         config, _ = parameters.declare(self, {}, only=("vehicle.front_overhang",))
         self._front = config.vehicle.front_overhang
         self._plan = SpeedPlan()
+        self._frame_missing = False
         self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
+        self._diagnostics = diagnostics.Diagnostics(self)
+        self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
         self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
         self.create_subscription(ControllerStatus, "status", self._on_status, transport.LATEST)
 
+    def _report(self) -> None:
+        problems = self._watchdog.problems()
+        if self._frame_missing and not self._watchdog.is_silent("status"):
+            problems.append("status names no frame to draw in")
+        level = diagnostics.WARN if problems else diagnostics.OK
+        self._diagnostics.report(transport.now(self), level, "; ".join(problems) or "drawing", {})
+
     def _on_plan(self, message: Any) -> None:
+        self._watchdog.heard("plan")
         self._plan = message
 
     def _on_status(self, status: Any) -> None:
@@ -46,16 +61,18 @@ class MarkersNode(Node):
                 ),
                 "pose": {"position": {"x": self._front + x if shown else 0.0, "z": z}},
                 "scale": dict(zip("xyz", size if shown else (), strict=False)),
-                "lifetime": {"sec": 1},
+                "lifetime": {"sec": _LIFETIME},
             }
             action = Marker.ADD if shown else Marker.DELETE
             return transport.filled(Marker(ns=name, type=kind, action=action), fields)
 
-        if not status.header.frame_id:
+        self._watchdog.heard("status")
+        self._frame_missing = not status.header.frame_id
+        if self._frame_missing:
             return
         car, width = (_LENGTH, _WIDTH, _HEIGHT), max(status.max_gap - status.min_gap, 0.1)
         alarmed = status.mode in ("degraded", "emergency")
-        speeds = list(self._plan.speeds)
+        speeds = [] if self._watchdog.is_silent("plan") else list(self._plan.speeds)
         plan = marker(
             "plan", Marker.LINE_STRIP, _BLUE, 0.0 if len(speeds) > 1 else math.nan, 0.0, 0.2
         )

@@ -12,6 +12,7 @@ from rclpy.clock import ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from eacc_core.cli.empty_runs import refuse_empty
 from eacc_core.config import Config, describes_world
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
@@ -24,7 +25,7 @@ from eacc_core.sim.platoon import MAX_FOLLOWERS, line_up
 from eacc_core.sim.scenario import Scenario, following
 from eacc_core.sim.scenario_files import find_scenarios
 from eacc_core.stack.messages import time_fields
-from eacc_ros import parameters, transport
+from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.simulated_car import SimulatedCar
 
 _OWN = {
@@ -59,6 +60,7 @@ def _scenario(config: Config, name: str) -> Scenario:
     for key in (key for event in scenario.events for key in event.settings):
         if key in _OFFLINE_ONLY or not describes_world(key):
             raise InputError(f"an event that sets {key} works in `eacc check` only")
+    refuse_empty(config, scenario)
     return scenario
 
 
@@ -83,6 +85,7 @@ class SimulatorNode(Node):
         )
         self._started, self._settled = time.monotonic(), 0
         self._abandoned = False
+        self._diagnostics = diagnostics.Diagnostics(self)
         self._resources = contextlib.ExitStack()
         self._progress = self._resources.enter_context(progress_bar(scenario.duration, "s"))
         self.create_timer(
@@ -121,6 +124,19 @@ class SimulatorNode(Node):
             self._publish_world()
         else:
             self._publish_clock()
+            self._diagnostics.report(self._time, diagnostics.WARN, "waiting for a controller", {})
+
+    def _report(self) -> None:
+        level, problems = diagnostics.OK, []
+        for car in self._cars:
+            prefix = f"{car.car.name}: " if len(self._cars) > 1 else ""
+            if car.world.timed_out:
+                level = diagnostics.ERROR
+                problems.append(f"{prefix}wheel_force is silent, so the car brakes")
+            elif not car.answered(self._time - car.world.config.sim.command_timeout):
+                level = max(level, diagnostics.WARN)
+                problems.append(f"{prefix}wheel_force, status or plan is stale")
+        self._diagnostics.report(self._time, level, "; ".join(problems) or "driving", {})
 
     def _publish_world(self) -> None:
         """Data first, so that it is there when the clock wakes the controller."""
@@ -136,6 +152,7 @@ class SimulatorNode(Node):
     def _advance(self) -> None:
         worlds = [car.world for car in self._cars]
         self._progress(worlds[0].time)
+        self._report()
         lost = [w for w in worlds if w.timed_out and not w.config.fault.controller_dead]
         stranded = any(world.plant.speed == 0 for world in lost)
         # From the back, so that each car is recorded before the one ahead has moved.

@@ -19,7 +19,7 @@ _POLYGON = 2
 _HARMLESS = (10, 11)
 #: Ages at which inputs are stale, in s.
 COMMAND_TIMEOUT = 0.5
-_ODOMETRY_TIMEOUT, _TRAJECTORY_TIMEOUT = 1.0, 2.0
+ODOMETRY_TIMEOUT, TRAJECTORY_TIMEOUT = 1.0, 2.0
 _OFF_PATH = 5.0
 _HOLD_ACCELERATION = -1.5
 #: A velocity command is where the acceleration leads in this time, in s.
@@ -68,8 +68,8 @@ class LeaderFinder:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
         stamp, frame = messages.seconds(objects.header.stamp), objects.header.frame_id
         for name, message, timeout in (
-            ("odometry", self.odometry, _ODOMETRY_TIMEOUT),
-            ("trajectory", self.trajectory, _TRAJECTORY_TIMEOUT),
+            ("odometry", self.odometry, ODOMETRY_TIMEOUT),
+            ("trajectory", self.trajectory, TRAJECTORY_TIMEOUT),
         ):
             if message is None or abs(stamp - messages.seconds(message.header.stamp)) > timeout:
                 raise RefusedError(f"the {name} is missing or stale")

@@ -15,6 +15,11 @@ from eacc_core.stack.pose import Pose
 _PLAN_TIMEOUT = 2.0
 
 
+def is_stale(plan: Any, stamp: float) -> bool:
+    """Whether a plan starts too far from the odometry's `stamp` to be sent."""
+    return abs(messages.seconds(plan.header.stamp) - stamp) > _PLAN_TIMEOUT
+
+
 def beacon(odometry: Any, plan: Any, rear_overhang: float, vehicle_id: str) -> messages.Fields:
     """A `LeaderTrajectory`. Its first speed is always the measured one."""
     stamp, speed = messages.seconds(odometry.header.stamp), odometry.twist.twist.linear.x
@@ -25,7 +30,7 @@ def beacon(odometry: Any, plan: Any, rear_overhang: float, vehicle_id: str) -> m
     if plan is not None and 1e-3 <= plan.time_step <= 60 and np.isfinite(plan.speeds).all():
         start = messages.seconds(plan.header.stamp) - stamp
         times = start + plan.time_step * np.arange(len(plan.speeds))
-        if abs(start) <= _PLAN_TIMEOUT and (future := times > 1e-6).any():
+        if not is_stale(plan, stamp) and (future := times > 1e-6).any():
             time_step = plan.time_step
             wanted = np.arange(0, times[-1] + 1e-6, time_step)[:MAX_SPEEDS]
             planned = np.append(speed, np.asarray(plan.speeds)[future])

@@ -3,9 +3,12 @@
 import math
 
 import pytest
-from eacc.msg import ControllerStatus
+from diagnostic_msgs.msg import DiagnosticStatus
+from eacc.msg import ControllerStatus, WheelForceCommand
+from harness import Health
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Bool
 
 from eacc_core.stack import messages
 from eacc_ros import launch_plan, transport
@@ -55,8 +58,13 @@ class Autoware:
         self.peer, self.time, self.place, self.speed = peer, 100.0, 0.0, 12.0
         self.objects, self.mode = [], vehicle.ControlModeReport.AUTONOMOUS
         self.demand = {"velocity": 15.0, "acceleration": 0.5}
+        self.silent = None
         self.relayed = peer.listen(control.Control, "control_out", transport.LATCHED)
         self.statuses = peer.listen(ControllerStatus, "status")
+
+    def send(self, kind, topic, fields):
+        if topic != self.silent:
+            self.peer.send(kind, topic, fields)
 
     def tick(self):
         peer, self.time = self.peer, round(self.time + STEP, 6)
@@ -65,19 +73,19 @@ class Autoware:
             "pose": {"pose": pose(self.place)},
             "twist": {"twist": {"linear": {"x": self.speed}}},
         }
-        peer.send(Odometry, "odom", header | state | {"child_frame_id": "base_link"})
-        peer.send(vehicle.ControlModeReport, "control_mode", {"mode": self.mode})
+        self.send(Odometry, "odom", header | state | {"child_frame_id": "base_link"})
+        self.send(vehicle.ControlModeReport, "control_mode", {"mode": self.mode})
         points = [{"pose": pose(self.place + ahead)} for ahead in range(-4, 160, 4)]
         points = [transport.filled(planning.TrajectoryPoint(), point) for point in points]
-        peer.send(planning.Trajectory, "trajectory", header | {"points": points})
-        peer.send(perception.PredictedObjects, "objects", header | {"objects": self.objects})
+        self.send(planning.Trajectory, "trajectory", header | {"points": points})
+        self.send(perception.PredictedObjects, "objects", header | {"objects": self.objects})
         peer.spin(0.015)
-        peer.send(Clock, "clock", {"clock": messages.time_fields(self.time)})
+        self.send(Clock, "clock", {"clock": messages.time_fields(self.time)})
         peer.spin(0.01)
         command = {"stamp": messages.time_fields(self.time), "longitudinal": self.demand}
         command["lateral"] = {"steering_tire_angle": 0.03125}
         peer.sender(control.Control, "control_in", transport.LATCHED)
-        peer.send(control.Control, "control_in", command)
+        self.send(control.Control, "control_in", command)
 
     def step(self):
         self.tick()
@@ -148,3 +156,52 @@ def test_passes_through_in_manual_mode_and_when_ours_is_stale(stack):
     assert settled() < 0
     controller.kill()
     assert settled() == 0.5
+
+
+@pytest.fixture
+def bridge(peer, start):
+    """The bridge alone: Autoware, a tick in which a controller brakes too, and the diagnostics."""
+    start("autoware_bridge", {"use_sim_time": True})
+    autoware, health = Autoware(peer), Health(peer, "eacc_autoware_bridge")
+
+    def tick():
+        fields = {"mode": WheelForceCommand.FOLLOW, "acceleration": -1.0}
+        header = {"header": messages.header(autoware.time)}
+        autoware.send(WheelForceCommand, "wheel_force", header | fields)
+        autoware.tick()
+
+    return autoware, tick, health
+
+
+def test_reports_each_silent_input_and_recovers(bridge):
+    autoware, tick, health = bridge
+    for topic, level in (
+        ("odom", DiagnosticStatus.WARN),
+        ("trajectory", DiagnosticStatus.WARN),
+        ("objects", DiagnosticStatus.WARN),
+        ("wheel_force", DiagnosticStatus.WARN),
+        ("control_mode", DiagnosticStatus.ERROR),
+        ("control_in", DiagnosticStatus.ERROR),
+    ):
+        autoware.silent = None
+        health.until(DiagnosticStatus.OK, "relaying", tick)
+        autoware.silent = topic
+        health.until(level, f"{topic} is silent", tick)
+    health.until(DiagnosticStatus.ERROR, "sending nothing", tick)
+
+
+def test_leaves_the_car_to_the_driver_while_the_mode_is_not_known(peer, bridge):
+    autoware, tick, _ = bridge
+    overrides, relayed = peer.listen(Bool, "override"), autoware.relayed
+    for last_mode in (vehicle.ControlModeReport.AUTONOMOUS, vehicle.ControlModeReport.MANUAL):
+        autoware.silent, autoware.mode = None, vehicle.ControlModeReport.AUTONOMOUS
+        peer.until(lambda: relayed and relayed[-1].longitudinal.acceleration == -1, tick)
+        peer.until(lambda: overrides and not overrides[-1].data, tick)
+        autoware.mode = last_mode
+        tick()
+        autoware.silent = "control_mode"
+        peer.until(lambda: overrides[-1].data, tick)
+        overrides.clear()
+        peer.until(lambda: len(overrides) >= 25, tick)
+        assert all(override.data for override in overrides)
+        assert relayed[-1].longitudinal.acceleration == 0.5
