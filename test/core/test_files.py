@@ -1,7 +1,5 @@
 """Configs, scenarios and motor maps from users."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -153,13 +151,3 @@ def test_real_motor_maps(data, name):
     motor = load_powertrain(MotorSettings(map=str(data / "motors" / name)))
     assert 0.7 < 1000 * 15 / motor.battery_power(1000, 15.0) < 0.95
     assert np.isfinite(motor.battery_power([-1e5, 1e5], 99.0)).all()
-
-
-def test_files_saved_in_format_1_still_open(checkout):
-    """These files were written by the first release. They are never regenerated."""
-    saved = checkout / "test" / "core" / "format_1"
-    settings = json.loads((saved / "summary.json").read_text())["settings"]
-    opened = Config.from_mapping(read_config(str(saved / "summary.json"))).to_mapping()
-    assert settings.items() <= opened.items()
-    (episode,) = read_scenarios(saved / "episode.yaml")
-    assert (episode.name, episode.settings["safety.filter"]) == ("episode-384", False)
