@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from eacc.msg import ControllerStatus, SpeedPlan, WheelForceCommand
+from eacc.msg import WheelForceCommand
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
@@ -24,14 +24,10 @@ from eacc_core.stack.recording import Recording
 from eacc_ros import diagnostics, parameters, transport
 
 _LIVE = ("set_speed", "controller")
+_DIAGNOSED = ("mode", "source", "dropped_reports", "step_time")
 _OWN = {
     "autostart": Setting(True, "Configure and activate at once"),
     "record": Setting("", "A new folder, to record the inputs and outputs to as an MCAP bag"),
-}
-_OUTPUTS = {
-    "wheel_force": (WheelForceCommand, transport.COMMAND),
-    "status": (ControllerStatus, transport.OUTPUT),
-    "plan": (SpeedPlan, transport.OUTPUT),
 }
 
 
@@ -46,7 +42,7 @@ class ControllerNode(LifecycleNode):
         self._timer: Any = None
         self._outputs = {
             topic: self.create_publisher(kind, topic, qos)
-            for topic, (kind, qos) in _OUTPUTS.items()
+            for topic, (kind, qos) in transport.OUTPUTS.items()
         }
         bag = Path(own["record"]).expanduser()
         self._recording = Recording(bag, self.get_namespace()) if own["record"] else None
@@ -83,6 +79,10 @@ class ControllerNode(LifecycleNode):
         self.on_deactivate(state)
         return self.on_cleanup(state)
 
+    def on_error(self, state: Any) -> Any:
+        """A transition that raised leads to `unconfigured`, which has no timer and no inputs."""
+        return self.on_shutdown(state)
+
     def close(self) -> None:
         self.on_deactivate(None)
         # Not every middleware can wait for acknowledgements.
@@ -93,10 +93,11 @@ class ControllerNode(LifecycleNode):
 
     def _on_parameters(self, changed: list[Any]) -> Any:
         controller = self._inbox.controller
-        values = {
-            parameter.name: parameter.value for parameter in changed if parameter.name in _LIVE
-        }
+        live = [parameter for parameter in changed if parameter.name in _LIVE]
+        values = {parameter.name: parameter.value for parameter in live}
         try:
+            if len(values) < len(live):
+                raise InputError("a parameter is given twice")
             if values:
                 config = controller.config.updated(values)
                 refuse_baseline(config)
@@ -134,13 +135,9 @@ class ControllerNode(LifecycleNode):
 
     def _publish(self, now: float, command: Command, step_time: float) -> None:
         inbox, config, frame = self._inbox, self._inbox.controller.config, self._inbox.car_frame
-        status = messages.status(now, frame, command, config, inbox.speed, step_time)
-        for topic, fields in (
-            ("wheel_force", messages.wheel_force(now, frame, command)),
-            ("plan", messages.speed_plan(now, frame, command, config)),
-            ("status", status),
-        ):
-            message = transport.filled(_OUTPUTS[topic][0](), fields)
+        outputs = messages.outputs(now, frame, command, config, inbox.speed, step_time)
+        for topic, fields in outputs.items():
+            message = transport.filled(transport.OUTPUTS[topic][0](), fields)
             self._outputs[topic].publish(message)
             self._record(now, topic, message)
 
@@ -151,5 +148,6 @@ class ControllerNode(LifecycleNode):
             problems += ("emergency braking",)
         level = diagnostics.WARN if problems else diagnostics.OK
         level = diagnostics.ERROR if command.mode is Mode.DEGRADED else level
-        values = {key: status[key] for key in ("mode", "source", "dropped_reports", "step_time")}
+        values = {key: outputs["status"][key] for key in _DIAGNOSED}
+        values["limit"] = command.status.limit
         self._diagnostics.report(now, level, "; ".join(problems) or command.mode.value, values)

@@ -14,6 +14,7 @@ from eacc_core.errors import InputError
 from eacc_core.io.documents import read_config
 from eacc_core.sim.platoon import MAX_FOLLOWERS
 from eacc_core.sim.scenario_files import find_scenarios
+from eacc_core.stack.autoware import AUTOWARE_PARAMETERS
 
 
 @dataclass(frozen=True)
@@ -83,10 +84,6 @@ _SIMULATION = (
 
 #: From base_link to the front bumper of Autoware's sample vehicle, in m.
 _SAMPLE_OVERHANG = 3.79
-AUTOWARE_PARAMETERS = {
-    "corridor_width": Setting(2.6, "Width of the strip that counts as the lane", "m", (0.5, 10)),
-    "slope_compensation": Setting(True, "Add gravity to the acceleration, as Autoware's PID does"),
-}
 _AUTOWARE_TOPICS = {
     "odom": "/localization/kinematic_state",
     "objects": "/perception/object_recognition/objects",

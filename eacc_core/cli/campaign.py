@@ -14,6 +14,7 @@ from eacc_core.io.documents import FORMAT
 from eacc_core.io.output import check_writable, write_files
 from eacc_core.parallel import run_jobs
 from eacc_core.report.progress import progress_bar
+from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.episodes import episode
 from eacc_core.sim.judge import LEAST_GAP
 from eacc_core.sim.loop import simulate
@@ -59,6 +60,7 @@ def _scenario_file(config: Config, seed: int) -> str:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
+    refuse_empty(config, parse_scenario(episode(config, config.sim.seed)))
     check_writable(options.out, ())
     seeds = range(config.sim.seed, config.sim.seed + options.episodes)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]

@@ -14,6 +14,7 @@ from eacc_core.io.output import check_writable
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.report.summary import shown
+from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.judge import Check, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario
@@ -51,6 +52,7 @@ def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
 
 def _validate(config: Config, scenario: Scenario) -> None:
     try:
+        refuse_empty(config, scenario)
         for settings in (scenario.settings, *(event.settings for event in scenario.events)):
             config = config.updated(settings)
     except InputError as error:

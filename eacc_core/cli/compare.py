@@ -15,6 +15,7 @@ from eacc_core.parallel import run_jobs
 from eacc_core.report import comparison
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import as_text
+from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.scenario import following
 
 #: How far `set_speed` is put above a leader that would outrun it, in m/s.
@@ -50,6 +51,7 @@ def run(options: argparse.Namespace) -> bool:
         {float(SETTINGS["sim.preview"].check("--preview", p)) for p in options.preview}
     )
     drive = compare.smoothed(load_drive(config))
+    refuse_empty(config, following(drive, config))
     notes = [
         "energy is corrected for final speed and distance; time gaps are medians",
         *drive.notes,

@@ -13,6 +13,7 @@ from eacc_core.io.output import check_writable
 from eacc_core.io.trace import load_drive
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
+from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
 from eacc_core.sim.scenario import following
 from eacc_core.sim.topics import record_step
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     scenario, motor = following(load_drive(config), config), load_powertrain(config.motor)
+    refuse_empty(config, scenario)
     if options.out:
         check_writable(options.out, file_names(options.followers))
     with contextlib.ExitStack() as stack:

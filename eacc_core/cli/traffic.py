@@ -15,6 +15,7 @@ from eacc_core.io.output import check_writable, write_files
 from eacc_core.parallel import run_jobs
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import Figures, as_text, shown, to_json
+from eacc_core.sim.empty_runs import refuse_too_short
 
 _HOUR = 3600.0
 _FILE = "traffic.json"
@@ -58,15 +59,15 @@ def _figures(outcome: Outcome, distance: float) -> Figures:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
+    duration = config.sim.duration or _HOUR
+    refuse_too_short(config, duration)
     if not sumo_tools.sumo_installed():
         raise InputError(f"SUMO needs `pip install {sumo_tools.PACKAGES}`")
     if options.out:
         check_writable(options.out, [_FILE])
     seeds = range(config.sim.seed, config.sim.seed + options.seeds)
     jobs = [
-        functools.partial(
-            drive_in_traffic, config.updated({"sim.seed": seed}), config.sim.duration or _HOUR, ours
-        )
+        functools.partial(drive_in_traffic, config.updated({"sim.seed": seed}), duration, ours)
         for seed in seeds
         for ours in (True, False)
     ]

@@ -38,7 +38,9 @@ def shipped_scenarios() -> list[Scenario]:
 def find_scenarios(source: str) -> list[Scenario]:
     """Those in a file or folder, or the shipped one of that name with all its variants."""
     path = Path(source).expanduser()
-    if path.is_dir() and (files := sorted(path.glob("*.y*ml"))):
+    if path.is_dir():
+        if not (files := sorted(path.glob("*.y*ml"))):
+            raise InputError(f"{path} is a folder with no scenario files")
         return [scenario for file in files for scenario in read_scenarios(file)]
     if path.exists() or path.suffix in (".yaml", ".yml") or path.name != source:
         return read_scenarios(path)

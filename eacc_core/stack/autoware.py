@@ -9,17 +9,22 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
+from eacc_core.declaration import Setting
 from eacc_core.perception.validation import MAX_SPEEDS, RefusedError
 from eacc_core.signals import Mode
 from eacc_core.stack import lane, messages
 from eacc_core.stack.pose import Pose
 
+AUTOWARE_PARAMETERS = {
+    "corridor_width": Setting(2.6, "Width of the strip that counts as the lane", "m", (0.5, 10)),
+    "slope_compensation": Setting(True, "Add gravity to the acceleration, as Autoware's PID does"),
+}
 #: `Shape.type` of an outline, and the `ObjectClassification` labels that a car drives past.
 _POLYGON = 2
 _HARMLESS = (10, 11)
 #: Ages at which inputs are stale, in s.
 COMMAND_TIMEOUT = 0.5
-_ODOMETRY_TIMEOUT, _TRAJECTORY_TIMEOUT = 1.0, 2.0
+ODOMETRY_TIMEOUT, TRAJECTORY_TIMEOUT = 1.0, 2.0
 _OFF_PATH = 5.0
 _HOLD_ACCELERATION = -1.5
 #: A velocity command is where the acceleration leads in this time, in s.
@@ -68,8 +73,8 @@ class LeaderFinder:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
         stamp, frame = messages.seconds(objects.header.stamp), objects.header.frame_id
         for name, message, timeout in (
-            ("odometry", self.odometry, _ODOMETRY_TIMEOUT),
-            ("trajectory", self.trajectory, _TRAJECTORY_TIMEOUT),
+            ("odometry", self.odometry, ODOMETRY_TIMEOUT),
+            ("trajectory", self.trajectory, TRAJECTORY_TIMEOUT),
         ):
             if message is None or abs(stamp - messages.seconds(message.header.stamp)) > timeout:
                 raise RefusedError(f"the {name} is missing or stale")

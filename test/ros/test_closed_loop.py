@@ -45,6 +45,7 @@ def test_demo_agrees_with_eacc_simulate(tmp_path, settings):
     over_ros, plain = summary(tmp_path / "ros"), summary(tmp_path / "plain")
     assert over_ros["energy_wh"] == pytest.approx(plain["energy_wh"], rel=0.005)
     assert over_ros["steps"] == plain["steps"]
+    assert over_ros["limit_shares"] == pytest.approx(plain["limit_shares"], abs=0.05)
     assert "Battery energy" in result.stdout
     assert {"trace.csv", "report.html"} < {path.name for path in (tmp_path / "ros").iterdir()}
 

@@ -1,5 +1,7 @@
 import math
 import signal
+import subprocess
+import sys
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -102,6 +104,26 @@ def test_yields_to_the_driver(peer, road):
             lambda overridden=overridden: peer.send(Bool, "override", {"data": overridden}),
         )
         assert (road.commands[-1].force == 0) == overridden
+
+
+def test_takes_the_car_back_from_a_silent_override_and_says_so(peer, road):
+    diagnostics = peer.listen(DiagnosticArray, "/diagnostics")
+    peer.until(
+        lambda: road.drive()[1].mode == "overridden",
+        lambda: peer.send(Bool, "override", {"data": True}),
+    )
+    assert road.drive(7)[0].mode == WheelForceCommand.FOLLOW
+    peer.until(lambda: diagnostics and "override" in diagnostics[-1].status[0].message, road.drive)
+    values = {pair.key: pair.value for pair in diagnostics[-1].status[0].values}
+    assert values["limit"] in ("planner", "comfort")
+
+
+@pytest.mark.parametrize("node", ["controller", "beacon", "markers", "autoware"])
+def test_what_runs_in_a_vehicle_loads_no_simulator(node):
+    code = f"import sys, eacc_ros.{node}_node; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "eacc_core.controller" in loaded
+    assert not {"eacc_core.sim", "eacc_core.experiments", "eacc_core.report"} & set(loaded)
 
 
 def test_parameters_change_while_it_runs(peer, start):
