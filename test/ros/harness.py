@@ -59,8 +59,13 @@ class Peer(Node):
             self._callers[service] = self.create_client(kind, service)
         client = self._callers[service]
         self.until(client.service_is_ready)
-        future = client.call_async(kind.Request(**fields))
-        self.until(future.done)
+        # DDS drops a reply if the server has not yet discovered the client, so ask again.
+        for _ in range(8):
+            future = client.call_async(kind.Request(**fields))
+            self._spinner.spin_until_future_complete(future, PATIENCE / 8)
+            if future.done():
+                break
+        assert future.done(), "timed out"
         return future.result()
 
 
