@@ -66,6 +66,10 @@ class Config:
             raise InputError(
                 f"vehicle.min_force must brake vehicle.mass at 2 m/s² or more: {-2 * car.mass:g} N"
             )
+        if 0 < car.force_rate < car.mass:
+            raise InputError(
+                f"vehicle.force_rate must be 0, or give a jerk of 1 m/s³ or more: {car.mass:g} N/s"
+            )
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, object]) -> Config:

@@ -15,8 +15,15 @@ class VehicleSettings:
     max_force: float = setting(3500.0, "Greatest drive force at the wheels", "N", (100, 5e5))
     min_force: float = setting(-7800.0, "Greatest braking force, negative", "N", (-1e6, -100))
     actuator_lag: float = setting(0.2, "Time constant from command to wheel force", "s", (0, 1))
+    actuator_delay: float = setting(0.0, "Dead time before that lag", "s", (0, 0.6))
+    force_rate: float = setting(0.0, "Fastest change of force; 0 is no limit", "N/s", (0, 1e7))
     front_overhang: float = setting(0.0, "From the odometry's origin to the front", "m", (0, 20))
     rear_overhang: float = setting(0.0, "From the odometry's origin to the rear", "m", (0, 30))
+
+    @property
+    def response_time(self) -> float:
+        """By how long the wheels trail a command, in s."""
+        return self.actuator_delay + self.actuator_lag
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,11 @@ class SafetySettings:
     recovery_time: float = setting(6.0, "Time to be safe again after a cut-in", "s", (1, 30))
     mass_error: float = setting(0.1, "Error of the mass, as a share, either way", "", (0, 0.5))
     gap_error: float = setting(0.3, "Error of a reported gap", "m", (0, 3))
+    gap_error_share: float = setting(0.01, "Its further error, as a share of it", "", (0, 0.3))
     speed_error: float = setting(0.2, "Error of a reported leader speed", "m/s", (0, 2))
+    speed_lag: float = setting(0.0, "How far that speed may trail the true one", "s", (0, 1))
+    false_run: float = setting(0.6, "Longest run of false or missed frames", "s", (0, 2))
+    sensor_range: float = setting(250.0, "How far the sensor sees at best", "m", (20, 2000))
     odometry_error: float = setting(0.1, "Error of the car's own speed", "m/s", (0, 2))
     jitter: float = setting(0.05, "How much longer than usual a step may take", "s", (0, 0.5))
     odometry_timeout: float = setting(0.5, "Age at which odometry is stale", "s", (0.05, 2))
@@ -103,6 +114,7 @@ class PlantSettings:
     )
     step: float = setting(0.05, "Longest integration step of `exact`", "s", (0.001, 0.2))
     lag_factor: float = setting(1.0, "True actuator lag over the model's", "", (0, 5))
+    delay_factor: float = setting(1.0, "True actuator delay over the model's", "", (0, 5))
     mass_factor: float = setting(1.0, "True mass over the model's", "", (0.5, 2))
     drag_factor: float = setting(1.0, "True drag over the model's", "", (0, 3))
     rolling_factor: float = setting(1.0, "True rolling resistance over the model's", "", (0, 3))
@@ -110,6 +122,8 @@ class PlantSettings:
     grade: float = setting(0.0, "Rise over run, added to the drive's own", "", (-0.3, 0.3))
     grade_known: bool = setting(True, "Whether the odometry tells the grade")
     speed_noise: float = setting(0.0, "Uniform noise on the odometry's speed", "m/s", (0, 2))
+    speed_step: float = setting(0.0, "That speed is rounded to this", "m/s", (0, 0.5))
+    speed_floor: float = setting(0.0, "Below this it reads zero", "m/s", (0, 2))
 
 
 @dataclass(frozen=True)
@@ -118,6 +132,15 @@ class SensorSettings:
     range: float = setting(250.0, "Beyond this it reports a clear road", "m", (5, 2000))
     gap_noise: float = setting(0.0, "Uniform noise on its gap", "m", (0, 5))
     speed_noise: float = setting(0.0, "Uniform noise on its speed", "m/s", (0, 2))
+    gap_wander: float = setting(0.0, "Slow error of its gap: σ as a share", "", (0, 0.1))
+    gap_jump: float = setting(0.0, "Share by which its gap jumps along a vehicle", "", (0, 0.2))
+    speed_wander: float = setting(0.0, "Slow error of its speed: σ", "m/s", (0, 1))
+    wander_time: float = setting(1.0, "How long those errors last", "s", (0.05, 60))
+    speed_lag: float = setting(0.0, "Time constant with which its speed trails", "s", (0, 1))
+    missed: float = setting(0.0, "Share of frames that falsely say clear", "", (0, 1))
+    ghosts: float = setting(0.0, "Share that show a standing object that is not there", "", (0, 1))
+    outliers: float = setting(0.0, "Share with a wild gap or speed", "", (0, 1))
+    longest_run: float = setting(0.0, "Longest run of such frames; 0 is no limit", "s", (0, 60))
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ class SimulatedCar:
     def answered(self, time: float) -> bool:
         return all(
             messages.seconds(self._latest[kind].header.stamp)
-            >= time - 1e-6 + self.world.config.vehicle.actuator_lag * (kind is SpeedPlan)
+            >= time - 1e-6 + self.world.config.vehicle.response_time * (kind is SpeedPlan)
             for kind in self._expected
         )
 

@@ -1,23 +1,42 @@
-"""Fuses the reports of all sources into one leader."""
+"""Fuses the channels of all sources into one leader."""
 
 from __future__ import annotations
 
 import math
-import weakref
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from eacc_core.config import Config
+from eacc_core.perception.channel import Channel
 from eacc_core.perception.scene import Leader, Threat, Traffic
-from eacc_core.perception.vehicle_track import Track
+from eacc_core.perception.vehicle_track import Estimate, Track
 from eacc_core.signals import LeaderReport
 
-_MAX_TRACKS = 12
+#: The sensor, and the nearest of the vehicles on the radio.
+_MAX_CHANNELS = 12
 #: A silent source is reported for this long, in s, and then forgotten.
 _SILENCE_MEMORY = 30.0
-#: A vehicle that the car is closing in on is gone only once the road has been clear this long.
-_CLEAR_CONFIRMATION = 0.7
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
 _RADIO_PATIENCE = 5.0
+#: Two sources agree within this, in m, beyond their noise, and this acceleration over their age.
+_AGREEMENT, _UNSEEN_ACCELERATION = 1.0, 10.0
+
+
+@dataclass(eq=False)
+class _Source:
+    channel: Channel
+    #: The sources that did not see its vehicle when it was last fresh, and whether another has
+    #: since taken its place.
+    missed_by: set[str] = field(default_factory=set)
+    handed_over: bool = False
+
+
+class _Sighting(NamedTuple):
+    channel: Channel
+    track: Track
+    state: Estimate
+    doubt: float
 
 
 class LeaderTracker:
@@ -25,166 +44,157 @@ class LeaderTracker:
 
     def __init__(self, config: Config, threats: tuple[Threat, ...] = ()) -> None:
         self.config = config
-        self._tracks: dict[tuple[str, str], Track] = {}
-        self._target: Track | None = None
+        self._sources: dict[tuple[str, str], _Source] = {}
+        self._followed: set[Track] = set()
         self._threats = threats
-        self._looked = -math.inf
-        self._closing = False
 
     def add(self, report: LeaderReport, now: float, odometer: Callable[[float], float]) -> None:
-        """Take a checked report. Repeated and overtaken ones change nothing."""
+        """Take a checked report."""
         # A radio may carry several vehicles. The sensor sees one.
         key = report.source, "" if report.source == "sensor" else report.vehicle_id
         position = odometer(report.stamp) + report.gap
-        old = self._tracks.get(key)
-        if old is not None and report.stamp < old.stamp + 1e-6:
-            if report.stamp < old.stamp or position >= old.position - 1.5:
-                return
-        elif old is not None and now - old.stamp < 3 and old.continues(report, position):
-            old.update(report, position, now)
+        if key in self._sources:
+            self._sources[key].channel.add(report, position, now, self.config.safety)
             return
-        elif (
-            old is not None
-            and old is self._target
-            and self._closing
-            and math.isinf(report.gap)
-            and report.stamp - old.stamp < _CLEAR_CONFIRMATION
-        ):
-            return
-        track = self._tracks[key] = Track(report, position, self.config.time_step, now)
-        if old is not None and now - old.stamp < 3:
-            track.cadence = max(track.cadence, old.cadence)
-        if len(self._tracks) > _MAX_TRACKS:
-            self._evict(now)
+        self._sources[key] = _Source(Channel(report, position, self.config.time_step, now))
+        if len(self._sources) > _MAX_CHANNELS:
+            del self._sources[max(self._sources, key=lambda key: self._rank(key, now))]
 
-    def _state(self, track: Track, now: float) -> tuple[float, float, float]:
-        return track.state_at(now)
+    def _rank(self, key: tuple[str, str], now: float) -> tuple[bool, bool, float]:
+        channel = self._sources[key].channel
+        place = min((track.last.position for track in channel.tracks), default=math.inf)
+        stale = now - channel.heard > self.config.safety.leader_timeout
+        return channel.source != "sensor", stale, place
 
-    def _noise(self, track: Track) -> tuple[float, float]:
-        return track.speed_noise, track.gap_noise
+    def release(self) -> None:
+        for source in self._sources.values():
+            source.channel.release()
 
-    def _evict(self, now: float) -> None:
-        def rank(key: tuple[str, str]) -> tuple[bool, bool, float]:
-            track = self._tracks[key]
-            return track.source != "sensor", not self._fresh(track, now), track.position
+    def look(self, now: float, position: float) -> Traffic:
+        """The traffic at `now`, for a car whose odometer reads `position`."""
+        safety = self.config.safety
+        fresh = [one for one in self._sources.values() if one.channel.look(now, position, safety)]
+        lost = self._unaccounted(fresh, now)
+        if not fresh:
+            return Traffic(unknown=True, threats=self._threats, problems=("no leader data",))
+        names = {source.channel.source for source in fresh}
+        silent = {source.channel.source for source in self._sources.values()} - names
+        problems = [f"{name} is silent" for name in sorted(silent)]
 
-        del self._tracks[max(self._tracks, key=rank)]
+        groups = self._groups(fresh, names, now)
+        witnesses = [group[0].channel for group in groups]
+        self._threats = tuple(threat for one in witnesses + lost for threat in one.threats())
+        if len({channel.source for channel in witnesses}) > 1:
+            problems.append("sources disagree on the gap")
+        if any(channel.vanished for channel in witnesses):
+            problems.append("a vehicle that stood close ahead is out of sight; override to go on")
+        if lost:
+            problems.append("no source sees the leader")
+            return Traffic(unknown=True, threats=self._threats, problems=tuple(problems))
 
-    def _fresh(self, track: Track, now: float) -> bool:
-        timeout = min(max(1.3 * track.cadence + 0.1, 0.5), self.config.safety.leader_timeout)
-        return now - track.stamp <= timeout
+        nearest = min(groups, key=lambda group: group[0].state.position, default=[])
+        before, self._followed = self._followed, {sighting.track for sighting in nearest}
+        if not nearest:
+            return Traffic(problems=tuple(problems))
+        leader = self._leader(nearest, now, position, problems)
+        return Traffic(leader, False, not before & self._followed, self._threats, tuple(problems))
 
-    def _unaccounted(self, fresh: list[Track], now: float) -> list[Track]:
+    def _unaccounted(self, fresh: list[_Source], now: float) -> list[Channel]:
         """Vehicles whose source fell silent, and that every other source was seen to miss.
 
         A working sensor answers for the whole lane, and a radio for its own vehicles.
         """
         lost = []
-        for track in self._tracks.values():
-            if track in fresh or track.clear:
+        for key, source in list(self._sources.items()):
+            channel, silence = source.channel, now - source.channel.heard
+            if source in fresh:
+                source.handed_over = False
                 continue
-            track.handed_over |= track.source != "sensor" and now - track.stamp > _RADIO_PATIENCE
-            track.handed_over |= any(
-                other.source in ("sensor", track.source)
-                or not (other.clear or other.source in track.missed_by)
+            source.handed_over |= channel.source != "sensor" and silence > _RADIO_PATIENCE
+            source.handed_over |= any(
+                other.channel.source in ("sensor", channel.source)
+                or (bool(other.channel.tracks) and other.channel.source not in source.missed_by)
                 for other in fresh
             )
-            if not track.handed_over:
-                lost.append(track)
+            if channel.tracks and not source.handed_over:
+                lost.append(channel)
+            elif silence > _SILENCE_MEMORY:
+                del self._sources[key]
         return lost
 
-    def look(self, now: float, position: float, speed: float) -> Traffic:
-        """The road at `now`, for a car at `speed` whose odometer reads `position`."""
-        fresh = [track for track in self._tracks.values() if self._fresh(track, now)]
-        lost = self._unaccounted(fresh, now)
-        for key, track in list(self._tracks.items()):
-            if now - track.stamp > _SILENCE_MEMORY and track not in lost:
-                del self._tracks[key]
-        if not fresh:
-            return Traffic(unknown=True, threats=self._threats, problems=("no leader data",))
-        sources = {track.source for track in fresh}
-        silent = {track.source for track in self._tracks.values()} - sources
-        problems = [f"{source} is silent" for source in sorted(silent)]
+    def _groups(self, fresh: list[_Source], names: set[str], now: float) -> list[list[_Sighting]]:
+        """The sightings of each vehicle, led by its witness: the sensor, or else the newest."""
+        seen = {one: self._sighting(one.channel, now) for one in fresh if one.channel.tracks}
+        groups: list[list[_Sighting]] = []
+        for source in sorted(seen, key=lambda one: _standing(one.channel)):
+            own = seen[source]
+            agreeing = [one for one in seen.values() if one is not own and _agree(now, own, one)]
+            source.missed_by = names - {one.channel.source for one in (own, *agreeing)}
+            if not any(own in group for group in groups):
+                groups.append([own, *agreeing])
+        return groups
 
-        states = {track: self._state(track, now) for track in fresh}
-        for track in fresh:
-            track.handed_over = False
-            track.usual_age = max(
-                track.usual_age * math.exp((self._looked - now) / 20), now - track.stamp
-            )
-            track.companions = weakref.WeakSet(
-                other for other in fresh if _agree(now, track, other, states)
-            )
-            track.missed_by = sources - {other.source for other in track.companions}
-        # One witness stands for each group of sources that agree: the sensor, or else the newest.
-        witnesses: list[Track] = []
-        for track in sorted(
-            fresh, key=lambda one: (one.source != "sensor", -one.stamp, one.source)
-        ):
-            if not track.clear and not any(track in witness.companions for witness in witnesses):
-                witnesses.append(track)
-        self._threats = tuple(
-            Threat(one.stamp, one.position, one.measured_speed, one.state_at(one.stamp)[2])
-            for one in witnesses + lost
-        )
-        if len({track.source for track in witnesses}) > 1:
-            problems.append("sources disagree on the gap")
-        self._looked = now
-        if lost:
-            problems.append("no source sees the leader")
-            return Traffic(unknown=True, threats=self._threats, problems=tuple(problems))
+    def _sighting(self, channel: Channel, now: float) -> _Sighting:
+        track = min(channel.tracks, key=lambda track: track.last.position)
+        doubt = channel.errors.shortfall(track.last.gap)
+        return _Sighting(channel, track, track.estimate(now), doubt)
 
-        previous = self._target
-        self._target = target = min(witnesses, key=lambda track: states[track][0], default=None)
-        if target is None:
-            return Traffic(problems=tuple(problems))
-        place, leader_speed, acceleration = states[target]
-        self._closing = acceleration < -1 or leader_speed < max(speed - 2, 1)
-        sharer = _trusted_sharer(
-            now, target, [t for t in fresh if t in target.companions], problems
+    def _speed_noise(self, channel: Channel) -> float:
+        return channel.errors.speed.deviation
+
+    def _leader(
+        self, group: list[_Sighting], now: float, position: float, problems: list[str]
+    ) -> Leader:
+        channel, _, state, doubt = group[0]
+        sharer = self._trusted_sharer(group, now, problems)
+        reach = min(channel.reach.distance, self.config.safety.sensor_range)
+        return Leader(
+            gap=state.position - position,
+            speed=max(state.speed, 0.0),
+            reversing=max(-state.speed, 0.0),
+            acceleration=state.acceleration if state.speed >= 0 else 0.0,
+            source=channel.source,
+            speed_noise=self._speed_noise(channel),
+            gap_doubt=doubt,
+            usual_age=channel.usual_age,
+            reach=reach if all(one.channel.source == "sensor" for one in group) else math.inf,
+            plan=sharer.track.plans.latest if sharer else None,
+            plan_source=sharer.channel.source if sharer else "",
         )
-        leader = Leader(
-            place - position,
-            leader_speed,
-            acceleration,
-            target.source,
-            *self._noise(target),
-            target.usual_age,
-            sharer.plan if sharer else None,
-            sharer.source if sharer else "",
-        )
-        same = previous is not None and (
-            previous in target.companions or target in previous.companions
-        )
-        return Traffic(leader, False, not same, self._threats, tuple(problems))
+
+    def _trusted_sharer(
+        self, group: list[_Sighting], now: float, problems: list[str]
+    ) -> _Sighting | None:
+        """The sighting whose plan to use. Each plan that is refused adds to `problems`."""
+        witness, safety = group[0], self.config.safety
+        for one in sorted(group, key=lambda one: one.channel.source != "v2v"):
+            plans = one.track.plans
+            if plans.latest and plans.latest.end > now:
+                measured = witness.track.threat("")
+                error = safety.speed_error + 3 * witness.channel.errors.speed.deviation
+                error += safety.speed_lag * abs(measured.acceleration)
+                if plans.is_trusted(now, measured.stamp, measured.speed, error):
+                    return one
+                problems.append(f"the {one.channel.source} plan contradicts the measurements")
+        return None
 
 
 class RawTracker(LeaderTracker):
-    """The paper's car: it believes each report as it comes."""
+    """The paper's car: it plans on each report as it comes."""
 
-    def _state(self, track: Track, now: float) -> tuple[float, float, float]:
-        return track.state_at(now, raw=True)
+    def _sighting(self, channel: Channel, now: float) -> _Sighting:
+        track = super()._sighting(channel, now).track
+        return _Sighting(channel, track, track.as_reported(now), 0.0)
 
-    def _noise(self, track: Track) -> tuple[float, float]:
-        return 0.0, 0.0
-
-
-def _agree(
-    now: float, one: Track, other: Track, states: dict[Track, tuple[float, float, float]]
-) -> bool:
-    if one.clear or other.clear:
-        return one.clear == other.clear
-    age = now - min(one.stamp, other.stamp)
-    return abs(states[one][0] - states[other][0]) <= 1.0 + 5 * age * age
+    def _speed_noise(self, channel: Channel) -> float:
+        return 0.0
 
 
-def _trusted_sharer(
-    now: float, target: Track, tracks: list[Track], problems: list[str]
-) -> Track | None:
-    """The track whose plan to use. Each plan that is refused adds to `problems`."""
-    for track in sorted(tracks, key=lambda track: track.source != "v2v"):
-        if track.plan and track.plan.end > now:
-            if track.judge_plan(now, target):
-                return track
-            problems.append(f"the {track.source} plan contradicts the measurements")
-    return None
+def _standing(channel: Channel) -> tuple[bool, float, str]:
+    return channel.source != "sensor", -channel.heard, channel.source
+
+
+def _agree(now: float, one: _Sighting, other: _Sighting) -> bool:
+    age = now - min(one.track.last.stamp, other.track.last.stamp)
+    slack = _AGREEMENT + one.doubt + other.doubt + _UNSEEN_ACCELERATION / 2 * age * age
+    return abs(one.state.position - other.state.position) <= slack

@@ -98,10 +98,12 @@ class Observer:
         if estimator is None or (blind and self._first):
             raise NoSceneError(*problems)
 
-        for report in sorted(accepted, key=lambda report: report.stamp):
+        for report in sorted(accepted, key=lambda report: (report.stamp, report.gap)):
             self._tracker.add(report, now, estimator.position_at)
         motion = estimator.motion(now)
-        traffic = self._tracker.look(now, motion.position, motion.speed)
+        if estimator.ego.overridden:
+            self._tracker.release()
+        traffic = self._tracker.look(now, motion.position)
         # In case the clock jumps: the threats as the next step would find them.
         next_time, next_place = (
             now + config.time_step,
@@ -110,17 +112,15 @@ class Observer:
         self._carried = tuple(one.shifted(-next_time, -next_place) for one in traffic.threats)
         # A stale flag must not leave the car with neither the driver nor the controller.
         state = dataclasses.replace(estimator.ego, overridden=False) if blind else estimator.ego
-        met = traffic.changed or (self._first and traffic.leader is not None)
         return Scene(
             time=now,
             elapsed=elapsed,
             ego=state,
             motion=motion,
-            lead_speed=max(motion.speed + config.vehicle.actuator_lag * motion.acceleration, 0.0),
             traffic=traffic,
             blind=blind,
             first=self._first,
-            newcomer=met or self._overridden,
+            handed_back=self._overridden,
             problems=problems + traffic.problems,
             dropped_reports=self.refusals.count,
         )

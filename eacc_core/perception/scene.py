@@ -3,56 +3,76 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from eacc_core.perception.vehicle_track import SharedPlan
+from eacc_core.perception.shared_plan import SharedPlan
 from eacc_core.signals import EgoState
 
 #: Below this speed a vehicle counts as standing, in m/s.
 STANDING_SPEED = 0.05
+#: A vehicle that reverses is left room to go on for this long, in s: enough to back into a space.
+_REVERSING_TIME = 10.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Motion:
     """The car now. `force` is at the wheels; `acceleration` is what that gives."""
 
     speed: float
+    #: The speed that the actuator's delay and lag already commit the car to.
+    lead_speed: float
     position: float
     acceleration: float
     force: float
+    #: What the wheels are heading for during the delay: on average, and at its end.
+    pending_force: float
+    target_force: float
     grade: float
-    disturbance: float
-    noise: float
-    #: How much faster the car may be than `speed`, after dead reckoning on a wrong model.
+    disturbance: float = 0.0
+    noise: float = 0.0
+    #: How much faster the car may be than `speed`, where the odometry cannot tell.
     doubt: float = 0.0
 
 
-@dataclass(frozen=True)
-class Threat:
-    """A raw measurement: the leader was at `position` on the odometer at `stamp`."""
+class Threat(NamedTuple):
+    """A vehicle as last measured: at `position` on the odometer, `gap` ahead, at `stamp`."""
 
     stamp: float
     position: float
+    gap: float
     speed: float
-    acceleration: float
+    acceleration: float = 0.0
+    source: str = ""
 
     def shifted(self, time: float, distance: float) -> Threat:
         """The same on a clock and an odometer that read this much more."""
-        return Threat(self.stamp + time, self.position + distance, self.speed, self.acceleration)
+        return self._replace(stamp=self.stamp + time, position=self.position + distance)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Leader:
     """The best estimate of the nearest vehicle ahead, now."""
 
     gap: float
+    #: Never negative. `reversing` is its speed backwards.
     speed: float
+    reversing: float
     acceleration: float
     source: str
+    #: The standard deviation of a reported speed, and how far a reported gap may fall short.
     speed_noise: float
-    gap_noise: float
+    gap_doubt: float
+    #: The age that the safety filter's data often reaches, in s.
     usual_age: float
+    #: Beyond this gap it would be out of sight.
+    reach: float
     plan: SharedPlan | None
     plan_source: str
+
+    @property
+    def room(self) -> float:
+        """The gap, less what to leave to a vehicle that reverses."""
+        return self.gap - _REVERSING_TIME * self.reversing
 
 
 @dataclass(frozen=True)
@@ -74,14 +94,22 @@ class Scene:
     elapsed: float
     ego: EgoState
     motion: Motion
-    #: The speed that the actuator's lag already commits the car to.
-    lead_speed: float
     traffic: Traffic
     #: Whether `motion` is dead reckoning, for want of odometry.
     blind: bool
     #: Whether no step came before, since the start or since a jump of the clock.
     first: bool
-    #: Whether a new leader, or the driver, may just have left the car too close.
-    newcomer: bool
+    #: Whether the driver was in charge until now.
+    handed_back: bool
     problems: tuple[str, ...]
     dropped_reports: int
+
+    @property
+    def lead_speed(self) -> float:
+        return self.motion.lead_speed
+
+    @property
+    def newcomer(self) -> bool:
+        """Whether a new leader, or the driver, may just have left the car too close."""
+        met = self.first and self.traffic.leader is not None
+        return self.traffic.changed or met or self.handed_back

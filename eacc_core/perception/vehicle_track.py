@@ -1,151 +1,176 @@
-"""One source's view of one vehicle ahead."""
+"""One source's view of one vehicle: a smooth estimate for planning, and a bound for safety."""
 
 from __future__ import annotations
 
 import math
-import weakref
-from collections import deque
+from typing import NamedTuple
 
-import numpy as np
-
-from eacc_core.arrays import Array
 from eacc_core.perception.drift_filter import DriftFilter
-from eacc_core.signals import LeaderReport
+from eacc_core.perception.scene import Threat
+from eacc_core.perception.shared_plan import PlanRecord
+from eacc_core.perception.slip import Slip
+from eacc_core.perception.source_errors import SourceErrors, range_scale
 
-#: No road vehicle changes speed faster, in m/s². A greater change is another vehicle.
-_IMPOSSIBLE_ACCELERATION = 12.0
-#: A plan is kept this long, in s, to be checked against what the leader then did.
-_PLAN_MEMORY = 1.3
-_DISTRUST_TIME = 3.0
+#: No road vehicle brakes or accelerates harder, in m/s².
+HARDEST_BRAKING, _BRISKEST = 10.5, 6.0
+#: A change of acceleration beyond this, in m/s², is believed only once a second frame shows it.
+_ORDINARY_CHANGE = 4.0
+#: Each gate is this many standard deviations wide, and for the speed this much more, in m/s.
+_GATE, _SPEED_SLACK = 5.0, 0.15
+#: The reported point may move along one vehicle by this, in m, and this share of the gap, up to
+#: about a car's length.
+_JUMP, _JUMP_SHARE, _LONGEST_JUMP = 1.0, 0.15, 4.5
+#: After this long unseen, in s, a vehicle could be anywhere.
+LONGEST_ABSENCE = 3.0
+#: Variance a second of the speed and of the acceleration, in ordinary driving.
+_SPEED_WALK, _ACCELERATION_WALK = 0.002, 0.06
+#: The place follows the speeds, and is drawn to the reported gaps over at least this long, in s,
+#: which smooths out jumps. It takes longer where the gaps' error outweighs this error of speed.
+_PLACE_TIME, _SPEED_ERROR = 2.0, 0.25
+#: Over this long, in s, speeds say nothing of the place any more.
+_BLIND_TIME = 1.0
+#: A bias of the speed is learnt over this long, in s, and not applied below this speed, in m/s.
+_BIAS_TIME, _BIAS_SPEED = 15.0, 2.0
 #: A speed that is lost in the noise is averaged over this long, in s, to tell a creep from rest.
 _CREEP_TIME = 2.5
-#: Reported speeds are compared with the distance covered over about this long, in s.
-_LAG_TIME = 2.0
 
 
-class SharedPlan:
-    """A leader's speeds, in time."""
+class Frame(NamedTuple):
+    """A report. `position` is on the car's odometer, so a late one still says where it was."""
 
-    def __init__(self, report: LeaderReport) -> None:
-        self.stamp, self.time_step = report.stamp, report.time_step
-        self.speeds: Array = np.asarray(report.speeds)
-        self.end = self.stamp + self.time_step * (len(self.speeds) - 1)
+    stamp: float
+    position: float
+    gap: float
+    speed: float
 
-    def speed_at(self, time: float) -> float:
-        place = min(max((time - self.stamp) / self.time_step, 0.0), len(self.speeds) - 1)
-        cell = min(int(place), len(self.speeds) - 2)
-        return float(
-            self.speeds[cell] * (cell + 1 - place) + self.speeds[cell + 1] * (place - cell)
-        )
+
+class Estimate(NamedTuple):
+    position: float
+    speed: float
+    acceleration: float
 
 
 class Track:
-    """Position is on the ego car's odometer, so a late report still says where the leader was."""
+    def __init__(self, frame: Frame, errors: SourceErrors) -> None:
+        self.first = self.last = frame
+        self.plans = PlanRecord()
+        self._errors, self._slip = errors, Slip()
+        self._speed = DriftFilter(
+            frame.speed, errors.speed.variance, _SPEED_WALK, _ACCELERATION_WALK
+        )
+        self._place, self._bias, self._creep = frame.position, 0.0, 0.0
+        self._odd: Frame | None = None
 
-    def __init__(self, report: LeaderReport, position: float, interval: float, now: float) -> None:
-        self.source = report.source
-        self.clear = math.isinf(report.gap)
-        self.stamp, self.position = report.stamp, position
-        self._reported_speed = 0.0 if self.clear else float(report.speeds[0])
-        self._speed = DriftFilter(self._reported_speed, 0.002, drift_walk=0.06, noise=0.1)
-        self._place = DriftFilter(position, 0.002, drift_walk=0.05, noise=0.15)
-        #: The age that this source's data usually reaches before more arrives, and the oldest
-        #: that a step has lately had to work with.
-        self.cadence = now - report.stamp + interval
-        self.usual_age = 0.0
-        #: The tracks that agreed with this one when it was last fresh, the sources that did not,
-        #: and whether another source has since taken its place.
-        self.companions: weakref.WeakSet[Track] = weakref.WeakSet()
-        self.missed_by: set[str] = set()
-        self.handed_over = False
-        self.plan: SharedPlan | None = None
-        self._past_plans: deque[SharedPlan] = deque(maxlen=4)
-        self._distrusted_until = -math.inf
-        self._keep_plan(report)
-        self._creep = self._lag = 0.0
+    @property
+    def seen_for(self) -> float:
+        return self.last.stamp - self.first.stamp
 
-    def continues(self, report: LeaderReport, position: float) -> bool:
-        """Whether `report` can be of the same vehicle. Ids flicker, so only the motion counts."""
-        if self.clear or math.isinf(report.gap):
-            return self.clear == math.isinf(report.gap)
-        elapsed, speed = report.stamp - self.stamp, float(report.speeds[0])
-        travelled = ((self._reported_speed + speed) / 2 + self._speed_error) * elapsed
-        slack = 1.5 + 5 * self._place.noise + _IMPOSSIBLE_ACCELERATION / 4 * elapsed**2
+    def is_at(self, frame: Frame) -> bool:
+        """Whether this vehicle could be where `frame` says. Ids flicker, so they do not count."""
+        last, elapsed = self.last, frame.stamp - self.last.stamp
+        mean = (last.speed + frame.speed) / 2 - self._slip.speed
+        # It may have changed speed and back again in between, but not from rest to rest.
+        swerve = min(HARDEST_BRAKING / 4 * elapsed, abs(last.speed) + abs(frame.speed) + 0.5)
+        noise = self._errors.gap.deviation * range_scale(last.gap)
+        noise += self._errors.wander(last.gap) * min(elapsed, 1.0)
+        slack = (
+            min(_JUMP + _JUMP_SHARE * last.gap, _LONGEST_JUMP) + _GATE * noise + swerve * elapsed
+        )
+        return abs(frame.position - last.position - mean * elapsed) <= slack
+
+    def fits(self, frame: Frame) -> bool:
+        elapsed, change = frame.stamp - self.last.stamp, frame.speed - self._speed.value
+        slack = self._speed_slack
         return (
-            abs(position - self.position - travelled) <= slack
-            and abs(speed - self._reported_speed) <= 1.5 + _IMPOSSIBLE_ACCELERATION * elapsed
+            elapsed <= LONGEST_ABSENCE
+            and -HARDEST_BRAKING * elapsed - slack <= change <= _BRISKEST * elapsed + slack
+            and self.is_at(frame)
         )
 
-    def update(self, report: LeaderReport, position: float, now: float) -> None:
-        elapsed = report.stamp - self.stamp
-        self.cadence = max(self.cadence * math.exp(-elapsed / 20), now - self.stamp)
-        moved = position - self.position
-        self.stamp, self.position = report.stamp, position
-        if not self.clear:
-            speed = float(report.speeds[0])
-            travelled = (self._reported_speed + speed) / 2 * elapsed
-            self._lag *= math.exp(-elapsed / _LAG_TIME)
-            # Clipped, so that one jump of the measured position is not taken for a speed.
-            limit = 0.7 + 2 * elapsed * self._lagging
-            self._lag += min(max(travelled - moved, -limit), limit)
-            self._place.update(position, elapsed, travelled, agile=self._lagging)
-            self._reported_speed = speed
-            self._speed.update(self.measured_speed, elapsed, 0.0, agile=True)
-            self._creep += (speed - self._creep) * -math.expm1(-elapsed / _CREEP_TIME)
-            self._creep = min(self._creep, 2 * self._speed.noise)
-            self._keep_plan(report)
+    @property
+    def _speed_slack(self) -> float:
+        return _SPEED_SLACK + _GATE * self._errors.speed.deviation
 
-    def _keep_plan(self, report: LeaderReport) -> None:
-        self.plan = SharedPlan(report) if len(report.speeds) > 1 else None
-        past = self._past_plans
-        if self.plan and (not past or report.stamp - past[-1].stamp > _PLAN_MEMORY / 4):
-            past.append(self.plan)
+    def take(self, frame: Frame) -> bool:
+        """Take a frame that fits. Return false for an odd one, which waits for the next."""
+        elapsed, odd = frame.stamp - self.last.stamp, self._odd
+        surprise = self._surprise(frame)
+        ordinary = _ORDINARY_CHANGE * min(elapsed, self._errors.interval) + self._speed_slack
+        if abs(surprise) > ordinary and not (odd and self._surprise(odd) * surprise > 0):
+            self._odd = frame
+            return False
+        self._odd = None
+        self.update(frame)
+        return True
+
+    def doubt(self) -> None:
+        """A frame did not fit, so an odd one before it was the start of a glitch."""
+        self._odd = None
+
+    def _surprise(self, frame: Frame) -> float:
+        expected = self._speed.value + self._speed.drift * (frame.stamp - self.last.stamp)
+        return frame.speed - (max(expected, 0.0) if self.last.speed > 0 else expected)
+
+    def update(self, frame: Frame, learn: bool = True) -> None:
+        """Take a frame for true, and unless told otherwise `learn` the source's errors from it."""
+        errors, last, scale = self._errors, self.last, range_scale(frame.gap)
+        elapsed = frame.stamp - last.stamp
+        travel = (last.speed + frame.speed) / 2 * elapsed
+        if learn:
+            errors.gap.learn((frame.position - last.position - travel) / scale, elapsed)
+            errors.speed.learn(frame.speed - last.speed, elapsed)
+        wander, travel = errors.wander(frame.gap), travel + self._applied_bias * elapsed
+        behind = last.position + travel - frame.position
+        self._slip.update(behind, elapsed, errors.gap.deviation * scale, wander)
+        self._speed.update(frame.speed, errors.speed.variance, elapsed, 0.0, agile=True)
+
+        residual = frame.position - self._place - travel
+        time = max(_PLACE_TIME, wander / _SPEED_ERROR)
+        self.last = frame
+        gain = max(
+            -math.expm1(-elapsed / time),
+            # A young track averages all that it has.
+            elapsed / (self.seen_for + max(elapsed, _BLIND_TIME)),
+            min(elapsed / _BLIND_TIME, 1.0) ** 3,
+            self._slip.share,
+        )
+        self._place += travel + gain * residual
+        if learn and not self._slip.share and elapsed < _BLIND_TIME:
+            errors.learn_residual(residual / scale, elapsed)
+            self._bias += residual * elapsed / (time * max(_BIAS_TIME, 4 * time))
+        self._creep += (frame.speed - self._creep) * -math.expm1(-elapsed / _CREEP_TIME)
+        self._creep = min(self._creep, 2 * errors.speed.deviation)
 
     @property
-    def _speed_error(self) -> float:
-        """How much slower the positions say the leader is, once noise cannot explain it."""
-        return min(self._place.drift, 0.0) if self._lagging else 0.0
+    def _applied_bias(self) -> float:
+        return self._bias * min(max(self.last.speed - _BIAS_SPEED, 0.0) / _BIAS_SPEED, 1.0)
 
     @property
-    def _lagging(self) -> bool:
-        return self._lag > max(1.2, 7 * self._place.noise)
+    def acceleration(self) -> float:
+        """Shrunk by its own uncertainty, so that noise is not predicted into the future."""
+        drift = self._speed.drift
+        shrunk = drift**3 / (drift * drift + 9 * self._errors.speed.variance)
+        return min(max(shrunk, -HARDEST_BRAKING), _BRISKEST)
 
-    @property
-    def measured_speed(self) -> float:
-        return self._reported_speed + self._speed_error
+    def threat(self, source: str) -> Threat:
+        """The last frame. A jump away from the car counts only as the estimate follows it."""
+        stamp, position, gap, speed = self.last
+        position = min(position, self._place + self._errors.shortfall(gap))
+        return Threat(stamp, position, gap, speed - self._slip.speed, self.acceleration, source)
 
-    @property
-    def speed_noise(self) -> float:
-        return self._speed.noise
+    def estimate(self, time: float) -> Estimate:
+        speed, noise = self._speed.value, self._errors.speed.deviation
+        speed += self._applied_bias - self._slip.speed
+        if -_GATE * noise - _SPEED_SLACK < speed < 2 * noise:
+            return Estimate(self._place, self._creep if self._creep > noise / 2 else 0.0, 0.0)
+        return self._carried(self._place, speed, time)
 
-    @property
-    def gap_noise(self) -> float:
-        return self._place.noise
+    def as_reported(self, time: float) -> Estimate:
+        return self._carried(self.last.position, self.last.speed, time)
 
-    def state_at(self, time: float, raw: bool = False) -> tuple[float, float, float]:
-        """Position, speed and acceleration, carried forward to `time`."""
-        if self.clear:
-            return math.inf, 0.0, 0.0
-        position = self.position if raw else self._place.value
-        speed = max(self._reported_speed if raw else self._speed.value, 0.0)
-        drift, noise = self._speed.drift, self._speed.noise
-        if not raw and speed < 2 * noise:
-            return position, self._creep if self._creep > noise / 2 else 0.0, 0.0
-        # Shrunk by its own uncertainty, so that noise is not predicted into the future.
-        acceleration = drift**3 / (drift * drift + 9 * noise * noise)
-        acceleration = min(max(acceleration, -_IMPOSSIBLE_ACCELERATION), 5.0)
-        elapsed = time - self.stamp
-        if acceleration < 0 and speed + acceleration * elapsed <= 0:
-            return position + speed * speed / (-2 * acceleration), 0.0, 0.0
+    def _carried(self, position: float, speed: float, time: float) -> Estimate:
+        elapsed, acceleration = time - self.last.stamp, self.acceleration
         reached = speed + acceleration * elapsed
-        return position + (speed + reached) / 2 * elapsed, reached, acceleration
-
-    def judge_plan(self, now: float, witness: Track) -> bool:
-        """Compare recent plans with what `witness` measured. Return whether they can be trusted."""
-        tolerance = 0.6 + 3 * witness.speed_noise
-        for plan in self._past_plans:
-            if plan.stamp <= witness.stamp <= min(plan.end, plan.stamp + 2 * _PLAN_MEMORY):
-                error = abs(plan.speed_at(witness.stamp) - witness.measured_speed)
-                if error > tolerance + 0.3 * (witness.stamp - plan.stamp):
-                    self._distrusted_until = now + _DISTRUST_TIME
-        return now >= self._distrusted_until
+        if acceleration < 0 <= speed and reached <= 0:
+            return Estimate(position + speed * speed / (-2 * acceleration), 0.0, 0.0)
+        return Estimate(position + (speed + reached) / 2 * elapsed, reached, acceleration)

@@ -1,32 +1,81 @@
-"""The wheel force that past commands have built up, through a first-order lag."""
+"""The wheel force that past commands build up: a delay, a limit on its rate, and then a lag."""
 
 from __future__ import annotations
 
 import math
 from collections import deque
+from typing import NamedTuple
+
+from eacc_core.settings import VehicleSettings
+
+#: Enough for two seconds of commands at the fastest rate, each with its ramp.
+_SEGMENTS = 128
+
+
+class _Segment(NamedTuple):
+    """From `start`, the lag's input is `level` plus `slope` in time."""
+
+    start: float
+    level: float
+    slope: float
+    force: float
+    impulse: float
+
+
+class Wheels(NamedTuple):
+    force: float
+    #: The integral of the force, from an arbitrary origin.
+    impulse: float
+    #: The lag's input: the force that the wheels are heading for.
+    target: float
 
 
 class ActuatorModel:
-    def __init__(self, lag: float, time: float, force: float) -> None:
-        self._lag = lag
-        # Start time, command, and the force and impulse at the start.
-        self._segments = deque([(time, force, force, 0.0)], maxlen=64)
+    def __init__(self, car: VehicleSettings, time: float, force: float) -> None:
+        self._car = car
+        self._segments = deque([_Segment(time, force, 0.0, force, 0.0)], maxlen=_SEGMENTS)
 
     @property
     def command(self) -> float:
-        return self._segments[-1][1]
+        return self._segments[-1].level
 
     def apply(self, time: float, command: float) -> None:
-        self._segments.append((time, command, *self.at(time)))
+        start, rate = time + self._car.actuator_delay, self._car.force_rate
+        if rate:
+            level = self.at(start).target
+            self._begin(start, level, math.copysign(rate, command - level))
+            start += abs(command - level) / rate
+        self._begin(start, command, 0.0)
 
-    def at(self, time: float) -> tuple[float, float]:
-        """The force at `time`, and its integral from an arbitrary origin."""
+    def impose(self, time: float, force: float) -> None:
+        """A force that does not come by way of the controller's commands."""
+        self._begin(time, force, 0.0)
+
+    def _begin(self, start: float, level: float, slope: float) -> None:
+        wheels = self.at(start)
+        while self._segments and self._segments[-1].start > start:
+            self._segments.pop()
+        self._segments.append(_Segment(start, level, slope, wheels.force, wheels.impulse))
+
+    def at(self, time: float) -> Wheels:
         for segment in reversed(self._segments):
-            if segment[0] <= time:
+            if segment.start <= time:
                 break
-        start, command, force, impulse = segment
-        elapsed = time - start
+        start, level, slope, force, impulse = segment
+        elapsed, lag = time - start, self._car.actuator_lag
         if elapsed <= 0:
-            return force, impulse + force * elapsed
-        left = (force - command) * math.exp(-elapsed / self._lag) if self._lag > 0 else 0.0
-        return command + left, impulse + command * elapsed + (force - command - left) * self._lag
+            return Wheels(force, impulse + force * elapsed, level)
+        target = level + slope * elapsed
+        left = (force - level + slope * lag) * math.exp(-elapsed / lag) if lag > 0 else 0.0
+        reached = target - slope * lag + left
+        gained = (level + target) / 2 * elapsed - (reached - force) * lag
+        return Wheels(reached, impulse + gained, target)
+
+    def pending(self, time: float) -> tuple[float, float]:
+        """The mean and the last target over the delay from `time`, which no command can change."""
+        delay, now = self._car.actuator_delay, self.at(time)
+        if not delay:
+            return now.target, now.target
+        then = self.at(time + delay)
+        gained = then.impulse - now.impulse + (then.force - now.force) * self._car.actuator_lag
+        return gained / delay, then.target

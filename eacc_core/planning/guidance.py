@@ -24,7 +24,7 @@ class Guidance:
     def __init__(self, config: Config, planner: Planner) -> None:
         self._config, self._planner = config, planner
         self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
-        self._predictor = Predictor(config.time_step, self._steps, config.vehicle.actuator_lag)
+        self._predictor = Predictor(config.time_step, self._steps, config.vehicle.response_time)
         self._habits = Habits()
         self._newcomer = False
 
@@ -62,7 +62,7 @@ class Guidance:
         config, speed = self._config, scene.lead_speed
         self._habits.update(leader.speed, scene.elapsed)
         opening = leader.speed - max(scene.motion.speed, 0.0)
-        gap = leader.gap + config.vehicle.actuator_lag * opening
+        gap = leader.room + config.vehicle.response_time * opening
         speeds, preview = self._predictor.predict(scene.time, leader)
         outlook = Outlook(gap, speeds, self._relief(speed, gap, float(speeds[0])))
         if leader.speed < STANDING_SPEED and speeds.max() < STANDING_SPEED:

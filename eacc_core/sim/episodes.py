@@ -18,10 +18,18 @@ _DURATION = 20.0
 def safe_gap(config: Config, speed: float, leader_speed: float, grade: float) -> float:
     """The least gap at which a car at a steady speed is in a safe state."""
     force = road_load(config.vehicle, speed, math.atan(grade))
-    motion = Motion(speed, 0.0, 0.0, force, math.atan(grade), 0.0, 0.0)
+    forces = {"force": force, "pending_force": force, "target_force": force}
+    motion = Motion(
+        speed=speed,
+        lead_speed=speed,
+        position=0.0,
+        acceleration=0.0,
+        grade=math.atan(grade),
+        **forces,
+    )
     safety = SafetyFilter(config)
-    safety.observe(0.0, motion, [Threat(0.0, 0.0, leader_speed, 0.0)], False)
-    return -safety.margin(force)
+    safety.observe(0.0, motion, [Threat(0.0, 0.0, 0.0, leader_speed)], False)
+    return -safety.margin(force) / (1 - config.safety.gap_error_share)
 
 
 def episode(config: Config, seed: int) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""The simulated car: nonlinear, with a lagging actuator and brakes that hold."""
+"""The simulated car: nonlinear, with a slow actuator and brakes that hold."""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import TypeVar
 
 import numpy as np
@@ -41,6 +42,9 @@ class Plant:
         self.position, self.speed = 0.0, speed
         held = -true_mass(config) * (GRAVITY * abs(grade) + 0.5)
         self.force = self.steady_force(config, grade) if speed > 0 else held
+        #: Commands that are still in the delay, with the times at which they come out of it.
+        self._queue: deque[tuple[float, float]] = deque()
+        self._time, self._arrived, self._ramped = 0.0, self.force, self.force
 
     def steady_force(self, config: Config, grade: float) -> float:
         return sum(resistances(config, self.speed, grade))
@@ -49,16 +53,29 @@ class Plant:
         self, config: Config, command: float, duration: float, grade: float, push: float
     ) -> float:
         """Hold `command` for `duration`, with the disturbance `push`. Return the mean force."""
+        car, end = config.vehicle, self._time + duration
+        due = self._time + car.actuator_delay * config.plant.delay_factor
+        self._queue.append((due, min(max(command, car.min_force), car.max_force)))
+        impulse = 0.0
+        while self._time < end - 1e-9:
+            while self._queue and self._queue[0][0] <= self._time + 1e-9:
+                self._arrived = self._queue.popleft()[1]
+            span = min(self._queue[0][0] if self._queue else end, end) - self._time
+            impulse += span * self._integrate(config, span, grade, push)
+            self._time += span
+        return impulse / duration
+
+    def _integrate(self, config: Config, duration: float, grade: float, push: float) -> float:
         car, mass = config.vehicle, true_mass(config)
-        command = min(max(command, car.min_force), car.max_force)
         euler = config.plant.integrator == "euler"
-        steps = 1 if euler else math.ceil(duration / config.plant.step - 1e-9)
+        steps = 1 if euler else max(math.ceil(duration / config.plant.step - 1e-9), 1)
         step, lag = duration / steps, car.actuator_lag * config.plant.lag_factor
         decay = math.exp(-step / lag) if lag > 0 else 0.0
         total = 0.0
         for _ in range(steps):
-            force = command + (self.force - command) * lag / step * (1 - decay)
-            self.force = command + (self.force - command) * decay
+            target = self._ramp(car.force_rate, step)
+            force = target + (self.force - target) * lag / step * (1 - decay)
+            self.force = target + (self.force - target) * decay
             total += force
             load, rolling = resistances(config, self.speed, grade)
             driving = (max(force, 0.0) - load) / mass + push
@@ -67,6 +84,14 @@ class Plant:
             travelled = self._move(driving, friction, step)
             self.position += before * step if euler else travelled
         return total / steps
+
+    def _ramp(self, rate: float, step: float) -> float:
+        """Follow the command at no more than `rate`. Return the mean over the step."""
+        start, change = self._ramped, self._arrived - self._ramped
+        needed = abs(change) / rate if rate else 0.0
+        share = min(step / needed, 1.0) if needed else 1.0
+        self._ramped = start + share * change
+        return self._ramped - share * change / 2 * min(needed / step, 1.0)
 
     def _move(self, driving: float, friction: float, duration: float) -> float:
         """Friction opposes motion and can stop the car, but never reverses it."""

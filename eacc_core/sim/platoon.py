@@ -30,6 +30,8 @@ class PlatoonCar:
     def speed(self) -> float:
         return self.world.plant.speed
 
+    sensed_speed = speed
+
     def share(self, start: float, time_step: float, speeds: Array) -> None:
         """Tell the car behind of a plan that starts at the world's time `start`."""
         self._plan = start + time_step * np.arange(len(speeds)), speeds
@@ -70,7 +72,7 @@ def simulate_platoon(
             loop.decide()
         for car, loop in zip(cars, loops, strict=True):
             assert loop.command
-            start = car.world.time + config.vehicle.actuator_lag
+            start = car.world.time + config.vehicle.response_time
             car.share(start, config.time_step, np.asarray(loop.command.status.plan))
         # From the back, so that each car is recorded before the one ahead has moved.
         going_on = all([loop.advance() for loop in reversed(loops)])  # noqa: C419

@@ -24,6 +24,8 @@ from eacc_core.sim.scenario import Event, Scenario, Vehicle
 
 _MAX_VARIANTS = 1000
 _MAX_NESTING = 8
+#: The fastest that a vehicle may reverse, in m/s.
+_REVERSING = -10.0
 #: The road load of the shipped scenarios' car differs from the model's by this much.
 _SHIPPED_PLANT = {"plant.drag_factor": 1.1, "plant.rolling_factor": 0.85, "plant.mass_factor": 1.05}
 #: These shape the whole run, so an event cannot change them.
@@ -125,12 +127,12 @@ def _number(
     return float(Setting(0.0, "", unit, limits).check(key, item[key]))
 
 
-def _speed(item: dict[str, Any], key: str, default: float | None = None) -> float:
+def _speed(item: dict[str, Any], key: str, default: float | None = None, least: float = 0) -> float:
     if f"{key}_kmh" not in item:
-        return _number(item, key, "m/s", (0, MAX_SPEED), default)
+        return _number(item, key, "m/s", (least, MAX_SPEED), default)
     if key in item:
         raise InputError(f"give {key} or {key}_kmh, not both")
-    return _number(item, f"{key}_kmh", "km/h", (0, 3.6 * MAX_SPEED)) / 3.6
+    return _number(item, f"{key}_kmh", "km/h", (3.6 * least, 3.6 * MAX_SPEED)) / 3.6
 
 
 def _time(item: dict[str, Any], key: str, default: float | None = None) -> float:
@@ -146,13 +148,16 @@ def _vehicle(item: Any, car_speed: float) -> Vehicle:
     if ("gap" in item) == ("time_gap" in item):
         raise InputError("a vehicle needs either gap or time_gap")
     gap = _number(item, "gap", "m", (0.1, 1e4), 0.0) + car_speed * _time(item, "time_gap", 0.0)
-    times, speeds = np.array([0.0, 2 * MAX_DURATION]), np.full(2, _speed(item, "speed", 0.0))
+    times, speeds = (
+        np.array([0.0, 2 * MAX_DURATION]),
+        np.full(2, _speed(item, "speed", 0.0, _REVERSING)),
+    )
     begun = enters
     for move in _list(item, "moves"):
         move = _mapping(move, "a move", ("at", "to", "to_kmh", "rate"))
         if _time(move, "at") < begun:
             raise InputError("moves must be in order, and none before its vehicle enters")
-        begun, target = _time(move, "at"), _speed(move, "to")
+        begun, target = _time(move, "at"), _speed(move, "to", least=_REVERSING)
         start = begun - enters
         speed, earlier = float(np.interp(start, times, speeds)), times < start
         end = start + max(abs(target - speed) / _number(move, "rate", "m/s²", (0.001, 15)), 1e-6)

@@ -1,4 +1,4 @@
-"""The on-board sensor and the radio link, with their noise, delays and lies."""
+"""The reports that reach the car: the sensor's, and the radio's with its delays and lies."""
 
 from __future__ import annotations
 
@@ -12,14 +12,15 @@ import numpy as np
 from eacc_core.config import Config
 from eacc_core.perception.validation import MAX_SPEEDS
 from eacc_core.signals import LeaderReport
+from eacc_core.sim.sensor import Sensor
 from eacc_core.sim.traffic import Ahead
 
 _FALSE_LAUNCH = 1.5
 
 
 class Sensing:
-    def __init__(self, random: np.random.Generator) -> None:
-        self._random = random
+    def __init__(self, random: np.random.Generator, sensor: Sensor) -> None:
+        self._random, self._sensor = random, sensor
         self._in_flight: list[tuple[float, int, LeaderReport]] = []
         self._order = itertools.count()
         self._frozen_speed: float | None = None
@@ -31,7 +32,7 @@ class Sensing:
         now = time + config.fault.clock_offset
         arrived = []
         if config.sensor.enabled:
-            arrived.append(self._sensed(config, now, position, leader))
+            arrived.append(self._sensor.report(config.sensor, time, now, position, leader))
         if config.sim.preview > 0 and leader is not None:
             self._broadcast(config, time, position, leader)
         while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
@@ -39,16 +40,6 @@ class Sensing:
         if config.fault.report == "none":
             return arrived
         return [_corrupted(report, config.fault.report) for report in arrived]
-
-    def _sensed(
-        self, config: Config, now: float, position: float, leader: Ahead | None
-    ) -> LeaderReport:
-        sensor = config.sensor
-        if leader is None or leader.position - position > sensor.range:
-            return LeaderReport(now, "sensor", math.inf)
-        gap_error, speed_error = self._random.uniform(-1, 1, 2).tolist()
-        gap = max(leader.position - position + sensor.gap_noise * gap_error, 0.0)
-        return LeaderReport(now, "sensor", gap, [leader.speed + sensor.speed_noise * speed_error])
 
     def _broadcast(self, config: Config, time: float, position: float, leader: Ahead) -> None:
         radio, preview = config.radio, config.sim.preview

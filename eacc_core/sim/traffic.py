@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
+import numpy as np
+
 from eacc_core.arrays import Array
 from eacc_core.sim.scenario import Vehicle
 
@@ -19,6 +21,11 @@ class Ahead(Protocol):
     @property
     def speed(self) -> float: ...
 
+    @property
+    def sensed_speed(self) -> float:
+        """Its speed as a perfect sensor sees it, or as a recorded one did."""
+        ...
+
     def planned_speeds(self, offsets: Array) -> Array:
         """Its speeds at these times from now, for as far as it knows them."""
         ...
@@ -30,6 +37,13 @@ class ScriptedVehicle:
         self.start = self.position = car_position + vehicle.gap
         self.speed = float(vehicle.drive.speeds[0])
         self._time = 0.0
+
+    @property
+    def sensed_speed(self) -> float:
+        drive = self.vehicle.drive
+        if drive.sensed_speeds is None:
+            return self.speed
+        return float(np.interp(self._time, drive.times, drive.sensed_speeds))
 
     def advance(self, duration: float, euler: bool) -> None:
         self._time += duration

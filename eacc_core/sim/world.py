@@ -14,6 +14,7 @@ from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.sensing import Sensing
+from eacc_core.sim.sensor import Sensor
 from eacc_core.sim.traffic import Ahead, ScriptedVehicle
 
 _GRADE_SPACING = 20.0
@@ -36,9 +37,9 @@ class World:
         place: int = 0,
     ) -> None:
         self.scenario, self.config = scenario, config.updated(scenario.settings)
-        seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(3)
-        self._random, link, road = map(np.random.default_rng, seeds)
-        self._sensing = Sensing(link)
+        seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(4)
+        self._random, link, road, sensor = map(np.random.default_rng, seeds)
+        self._sensing = Sensing(link, Sensor(sensor))
         self._disturbance = disturbance or make_disturbance(self.config, road)
         self._ahead = ahead
         self._events = deque(sorted(scenario.events, key=lambda event: event.at))
@@ -84,6 +85,10 @@ class World:
         config, plant = self.config, self.plant
         reports = self._sensing.reports(config, self.time, plant.position, self.leader)
         speed = plant.speed + config.plant.speed_noise * self._random.uniform(-1, 1)
+        if step := config.plant.speed_step:
+            speed = step * round(speed / step)
+        if abs(plant.speed) < config.plant.speed_floor:
+            speed = 0.0
         if config.fault.odometry == "silent":
             return None, reports
         grade, ahead = 0.0, np.zeros(0)

@@ -103,7 +103,7 @@ def status(
 
 def speed_plan(now: float, frame: str, command: Command, config: Config) -> Fields:
     return {
-        "header": header(now + config.vehicle.actuator_lag, frame),
+        "header": header(now + config.vehicle.response_time, frame),
         "time_step": config.time_step,
         "speeds": np.asarray(command.status.plan[:MAX_SPEEDS], dtype=float),
     }

@@ -27,8 +27,8 @@ _INTERVAL = 5.0
 _USED_UP = 0.3
 #: The leader is moving above this speed, in m/s: over twice what counts as standing.
 _DEPARTURE_SPEED = 0.12
-#: Standard deviations of noise on top. They are of one report, and the estimates are smoother.
-_SPEED_DOUBT, _GAP_DOUBT = 1.8, 1.5
+#: These shares of one report's errors come on top. The estimates are smoother than that.
+_SPEED_DOUBT, _GAP_DOUBT = 1.8, 0.75
 
 
 def is_standing(motion: Motion) -> bool:
@@ -36,7 +36,7 @@ def is_standing(motion: Motion) -> bool:
 
 
 def has_arrived(motion: Motion, leader: Leader, standstill_gap: float, since_hold: float) -> bool:
-    beyond, doubt = leader.gap - standstill_gap, 2 * motion.noise
+    beyond, doubt = leader.room - standstill_gap, 2 * motion.noise
     return (
         motion.speed < _ARRIVAL_SPEED + doubt
         and leader.speed < STANDING_SPEED
@@ -48,7 +48,7 @@ def has_arrived(motion: Motion, leader: Leader, standstill_gap: float, since_hol
 def has_departed(leader: Leader, standstill_gap: float) -> bool:
     """Judged on what is measured, beyond its noise. A plan never releases the brakes."""
     moving = leader.speed > _DEPARTURE_SPEED + _SPEED_DOUBT * leader.speed_noise
-    return moving or leader.gap - standstill_gap > _REACH + _GAP_DOUBT * leader.gap_noise
+    return moving or leader.room - standstill_gap > _REACH + _GAP_DOUBT * leader.gap_doubt
 
 
 def holding_force(config: Config, scene: Scene, previous: float) -> float:

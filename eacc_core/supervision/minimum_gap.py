@@ -51,7 +51,7 @@ class MinimumGap:
 
     def _by_measurement(self, speed: float, outlook: Outlook, leader: Leader) -> float:
         model, near = self._shortfall, self._near
-        time, lag = float(model.times[near]), self._config.vehicle.actuator_lag
+        time, lag = float(model.times[near]), self._config.vehicle.response_time
         pace = max(leader.speed + min(leader.acceleration, 0.0) * (lag + time / 2), 0.0)
         room = outlook.gap + (pace - speed) * time - model.min_time * speed - model.least
         if outlook.relief is not None:

@@ -11,7 +11,7 @@ _APPROACH_TIME = 1.2
 _SPARE_ACCELERATION = 0.2
 #: It keeps this many seconds of travel clear of the boundary, for what it does not model.
 _SPARE_TIME = 0.03
-#: And this many standard deviations of the sensor's noise.
+#: And this many standard deviations of the noise on the leader's speed.
 _SPARE_NOISE = 2.0
 
 
@@ -19,12 +19,12 @@ def safe_distance(context: Context) -> Bound | None:
     scene, safety, leader = context.scene, context.safety, context.scene.traffic.leader
     if leader is None:
         return None
-    braking, seen = context.config.safety.leader_braking, leader.usual_age
-    place = scene.motion.position + leader.gap - leader.speed * seen
-    margin = safety.margin_behind(
-        Threat(scene.time - seen, place, leader.speed, 0.0), _SPARE_ACCELERATION
-    )
-    noise = _SPARE_NOISE * (leader.gap_noise + leader.speed_noise * leader.speed / braking)
-    margin += safety.allowance_at(scene.time + _APPROACH_TIME) - noise - _SPARE_TIME * safety.speed
-    opening = leader.speed * (1 + min(leader.acceleration, 0.0) / braking) - safety.speed
-    return Bound("safe_distance", (opening + margin / _APPROACH_TIME) / safety.stopping_time)
+    car, braking, seen = safety.car, context.config.safety.leader_braking, leader.usual_age
+    speed = leader.speed - leader.reversing
+    place = scene.motion.position + leader.gap - speed * seen
+    usual = safety.worst_case(Threat(scene.time - seen, place, leader.gap, speed))
+    margin = car.margin(car.force_for(_SPARE_ACCELERATION), [usual])
+    margin += safety.allowance(leader.source, scene.time + _APPROACH_TIME) - _SPARE_TIME * car.speed
+    margin -= leader.gap_doubt + _SPARE_NOISE * leader.speed_noise * leader.speed / braking
+    opening = speed * (1 + min(leader.acceleration, 0.0) / braking) - car.speed
+    return Bound("safe_distance", (opening + margin / _APPROACH_TIME) / car.stopping_time)

@@ -1,7 +1,5 @@
 """The safety filter: the greatest force from which the car can still stop behind the leader.
 
-It works on the lead state x + τv, v + τa, which follows the command with no lag. The true position
-is that state through a low-pass filter, so it never passes the lead state's furthest point.
 docs/safety.md has the whole argument.
 """
 
@@ -9,36 +7,48 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from eacc_core.config import GRAVITY, Config
-from eacc_core.model.vehicle import disturbance_bounds, road_load
+from eacc_core.config import Config
+from eacc_core.model.vehicle import road_load
 from eacc_core.perception.scene import Motion, Threat
-from eacc_core.supervision.stopping import closest_approach
+from eacc_core.supervision.stopping import Obstacle, WorstCar
 
-#: For this long after hard braking, in s, a new track is no excuse: it may be the same vehicle.
-_ALERT_TIME = 1.0
 #: During a recovery the leader may brake this many times as hard as it is measured to.
 _MEASURED_BRAKING = 1.25
-#: `safety.odometry_error` covers noise up to this, in m/s. More is added to the speed.
-_COVERED_NOISE = 0.05
+#: A vehicle that reverses is taken to go on doing so for this long, in s.
+_REVERSING_TIME = 2.0
 #: Halvings of the range of force, which leave an error of under 0.03% of it.
 _BISECTIONS = 12
-#: Stand in for no braking (m/s²) and no room (m), so that the arithmetic stays finite.
-_LEAST_BRAKING = _LEAST_ROOM = 0.1
+#: Stands in for no room, in m, so that the arithmetic stays finite.
+_LEAST_ROOM = 0.1
+
+
+class _Grant(NamedTuple):
+    """Metres of the safe distance that a newcomer took from the car at `time`."""
+
+    time: float
+    distance: float
 
 
 class SafetyFilter:
-    """Call `observe` with each new view of the road, and then ask for limits."""
+    """Call `observe` with each new view of the traffic, and then ask for limits."""
+
+    car: WorstCar
 
     def __init__(self, config: Config) -> None:
-        self.reconfigure(config)
-        self._granted = self._granted_at = 0.0
-        self._braked_hard = -math.inf
-        self._cases: list[tuple[float, float, float]] = []
+        self._config = config
+        #: By source, so that a false radio position excuses nothing that the sensor sees.
+        self._grants: dict[str, _Grant] = {}
+        self._threats: Sequence[Threat] = ()
+        self._cases: list[Obstacle] = []
 
     def reconfigure(self, config: Config) -> None:
         self._config = config
-        self._worst_push = disturbance_bounds(config)[1]
+
+    def forget(self) -> None:
+        """The car was not in the filter's hands, so it is not to blame for where it is."""
+        self._threats = ()
 
     def observe(
         self,
@@ -52,86 +62,84 @@ class SafetyFilter:
 
         A `newcomer` may find the car in an unsafe state.
         """
-        car, safety = self._config.vehicle, self._config.safety
-        self._hold = self._config.time_step + safety.jitter
-        # Air drag is left out of braking, since it fades with speed.
-        self._push = max(self._worst_push, motion.disturbance) - GRAVITY * (
-            math.sin(motion.grade) + car.rolling * math.cos(motion.grade)
-        )
-        self._drag = car.drag * motion.speed**2
-        self._braking = max(-self._acceleration(car.min_force + self._drag), _LEAST_BRAKING)
-        speed = max(motion.speed, 0.0) + motion.doubt + safety.odometry_error
-        speed += max(motion.noise - _COVERED_NOISE, 0.0)
-        #: The fastest that the lead state can be.
-        self.speed = max(speed + car.actuator_lag * self._acceleration(motion.force), 0.0)
-        self._front = motion.position + car.actuator_lag * speed + safety.gap_error + safety.margin
-        self._now = now
-        self._cases = [self._worst_case(threat) for threat in threats]
-
-        if newcomer or self._granted > 0:
-            self._update_allowance(motion, newcomer)
+        self._now, self.car = now, WorstCar(self._config, motion)
+        if newcomer or self._grants:
+            self._update_grants(motion, threats, newcomer)
         if remaining is not None:
-            self._hold = max(remaining, 0.0) + safety.jitter
-        if self._granted > 0:
-            allowance = self.allowance_at(now + self._hold)
-            self._cases = [(gap + allowance, pace, rate) for gap, pace, rate in self._cases]
-            self._cases += [self._measured_case(threat) for threat in threats]
+            self.car.hold = max(remaining, 0.0) + self._config.safety.jitter
+        self._threats, self._cases = threats, []
+        for threat in threats:
+            gap, speed, braking = self.worst_case(threat)
+            allowance = self.allowance(threat.source, now + self.car.hold)
+            self._cases.append(Obstacle(gap + allowance, speed, braking))
+            if self._grants:
+                self._cases.append(self._measured_case(threat))
 
-    def _update_allowance(self, motion: Motion, newcomer: bool) -> None:
+    def _update_grants(self, motion: Motion, threats: Sequence[Threat], newcomer: bool) -> None:
         """A state is safe if the car may keep its speed for one more step."""
-        deficit = -self.margin(road_load(self._config.vehicle, motion.speed, motion.grade))
-        if deficit <= 0:
-            self._granted = 0.0
-        elif newcomer and not 0 <= self._now - self._braked_hard < _ALERT_TIME:
+        steady = road_load(self._config.vehicle, motion.speed, motion.grade)
+
+        def deficit(among: Sequence[Threat], source: str) -> float:
+            cases = [self.worst_case(one) for one in among if source in ("", one.source)]
+            return max(-self.car.margin(steady, cases), 0.0)
+
+        if not deficit(threats, ""):
+            self._grants = {}
+        elif newcomer:
             # Easing off an acceleration in comfort costs some more distance.
             gain = max(motion.acceleration, 0.0)
-            gain *= self._hold + gain / self._config.comfort.jerk
-            self._granted = deficit + gain * self.speed / self._braking
-            self._granted_at = self._now
+            gain *= self.car.hold + gain / self._config.comfort.jerk
+            easing, grants = gain * self.car.speed / self.car.braking, {}
+            for source in {threat.source for threat in threats}:
+                # What was already missing behind the last vehicle is no newcomer's doing.
+                owed = max(deficit(self._threats, source) - self.allowance(source, self._now), 0.0)
+                taken = deficit(threats, source) - owed
+                grants[source] = _Grant(self._now, taken + easing if taken > 0 else 0.0)
+            self._grants = grants if any(one.distance for one in grants.values()) else {}
 
     @property
     def recovering(self) -> bool:
         """Whether the car is still in the unsafe state that a newcomer put it in."""
-        return self._granted > 0
+        return bool(self._grants)
 
-    def allowance_at(self, time: float) -> float:
+    def allowance(self, source: str, time: float) -> float:
         """The part of the safe distance that a cut-in took and that is not yet due back."""
-        share = (time - self._granted_at) / self._config.safety.recovery_time
-        return self._granted * max(1 - share * share, 0.0)
+        if not self._grants:
+            return 0.0
+        # A source that takes over from another takes over its allowance.
+        grant = self._grants.get(source) or max(self._grants.values())
+        share = (time - grant.time) / self._config.safety.recovery_time
+        return grant.distance * max(1 - share * share, 0.0)
 
-    def _acceleration(self, force: float) -> float:
-        """The most that `force` can accelerate the car, over the errors of mass and load."""
-        force -= self._drag
-        error = math.copysign(self._config.safety.mass_error, force)
-        return force / (self._config.vehicle.mass * (1 - error)) + self._push
-
-    def _worst_case(self, threat: Threat) -> tuple[float, float, float]:
-        """Gap, speed and braking of a leader that has braked ever since it was measured."""
+    def _room(self, threat: Threat) -> float:
         safety = self._config.safety
-        speed, braking = max(threat.speed - safety.speed_error, 0.0), safety.leader_braking
-        age = min(self._now - threat.stamp, speed / braking)
-        position = threat.position + (speed - braking * age / 2) * age
-        return position - self._front, max(speed - braking * age, 0.0), braking
+        error = safety.gap_error + safety.gap_error_share * threat.gap
+        backwards = max(-threat.speed - safety.speed_error, 0.0)
+        backed = backwards * (self._now - threat.stamp + _REVERSING_TIME)
+        return threat.position - error - backed - safety.margin - self.car.front
 
-    def _measured_case(self, threat: Threat) -> tuple[float, float, float]:
-        """The same for a leader that keeps on as measured, with a quarter more braking."""
+    def worst_case(self, threat: Threat) -> Obstacle:
+        """A leader that has braked ever since it was measured."""
+        safety = self._config.safety
+        braking = safety.leader_braking
+        speed = max(threat.speed - safety.speed_error - braking * safety.speed_lag, 0.0)
+        age = min(self._now - threat.stamp, speed / braking)
+        gap = self._room(threat) + (speed - braking * age / 2) * age
+        return Obstacle(gap, max(speed - braking * age, 0.0), braking)
+
+    def _measured_case(self, threat: Threat) -> Obstacle:
+        """A leader that keeps on as measured, with a quarter more braking."""
         speed, braking = max(threat.speed, 0.0), max(-_MEASURED_BRAKING * threat.acceleration, 0.0)
         ahead = self._now - threat.stamp + self._config.vehicle.actuator_lag
         if braking > 0:
             ahead = min(ahead, speed / braking)
-        gap = threat.position + (speed - braking * ahead / 2) * ahead - self._front
+        gap = self._room(threat) + (speed - braking * ahead / 2) * ahead
         # Inside the margin already, it is enough not to close in any further.
-        return max(gap, _LEAST_ROOM), max(speed - braking * ahead, 0.0), braking
+        return Obstacle(max(gap, _LEAST_ROOM), max(speed - braking * ahead, 0.0), braking)
 
     def margin(self, force: float) -> float:
         """The metres to spare in the worst case, if `force` is commanded now."""
-        least, acceleration = math.inf, self._acceleration(force)
-        for gap, speed, braking in self._cases:
-            approach = closest_approach(
-                gap, self.speed, acceleration, self._hold, self._braking, speed, braking
-            )
-            least = min(least, approach)
-        return least
+        return self.car.margin(force, self._cases)
 
     def limit(self, force: float) -> float:
         """`force` if it is safe, or else the greatest that is, or else full braking."""
@@ -145,21 +153,7 @@ class SafetyFilter:
                     safe = middle
                 else:
                     force = middle
-        if safe < self._config.vehicle.min_force / 2:
-            self._braked_hard = self._now
         return safe
-
-    def margin_behind(self, threat: Threat, acceleration: float) -> float:
-        """The metres to spare behind one `threat`, with no allowance for a cut-in."""
-        gap, speed, braking = self._worst_case(threat)
-        return closest_approach(
-            gap, self.speed, acceleration, self._hold, self._braking, speed, braking
-        )
-
-    @property
-    def stopping_time(self) -> float:
-        """How long the car takes to stop, and so the metres that each m/s adds to its stop."""
-        return self._hold + self._config.vehicle.actuator_lag + self.speed / self._braking
 
     def blind_deceleration(self) -> float:
         """The even braking that stops short of where the last known leader could have stopped."""
@@ -167,7 +161,8 @@ class SafetyFilter:
             (gap + speed * speed / (2 * braking) for gap, speed, braking in self._cases if braking),
             default=math.inf,
         )
-        return self.speed**2 / (2 * max(room - self.speed * self._hold, _LEAST_ROOM))
+        room -= self.car.speed * (self.car.hold + self._config.vehicle.actuator_delay)
+        return self.car.speed**2 / (2 * max(room, _LEAST_ROOM))
 
 
 class IdleFilter(SafetyFilter):

@@ -71,7 +71,7 @@ class Supervisor:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
-        self._safety.observe(scene.time, scene.motion, scene.traffic.threats, scene.newcomer)
+        self._observe(scene)
         conditions = self._conditions(scene, proposal)
         if next_mode(self._last.mode, conditions) is Mode.OVERRIDDEN:
             status = self._status(scene, "driver")
@@ -83,8 +83,7 @@ class Supervisor:
     def react(self, scene: Scene) -> Command | None:
         """Between steps, run the safety filter alone on the standing command."""
         config, motion = self._config, scene.motion
-        remaining = config.time_step - scene.elapsed
-        self._safety.observe(scene.time, motion, scene.traffic.threats, scene.newcomer, remaining)
+        self._observe(scene, remaining=config.time_step - scene.elapsed)
         if scene.ego.overridden:
             return None
         force = self._safety.limit(self._last.force)
@@ -95,6 +94,12 @@ class Supervisor:
         self._last = Command(force, acceleration_of(config, force, motion), Mode.EMERGENCY, status)
         self.holding = False
         return self._last
+
+    def _observe(self, scene: Scene, remaining: float | None = None) -> None:
+        if scene.handed_back:
+            self._safety.forget()
+        threats = scene.traffic.threats
+        self._safety.observe(scene.time, scene.motion, threats, scene.newcomer, remaining)
 
     def brake(self, mode: Mode, status: Status) -> Command:
         """The command for when there is no scene."""

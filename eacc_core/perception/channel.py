@@ -1,0 +1,215 @@
+"""The frames of one source about one vehicle: what is believed, and when that changes.
+
+A frame that is not believed changes nothing, and so costs only age: the safety filter takes the
+vehicle to have braked ever since the last one that was.
+"""
+
+from __future__ import annotations
+
+import math
+
+from eacc_core.perception.candidates import Candidates
+from eacc_core.perception.reach import Reach
+from eacc_core.perception.scene import Threat
+from eacc_core.perception.source_errors import SourceErrors
+from eacc_core.perception.vehicle_track import LONGEST_ABSENCE, Frame, Track
+from eacc_core.settings import SafetySettings
+from eacc_core.signals import LeaderReport
+
+#: A track is let go after a run of bad frames that chance would give with these odds, and the gap
+#: is kept wide enough for a run with these.
+_LET_GO_ODDS, _USUAL_ODDS = 1e-4, 1e-3
+#: Frames come this much early or late, in s.
+_JITTER = 0.075
+#: Peaks of age are remembered for this long, in s, and the interval is averaged over so many frames.
+_AGE_MEMORY, _INTERVAL_MEMORY = 20.0, 5
+#: A source is stale after so many times its usual age, plus this in s, but no sooner than this.
+_STALE_FACTOR, _STALE_SLACK, _STALE_SOONEST = 1.3, 0.1, 0.5
+#: Two vehicles are compared by where they would stop at this ordinary deceleration, in m/s².
+_ORDINARY_BRAKING = 3.0
+#: A vehicle that brakes harder than this, in m/s², is not written off for another one's frames.
+_BRAKING = 1.5
+#: A vehicle stands close if it is this slow, in m/s, this near, in m, and seen this long, in s.
+_STANDING, _CLOSE, _ESTABLISHED = 0.5, 12.0, 0.5
+
+
+class Channel:
+    """With no `tracks` it says that the road is clear."""
+
+    def __init__(self, report: LeaderReport, position: float, period: float, now: float) -> None:
+        self.source, self.errors, self.reach = report.source, SourceErrors(), Reach()
+        self._candidates = Candidates(self.errors)
+        #: The last frame of any kind, and the stamp of the last that was believed.
+        self.heard, self._heard_position, self._believed = report.stamp, position, report.stamp
+        self._cadence, self._delay, self._period = now - report.stamp + period, 0.0, period
+        self._looked, self._bad_frames = now, 0
+        # Nothing speaks against the first frame, so it is believed at once, and for a full run.
+        frame = _frame(report, position)
+        self._track = self._founder = frame and Track(frame, self.errors)
+        #: A further vehicle that is waiting to take over, and one that vanished standing close.
+        self._successor: Track | None = None
+        self.vanished: Track | None = None
+        if self._track:
+            self._track.plans.keep(report)
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [track for track in (self._track, self.vanished) if track]
+
+    def add(
+        self, report: LeaderReport, position: float, now: float, safety: SafetySettings
+    ) -> None:
+        """Overtaken and repeated reports change nothing. Of one instant's, the nearest counts."""
+        elapsed = report.stamp - self.heard
+        if elapsed > 1e-6:
+            self._time(elapsed, now)
+        elif elapsed < 0 or not position < self._heard_position:
+            return
+        self.heard, self._heard_position = report.stamp, position
+        frame = _frame(report, position)
+        if frame is None:
+            self._candidates.offer(None)
+        self._bad_frames += 1
+        if shown := frame and self._assign(frame):
+            shown.plans.keep(report)
+        track = self._track
+        if track and (self._successor or not frame) and self._overdue(safety):
+            if not self._successor:
+                self.reach.lost(track.last.gap)
+            self._replace(self._successor)
+        if frame is None and self._track is None:
+            self._believed, self._bad_frames = report.stamp, 0
+        self._account_for_vanished()
+
+    def _time(self, elapsed: float, now: float) -> None:
+        if elapsed < LONGEST_ABSENCE:
+            self._cadence = max(self._cadence * math.exp(-elapsed / _AGE_MEMORY), now - self.heard)
+            usual = min(self.errors.interval, max(elapsed, 1.0))
+            known = math.isfinite(self.errors.interval)
+            self.errors.interval = (
+                usual + (elapsed - usual) / _INTERVAL_MEMORY if known else elapsed
+            )
+
+    def _assign(self, frame: Frame) -> Track | None:
+        """Return the confirmed track that the frame shows."""
+        track, successor = self._track, self._successor
+        # An old track's gate is wide, so a newer one that fits has the better claim.
+        if successor and frame.stamp > successor.last.stamp and successor.fits(frame):
+            successor.take(frame)
+            return successor
+        if track and track.fits(frame):
+            self._candidates.offer(None)
+            if frame.stamp > track.last.stamp and track.take(frame):
+                self.errors.learn_run(self._bad_frames - 1)
+                self.reach.seen(frame.gap)
+                self._believed, self._bad_frames, self._successor = frame.stamp, 0, None
+            return track
+        if track:
+            track.doubt()
+        if confirmed := self._candidates.offer(frame):
+            if track is None or _displaces(confirmed, track):
+                self._replace(confirmed)
+            else:
+                self._successor = confirmed
+        return confirmed
+
+    def _patience(self, safety: SafetySettings) -> float:
+        """For how long frames may contradict what is believed."""
+        track, patience = self._track, safety.false_run + _JITTER
+        if track is None:
+            return patience
+        if not self._successor:
+            run = self.errors.run_length(_LET_GO_ODDS)
+            patience = max(patience, run * min(self.errors.interval, 1.0))
+        if abs(track.last.speed) < _STANDING:
+            patience = LONGEST_ABSENCE
+        # A track needs no more evidence against it than it had for it.
+        return min(
+            patience, LONGEST_ABSENCE, math.inf if track is self._founder else track.seen_for
+        )
+
+    def _overdue(self, safety: SafetySettings) -> bool:
+        return self.heard - self._believed > self._patience(safety)
+
+    def _replace(self, new: Track | None) -> None:
+        old = self._track
+        if old and not self.vanished and old.seen_for >= _ESTABLISHED:
+            last = old.estimate(self.heard)
+            if last.speed < _STANDING and old.last.gap < _CLOSE:
+                self.vanished = old
+        self._track, self._successor, self._bad_frames = new, None, 0
+        self._believed = new.last.stamp if new else self.heard
+        self.errors.gap.interrupt()
+        self.errors.speed.interrupt()
+        if new and self.vanished and _has_left(self.vanished, new.first):
+            self.vanished = None
+
+    def _account_for_vanished(self) -> None:
+        """It is back, or another vehicle has come through its place."""
+        vanished, track = self.vanished, self._track
+        if vanished and track and track.first.stamp > vanished.last.stamp:
+            spot = vanished.last._replace(position=track.last.position)
+            if vanished.is_at(spot):
+                self.vanished = None
+
+    def release(self) -> None:
+        """The driver has looked, and answers for a vehicle that is no longer seen."""
+        self.vanished = None
+        if self._track and self._bad_frames and self.heard - self._believed > _ESTABLISHED:
+            self._replace(self._successor)
+            self.vanished = None
+
+    def look(self, now: float, position: float, safety: SafetySettings) -> bool:
+        """Return whether the source is fresh, for a car whose odometer reads `position`."""
+        if self.vanished and self.vanished.last.position < position:
+            self.vanished = None
+        timeout = max(_STALE_FACTOR * self._cadence + _STALE_SLACK, _STALE_SOONEST)
+        if now - self.heard > min(timeout, safety.leader_timeout):
+            return False
+        self._delay *= math.exp((self._looked - now) / _AGE_MEMORY)
+        self._delay, self._looked = max(self._delay, now - self.heard), now
+        return self.heard - self._believed <= max(self._patience(safety), timeout)
+
+    @property
+    def usual_age(self) -> float:
+        """The age that the safety filter's data often reaches. A sensor gets one odd frame free."""
+        frames = max(self.errors.run_length(_USUAL_ODDS), self.source == "sensor")
+        return self._delay + frames * min(self.errors.interval, self._period)
+
+    def threats(self) -> list[Threat]:
+        found = [track.threat(self.source) for track in self.tracks]
+        track, successor = self._track, self._successor
+        if track and successor:
+            if track.acceleration > -_BRAKING and not _is_twin(successor, track):
+                # It has most likely left the lane. Until that is sure, it is taken to drive on.
+                unseen = successor.last.stamp - track.last.stamp
+                found[0] = found[0].shifted(unseen, found[0].speed * unseen)
+            found.append(successor.threat(self.source))
+        return found
+
+
+def _frame(report: LeaderReport, position: float) -> Frame | None:
+    if math.isinf(report.gap):
+        return None
+    return Frame(report.stamp, position, report.gap, float(report.speeds[0]))
+
+
+def _is_twin(new: Track, old: Track) -> bool:
+    """Two vehicles cannot be in one place, so a second one there is most likely a false speed."""
+    return old.is_at(new.first._replace(speed=old.last.speed))
+
+
+def _displaces(new: Track, old: Track) -> bool:
+    """Whether `new` is the nearer, or would stop the sooner."""
+    if _is_twin(new, old):
+        return False
+    ours, theirs = new.estimate(new.last.stamp), old.estimate(new.last.stamp)
+    further = ours.position - theirs.position
+    return min(further, further + (ours.speed**2 - theirs.speed**2) / (2 * _ORDINARY_BRAKING)) < 0
+
+
+def _has_left(vanished: Track, frame: Frame) -> bool:
+    """Whether `frame` can be of the same vehicle, having driven off unseen."""
+    elapsed, moved = frame.stamp - vanished.last.stamp, frame.position - vanished.last.position
+    reachable = frame.speed < _ORDINARY_BRAKING * elapsed and 0 < moved < frame.speed * elapsed
+    return frame.speed > _STANDING and reachable
