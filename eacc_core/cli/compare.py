@@ -18,9 +18,6 @@ from eacc_core.report.summary import as_text
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.scenario import following
 
-#: How far `set_speed` is put above a leader that would outrun it, in m/s.
-_HEADROOM = 1.0
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_config(parser, "--cycle", "--duration", "--motor", *shared.TRACE_FLAGS)
@@ -41,8 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> bool:
-    given = shared.given_settings(options)
-    config = Config.from_mapping(given | {"controller": "eco"})
+    config = Config.from_mapping(shared.given_settings(options) | {"controller": "eco"})
     if config.sim.disturbance != "none":
         raise InputError(
             "the peers and the limit meet no disturbance; use --set sim.disturbance=none"
@@ -50,22 +46,23 @@ def run(options: argparse.Namespace) -> bool:
     previews = sorted(
         {float(SETTINGS["sim.preview"].check("--preview", p)) for p in options.preview}
     )
-    drive = compare.smoothed(load_drive(config))
-    refuse_empty(config, following(drive, config))
+    config, drive = shared.keeping_up(config, options, compare.smoothed(load_drive(config)))
+    scenario = following(drive, config)
+    refuse_empty(config, scenario)
     notes = [
-        "energy is corrected for final speed and distance; time gaps are medians",
+        "energy is for the first row's distance and time, less the kinetic energy gained",
+        "time gaps are medians",
         *drive.notes,
     ]
-    fastest = round(float(drive.speeds.max()) + _HEADROOM, 1)
-    if "set_speed" not in given and fastest > config.set_speed:
-        config = config.updated({"set_speed": fastest})
-        notes.append(f"set_speed is {fastest:g} m/s, so that every follower can keep up")
     with_peers = sumo_tools.sumo_installed()
-    if not with_peers:
-        notes.append(f"SUMO's models need `pip install {sumo_tools.PACKAGES}`")
-    with_limit = following(drive, config).duration <= limit.MAX_DURATION
+    with_limit = scenario.duration <= limit.MAX_DURATION
     with_limit &= float(drive.speeds.max()) <= config.set_speed
-    if not with_limit:
+    if scenario.log:
+        previews, with_peers, with_limit = [0.0], False, False
+        notes.append("SUMO's models, the limit and a preview need one leader all along")
+    if not (with_peers or scenario.log):
+        notes.append(f"SUMO's models need `pip install {sumo_tools.PACKAGES}`")
+    if not (with_limit or scenario.log):
         notes.append(
             f"the limit needs a leader within set_speed, and at most {limit.MAX_DURATION:g} s"
         )
@@ -76,6 +73,7 @@ def run(options: argparse.Namespace) -> bool:
     jobs = compare.make_jobs(config, drive, previews, with_peers, with_limit, not options.no_trade)
     with progress_bar(len(jobs), "runs") as progress:
         entries += [entry for found in run_jobs(jobs, progress, options.workers) for entry in found]
+    notes += comparison.refusals(entries)
     if with_limit:
         accuracy = max(entry.accuracy for entry in entries if entry.follower == "limit")
         notes.append(f"the limit's energy moves by at most {100 * accuracy:.3f}% between grids")

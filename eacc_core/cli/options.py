@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 from collections.abc import Callable, Mapping
 
 from eacc_core.config import SETTINGS, Config, checked
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.io.documents import preset_names, read_config
+from eacc_core.model.drive import Drive
 
 _FLAGS = {
     "--controller": ("controller", ""),
@@ -25,6 +27,8 @@ _FLAGS = {
     "--topic": ("trace.topic", "NAME"),
 }
 TRACE_FLAGS = ("--speed-unit", "--speed-column", "--time-step", "--sheet", "--topic")
+#: How far `set_speed` is put above a drive that would outrun it, and how high at most, in m/s.
+_HEADROOM, _FASTEST = 1.0, 70.0
 
 
 def add_config(parser: argparse.ArgumentParser, *flags: str) -> None:
@@ -97,3 +101,12 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", metavar="N", type=count(1024), default=0, help="Processes (default: all cores)"
     )
+
+
+def keeping_up(config: Config, options: argparse.Namespace, drive: Drive) -> tuple[Config, Drive]:
+    """Raise `set_speed` above the drive's top speed, with a note, unless the user chose one."""
+    fastest = min(round(float(drive.speeds.max()) + _HEADROOM, 1), _FASTEST)
+    if "set_speed" in given_settings(options) or fastest <= config.set_speed:
+        return config, drive
+    notes = (*drive.notes, f"set_speed is {fastest:g} m/s, so that the car can keep up")
+    return config.updated({"set_speed": fastest}), dataclasses.replace(drive, notes=notes)

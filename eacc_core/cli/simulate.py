@@ -1,4 +1,4 @@
-"""Drive behind a leader, and report energy, comfort and the gap."""
+"""Drive behind a leader or in a recorded driver's place, and report energy, comfort and the gap."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from eacc_core.cli import options as shared
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
 from eacc_core.io.trace import load_drive
+from eacc_core.model.radar_log import RadarLog
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.empty_runs import refuse_empty
@@ -40,7 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
-    scenario, motor = following(load_drive(config), config), load_powertrain(config.motor)
+    drive = load_drive(config)
+    if isinstance(drive, RadarLog):
+        config, drive = shared.keeping_up(config, options, drive)
+    scenario, motor = following(drive, config), load_powertrain(config.motor)
     refuse_empty(config, scenario)
     if options.out:
         check_writable(options.out, file_names(options.followers))

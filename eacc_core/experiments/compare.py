@@ -16,15 +16,16 @@ from eacc_core.config import Config
 from eacc_core.experiments import limit, peers
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model.drive import Drive
+from eacc_core.model.radar_log import SMOOTHING, RadarLog
 from eacc_core.sim import metrics
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario, following
+from eacc_core.sim.trip import Trip, driven_trip
 
 PLANNERS = ("nominal", "robust", "eco")
 PEERS = (("CACC", 1.0), ("ACC", 1.2), ("ACC", 2.0), ("IDM", 1.5), ("IDM", 4.0))
 MAX_TIME_GAPS = (2.0, 3.0, 5.0, 8.0)
-#: Both cars of a recording are smoothed over this many seconds, since noise looks like energy.
-_SMOOTHING, _RECORDING_STEP = 0.5, 0.1
+_RECORDING_STEP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Entry:
     """One follower's drive. `max_time_gap` marks a point of the trade between energy and gap."""
 
     follower: str
-    trip: metrics.Trip
+    trip: Trip
     gaps: Array
     preview: float = math.nan
     max_time_gap: float = math.nan
@@ -49,11 +50,11 @@ def smoothed(drive: Drive) -> Drive:
 
     def smooth(values: Array) -> Array:
         even = np.interp(times, drive.times, values)
-        return np.asarray(gaussian_filter1d(even, _SMOOTHING / _RECORDING_STEP, mode="nearest"))
+        return np.asarray(gaussian_filter1d(even, SMOOTHING / _RECORDING_STEP, mode="nearest"))
 
     optional = (drive.grades, drive.follower_speeds, drive.follower_gaps)
     grades, speeds, gaps = (None if values is None else smooth(values) for values in optional)
-    notes = (*drive.notes, f"both recorded cars are smoothed over {_SMOOTHING:g} s")
+    notes = (*drive.notes, f"both recorded cars are smoothed over {SMOOTHING:g} s")
     return Drive(drive.name, times, smooth(drive.speeds), grades, speeds, gaps, notes)
 
 
@@ -62,15 +63,18 @@ def _entry(
 ) -> Entry:
     places = np.interp(times, drive.times, drive.positions) - np.nan_to_num(gaps)
     grades = drive.grades_at(places) + config.plant.grade
-    trip = metrics.driven_trip(config, load_powertrain(config.motor), times, speeds, grades)
+    trip = driven_trip(config, load_powertrain(config.motor), times, speeds, grades)
     return Entry(name, trip, gaps)
 
 
 def recorded(config: Config, drive: Drive) -> list[Entry]:
-    """The leader, and the car that followed it if the drive has one."""
+    """The leader, and the car that followed it if the drive has one; or a log's driver."""
     times = config.time_step * np.arange(
         round(following(drive, config).duration / config.time_step) + 1
     )
+    if isinstance(drive, RadarLog):
+        driver = _entry(config, drive, "driver", times, drive.smooth_speeds_at(times), 0 * times)
+        return [dataclasses.replace(driver, gaps=drive.gaps_at(times))]
     unknown = np.full(len(times), math.nan)
     entries = [_entry(config, drive, "leader", times, drive.speeds_at(times), unknown)]
     if drive.follower_speeds is not None:

@@ -10,7 +10,7 @@ from eacc_core.config import GRAVITY, Config
 from eacc_core.experiments.sumo_tools import run_tool
 from eacc_core.io.cycles import load_cycle
 from eacc_core.io.motors import load_powertrain, motor_path, read_vehicle_type
-from eacc_core.sim.metrics import driven_trip
+from eacc_core.sim.trip import driven_trip
 
 #: The constants in SUMO's MMPEVEM model.
 _AIR_DENSITY, _SUMO_GRAVITY = 1.204, 9.80665

@@ -20,9 +20,10 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY, Config
 from eacc_core.model.drive import Drive
-from eacc_core.model.powertrain import Powertrain
-from eacc_core.sim.metrics import CLOSED_WINDOW, Trip, driven_trip
+from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
+from eacc_core.sim.metrics import CLOSED_WINDOW
 from eacc_core.sim.plant import resistances, true_mass
+from eacc_core.sim.trip import Trip, driven_trip
 
 #: The table of choices grows with the trip, to about 500 MB at this many seconds.
 MAX_DURATION = 3 * 3600.0
@@ -56,8 +57,9 @@ class _Search:
         times = self._times(math.ceil(end))
         leader = driven_trip(config, motor, times, drive.speeds_at(times))
         self.distance = leader.distance
-        #: What the correction for distance charges for a metre not driven, less its climb.
-        self._price = 3600 * leader.corrected_wh(self.distance) / max(self.distance, 1.0)
+        #: What the correction charges for a metre not driven in the time, less its climb.
+        further = leader.corrected_wh(self.distance + 1) - leader.corrected_wh(self.distance)
+        self._price = JOULES_PER_WH * further
         last_grade = drive.grades_at(np.array([self.distance - gap])) + config.plant.grade
         self._price -= float(self._climbing(last_grade)[0])
 

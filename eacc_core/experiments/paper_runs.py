@@ -17,6 +17,7 @@ from eacc_core.sim.disturbance import Disturbance
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.run import Run
 from eacc_core.sim.scenario import following
+from eacc_core.sim.trip import GREATEST_MISMATCH
 
 _TOLERANCE = 1e-6
 
@@ -51,8 +52,10 @@ def same_road(run: Run) -> Disturbance:
 
 def _scores(run: Run, motor_config: Config) -> dict[str, float]:
     trip = metrics.own_trip(run, load_powertrain(motor_config.motor))
+    distance = float(run.position[-1] + run.gap[-1] - run.gap[0])
+    comparable = abs(trip.distance - distance) <= GREATEST_MISMATCH * distance
     return {
-        "energy_wh": trip.corrected_wh(run.position[-1] + run.gap[-1] - run.gap[0]),
+        "energy_wh": trip.corrected_wh(distance) if comparable else math.nan,
         "rms_jerk": metrics.rms(trip.jerks),
         "rms_acceleration": metrics.rms(trip.accelerations),
         "median_time_gap": metrics.median_time_gap(run.speed, run.gap),

@@ -12,9 +12,11 @@ from eacc_core.config import Config
 from eacc_core.controller import CruiseController
 from eacc_core.experiments import sumo_tools
 from eacc_core.io.motors import load_powertrain
+from eacc_core.perception.leader_fusion import VANISHED
 from eacc_core.signals import EgoState, LeaderReport, Mode
 from eacc_core.sim import metrics
 from eacc_core.sim.plant import Plant
+from eacc_core.sim.trip import Trip, driven_trip
 
 _STEP = 0.1
 _LANES, _ARCS, _ARC_LENGTH = 3, 4, 750.0
@@ -22,7 +24,10 @@ _CARS_PER_LANE_AND_ARC = 11
 _SPEED_LIMIT = 25.0
 #: From the first jam on, a car in each lane stops for a while at these intervals, in s.
 _FIRST_JAM, _JAM_INTERVAL, _JAM_DURATION = 60.0, 600.0, 45.0
-_ACC_TIME_GAP = 1.2
+#: SUMO's models that drive for comparison, with their time gaps in s.
+PEERS = {"ACC": 1.2, "IDM": 1.5}
+#: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
+_DRIVER_PATIENCE = 1.0
 _EGO = "ego"
 
 
@@ -32,20 +37,13 @@ class Outcome:
 
     driver: str
     seed: int
-    trip: metrics.Trip
+    trip: Trip
     collisions: int
     leaders: int
     emergency_steps: int
+    taps: int
     least_gap: float
     median_time_gap: float
-
-    def until(self, distance: float) -> metrics.Trip:
-        trip = self.trip
-        covered = np.append(
-            0.0, np.cumsum(np.diff(trip.times) * (trip.speeds[1:] + trip.speeds[:-1]) / 2)
-        )
-        end = int(covered.searchsorted(distance - 1e-6)) + 1
-        return metrics.Trip(trip.times[:end], trip.speeds[:end], trip.energy[:end], trip.mass)
 
 
 def _network() -> tuple[str, str]:
@@ -63,9 +61,9 @@ def _network() -> tuple[str, str]:
     return nodes, edges
 
 
-def _routes(config: Config, duration: float) -> str:
+def _routes(config: Config, duration: float, model: str) -> str:
     """Everyone starts at rest, evenly spread. One vehicle in eight is a lorry."""
-    routes = sumo_tools.vehicle_type(_EGO, config, "ACC", _ACC_TIME_GAP)
+    routes = sumo_tools.vehicle_type(_EGO, config, model, PEERS[model])
     routes += '<vType id="car" speedFactor="normc(0.95,0.12,0.7,1.3)" actionStepLength="0.1"/>'
     routes += '<vType id="lorry" vClass="truck" length="12" maxSpeed="20"/>'
     laps = math.ceil(2 * _SPEED_LIMIT * duration / (_ARCS * _ARC_LENGTH)) + 1
@@ -110,13 +108,16 @@ def _report(sumo: Any, config: Config, time: float) -> LeaderReport:
     return LeaderReport(time, "sensor", gap, [sumo.vehicle.getSpeed(name)], vehicle_id=name)
 
 
-def drive_in_traffic(config: Config, duration: float, ours: bool) -> Outcome:
-    """The car keeps the middle lane. With `ours`, none of SUMO's safety checks act on it."""
+def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome:
+    """The car keeps the middle lane. Unless a `peer` drives, no safety check of SUMO's acts."""
+    ours, taps, waited = not peer, 0, 0.0
     controller, plant = CruiseController(config), Plant(config, 0.0, 0.0)
     every = max(round(config.time_step / _STEP), 1)
     samples, emergencies, force, names = [], 0, plant.force, [""]
     options = ("--step-length", _STEP, "--seed", config.sim.seed)
-    with sumo_tools.simulation(*_network(), _routes(config, duration), *options) as sumo:
+    with sumo_tools.simulation(
+        *_network(), _routes(config, duration, peer or "ACC"), *options
+    ) as sumo:
         sumo.simulationStep()
         sumo.vehicle.setLaneChangeMode(_EGO, 0)
         if ours:
@@ -129,7 +130,10 @@ def drive_in_traffic(config: Config, duration: float, ours: bool) -> Outcome:
                 samples.append((time, speed, report.gap))
                 names += [report.vehicle_id] * (report.vehicle_id not in ("", names[-1]))
                 if ours:
-                    command = controller.step(time, EgoState(time, speed), [report])
+                    tap = waited >= _DRIVER_PATIENCE
+                    command = controller.step(time, EgoState(time, speed, overridden=tap), [report])
+                    taps += tap
+                    waited = (waited + every * _STEP) * (VANISHED in command.status.problems)
                     force = command.force
                     emergencies += command.mode is Mode.EMERGENCY
             if ours:
@@ -140,12 +144,13 @@ def drive_in_traffic(config: Config, duration: float, ours: bool) -> Outcome:
         collisions = int(sumo.simulation.getParameter("", "stats.safety.collisions"))
     times, speeds, gaps = np.array(samples).T
     return Outcome(
-        config.controller if ours else "SUMO ACC",
+        config.controller if ours else f"SUMO {peer}",
         config.sim.seed,
-        metrics.driven_trip(config, load_powertrain(config.motor), times, speeds),
+        driven_trip(config, load_powertrain(config.motor), times, speeds),
         collisions,
         len(names) - 1,
         emergencies,
+        taps,
         float(gaps.min()),
         metrics.median_time_gap(speeds, gaps),
     )

@@ -56,6 +56,9 @@ class Columns:
         column = self._cells[heading]
         return self._collect(heading, (cells.parse_number(cell, self._mark) for cell in column))
 
+    def labels(self, heading: Heading) -> Array:
+        return np.array(self._cells[heading])
+
     def percentages(self, heading: Heading) -> bool:
         """Strip per cent signs from a column, and say whether it had any."""
         column = self._cells[heading]

@@ -17,9 +17,11 @@ from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.columns import Columns
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
 from eacc_core.io.headings import SPEED_UNITS, Heading, split_table
+from eacc_core.io.radar import RadarColumns, radar_columns, split_targets
 from eacc_core.io.samples import usable_samples
 from eacc_core.io.table import Row, read_rows
 from eacc_core.model.drive import Drive
+from eacc_core.model.radar_log import SMOOTHING, RadarLog
 from eacc_core.settings import TraceSettings
 
 #: Layouts of the OpenACC data, all in SI: the leader's speed, the follower's, and their gap.
@@ -50,6 +52,11 @@ def read_trace(path: Path, options: TraceSettings) -> Drive:
         return table.segments(rows) if table.segment_columns else table.series(rows)
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+
+
+def _filled(times: Array, values: Array) -> Array | None:
+    known = ~np.isnan(values)
+    return np.interp(times, times[known], values[known]) if known.any() else None
 
 
 def _listed(headings: list[Heading]) -> str:
@@ -127,6 +134,12 @@ class _Table:
 
     def series(self, rows: Iterator[Row]) -> Drive:
         time, recording = self._time_column(), self._recording()
+        if (
+            not recording
+            and not self.options.speed_column
+            and (radar := radar_columns(self.headings))
+        ):
+            return self._radar_log(rows, time, radar)
         follower = gap = None
         if recording and not self.options.speed_column:
             speed = recording[0]
@@ -140,16 +153,10 @@ class _Table:
 
         columns = self._columns(rows, [time, speed, grade, follower, gap])
         speeds = scale * columns.numbers(speed)
-        times = columns.seconds(time) if time else self.options.time_step * np.arange(len(speeds))
-        kept = usable_samples(times, speeds, columns.rows)
-        if len(kept) < len(speeds):
-            self._notes.append(f"bridged {len(speeds) - len(kept)} blank or repeated rows")
-        # Rounded to a microsecond, past which epoch stamps hold only rounding error.
-        times = np.round(times[kept] - times[kept[0]], 6)
+        times, kept = self._times(columns, time, speeds)
 
         def filled(values: Array) -> Array | None:
-            known = ~np.isnan(values[kept])
-            return np.interp(times, times[known], values[kept][known]) if known.any() else None
+            return _filled(times, values[kept])
 
         return Drive(
             self.name,
@@ -160,6 +167,36 @@ class _Table:
             filled(columns.numbers(gap)) if gap else None,
             tuple(self._notes),
         )
+
+    def _times(self, columns: Columns, time: Heading | None, speeds: Array) -> tuple[Array, Array]:
+        """The times of the usable rows, from 0, and the indices of those rows."""
+        times = columns.seconds(time) if time else self.options.time_step * np.arange(len(speeds))
+        kept = usable_samples(times, speeds, columns.rows)
+        if len(kept) < len(speeds):
+            self._notes.append(f"bridged {len(speeds) - len(kept)} blank or repeated rows")
+        # Rounded to a microsecond, past which epoch stamps hold only rounding error.
+        return np.round(times[kept] - times[kept[0]], 6), kept
+
+    def _radar_log(self, rows: Iterator[Row], time: Heading | None, radar: RadarColumns) -> Drive:
+        grade = next((heading for heading in self.headings if heading.is_grade), None)
+        columns = self._columns(rows, [time, *radar, grade])
+        speeds = self._unit(radar.speed) * columns.numbers(radar.speed)
+        times, kept = self._times(columns, time, speeds)
+        ahead = self._unit(radar.leader_speed) * columns.numbers(radar.leader_speed)
+        targets = split_targets(
+            times,
+            speeds[kept],
+            radar.gap_scale * columns.numbers(radar.gap)[kept],
+            (ahead + radar.relative * speeds)[kept],
+            columns.labels(radar.target)[kept] if radar.target else None,
+        )
+        self._notes.append(
+            f"a radar log with {len(targets)} targets: the car takes the place of the driver, "
+            f"whose {radar.speed.text!r} is smoothed over {SMOOTHING:g} s"
+        )
+        grades = _filled(times, self._grades(columns, grade)[kept]) if grade else None
+        driven = np.maximum(speeds[kept], 0.0)
+        return RadarLog(self.name, times, driven, grades, notes=tuple(self._notes), targets=targets)
 
     def _grades(self, columns: Columns, heading: Heading) -> Array:
         percent = columns.percentages(heading) or "%" in heading.text or heading.has("percent|pct")

@@ -25,8 +25,6 @@ class Drive:
     follower_speeds: Array | None = None
     follower_gaps: Array | None = None
     notes: tuple[str, ...] = ()
-    #: What a sensor reported of `speeds`, false frames and all.
-    sensed_speeds: Array | None = None
 
     @property
     def duration(self) -> float:

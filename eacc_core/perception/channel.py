@@ -21,7 +21,7 @@ from eacc_core.signals import LeaderReport
 _LET_GO_ODDS, _USUAL_ODDS = 1e-4, 1e-3
 #: Frames come this much early or late, in s.
 _JITTER = 0.075
-#: Peaks of age are remembered for this long, in s, and the interval is averaged over so many frames.
+#: Peaks of age are remembered for this long, in s, and the interval averaged over so many frames.
 _AGE_MEMORY, _INTERVAL_MEMORY = 20.0, 5
 #: A source is stale after so many times its usual age, plus this in s, but no sooner than this.
 _STALE_FACTOR, _STALE_SLACK, _STALE_SOONEST = 1.3, 0.1, 0.5

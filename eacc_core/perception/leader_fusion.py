@@ -13,6 +13,7 @@ from eacc_core.perception.scene import Leader, Threat, Traffic
 from eacc_core.perception.vehicle_track import Estimate, Track
 from eacc_core.signals import LeaderReport
 
+VANISHED = "a vehicle that stood close ahead is out of sight; override to go on"
 #: The sensor, and the nearest of the vehicles on the radio.
 _MAX_CHANNELS = 12
 #: A silent source is reported for this long, in s, and then forgotten.
@@ -87,7 +88,7 @@ class LeaderTracker:
         if len({channel.source for channel in witnesses}) > 1:
             problems.append("sources disagree on the gap")
         if any(channel.vanished for channel in witnesses):
-            problems.append("a vehicle that stood close ahead is out of sight; override to go on")
+            problems.append(VANISHED)
         if lost:
             problems.append("no source sees the leader")
             return Traffic(unknown=True, threats=self._threats, problems=tuple(problems))

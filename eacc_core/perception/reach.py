@@ -21,7 +21,7 @@ class Reach:
             self.distance = math.inf
 
     def lost(self, gap: float) -> None:
-        """It is the edge if nothing was ever seen further, or if the last one was lost there too."""
+        """It is the edge if nothing was ever seen further, or the last one was lost there too."""
         edge = gap > (1 - _SAME) * self._furthest or abs(gap - self._last_loss) < _SAME * gap
         if edge and gap > _SHORTEST:
             self.distance = gap

@@ -10,12 +10,14 @@ from eacc_core.experiments.compare import Entry
 from eacc_core.report import page, plots
 from eacc_core.report.summary import Figures, shown, to_json
 from eacc_core.sim import metrics
+from eacc_core.sim.trip import Trip
 
 FILES = ("report.html", "compare.json", "compare.csv")
 _COLUMNS = (
     ("preview", "Preview (s)", 0),
     ("max_time_gap", "Max gap (s)", 0),
     ("energy_wh", "Energy (Wh)", 1),
+    ("correction_wh", "Correction (Wh)", 1),
     ("saving_percent", "Saved (%)", 2),
     ("saving_on_recorded_percent", "On recorded (%)", 2),
     ("rms_jerk", "Jerk (m/s³)", 3),
@@ -26,8 +28,22 @@ _COLOURS = {"eco": plots.GREEN, "robust": plots.BLUE, "nominal": "#56b4e9", "lim
 _PEER_COLOURS = {"ACC": plots.ORANGE, "CACC": "#cc79a7", "IDM": "#e69f00"}
 
 
+def _energy(entry: Entry, first: Trip) -> float:
+    """NaN where the trips are too different to compare."""
+    if entry.trip is not first and math.isnan(entry.trip.saving_percent(first)):
+        return math.nan
+    return entry.trip.corrected_wh(first.distance, first.duration)
+
+
+def refusals(entries: Sequence[Entry]) -> list[str]:
+    """For each follower with a run that has no saving, the reason."""
+    savings = [(entry.follower, entry.trip.saving(entries[0].trip)) for entry in entries[1:]]
+    refused = {name: saving for name, saving in savings if math.isnan(saving.percent)}
+    return [f"{name}: {saving}" for name, saving in refused.items()]
+
+
 def figures(entries: Sequence[Entry]) -> list[Figures]:
-    """The first entry is the leader."""
+    """The first entry is the leader, or the driver of a radar log."""
     leader = entries[0].trip
     recorded = next((entry.trip for entry in entries if entry.follower == "recorded"), None)
     return [
@@ -35,7 +51,7 @@ def figures(entries: Sequence[Entry]) -> list[Figures]:
             "follower": entry.follower,
             "preview": entry.preview,
             "max_time_gap": entry.max_time_gap,
-            "energy_wh": entry.trip.corrected_wh(leader.distance),
+            "energy_wh": _energy(entry, leader),
             "saving_percent": entry.trip.saving_percent(leader),
             "saving_on_recorded_percent": entry.trip.saving_percent(recorded)
             if recorded
@@ -44,6 +60,7 @@ def figures(entries: Sequence[Entry]) -> list[Figures]:
             "median_time_gap": metrics.median_time_gap(entry.trip.speeds, entry.gaps),
             "least_gap": float(entry.gaps.min()),
             "accuracy": entry.accuracy,
+            "correction_wh": _energy(entry, leader) - entry.trip.energy_wh,
         }
         for entry in entries
     ]
@@ -81,9 +98,10 @@ def _colour(follower: str) -> str:
 
 
 def _savings_image(rows: list[Figures]) -> str:
-    rows = sorted(rows[1:], key=lambda row: -row["energy_wh"])
+    first, compared = rows[0], [row for row in rows[1:] if math.isfinite(row["saving_percent"])]
+    rows = sorted(compared, key=lambda row: -row["energy_wh"])
     figure, (axes,) = plots.panels(
-        [""], "Energy saved against the leader (%)", 0.26 * len(rows) + 0.3
+        [""], f"Energy saved against the {first['follower']} (%)", 0.26 * len(rows) + 0.6
     )
     labels = [
         f"{_label(row['follower'], row['preview'])}  (gap {shown(row['median_time_gap'])} s)"
@@ -100,7 +118,9 @@ def _savings_image(rows: list[Figures]) -> str:
 def _speeds_image(entries: Sequence[Entry]) -> str:
     figure, axes = plots.panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.4)
     last = {entry.follower: entry for entry in entries if math.isnan(entry.max_time_gap)}
-    for name in filter(last.__contains__, ("leader", "recorded", "robust", "eco", "limit")):
+    for name in filter(
+        last.__contains__, ("leader", "driver", "recorded", "robust", "eco", "limit")
+    ):
         entry, colour = last[name], plots.ORANGE if name == "recorded" else _colour(name)
         label = _label(name, entry.preview)
         axes[0].plot(entry.trip.times, entry.trip.speeds, color=colour, lw=1, label=label)

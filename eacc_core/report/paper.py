@@ -81,7 +81,8 @@ def _energy_parts(rows: list[Row], motors: list[str]) -> list[str]:
     return [
         page.heading("Battery energy"),
         page.paragraph(
-            "Corrected for final speed and distance. Both schemes meet the same disturbance at the "
+            "For the leader's distance and time, less the kinetic energy gained. A run that falls "
+            "too far behind for that has no figure. Both schemes meet the same disturbance at the "
             "same place. Bands span the seeds. The space-domain scheme is a reconstruction."
         ),
         page.image(figure, "Energy against horizon for both schemes"),

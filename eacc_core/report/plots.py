@@ -90,11 +90,16 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
     figure, axes = panels(labels[:3] if brief else labels, "Time (s)", 1.6 if brief else 1.9)
     name = run.config.controller
     axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
+    other, reference = metrics.reference_trip(run, motor)
+    colour = ORANGE if run.scenario.log else GREY
+    if reference and run.scenario.log:
+        axes[0].plot(run.time, reference.speeds, color=colour, lw=1, label=other)
+        axes[1].plot(run.time, run.scenario.log.gaps_at(run.time), color=colour, lw=1, label=other)
     axes[0].plot(run.time, run.speed, color=BLUE, label=name)
     legend(axes[0])
     draw_gap(axes[1], run)
-    if leader := metrics.leader_trip(run, motor):
-        axes[2].plot(run.time, leader.energy / JOULES_PER_WH, color=GREY, lw=1, label="leader")
+    if reference:
+        axes[2].plot(run.time, reference.energy / JOULES_PER_WH, color=colour, lw=1, label=other)
     own = metrics.own_trip(run, motor)
     axes[2].plot(run.time, own.energy / JOULES_PER_WH, color=BLUE, label=name)
     legend(axes[2])

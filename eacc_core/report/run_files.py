@@ -58,10 +58,7 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
         listing = [["Key", "Value"], *([key, str(value)] for key, value in settings.items())]
         parts = [
             *map(page.table, tables),
-            page.paragraph(
-                "The leader's figures are for the same car on the same road. "
-                "The saving is corrected for final speed and distance."
-            ),
+            page.paragraph("Both columns of figures are for the same car on the same road."),
             *map(page.paragraph, summary.remarks(figures)),
             page.image(plots.run_figure(first, motor), "Speed, limits, gap, energy and force"),
         ]

@@ -16,11 +16,12 @@ from eacc_core.signals import Mode
 from eacc_core.sim import metrics
 from eacc_core.sim.judge import judge
 from eacc_core.sim.run import Run
+from eacc_core.sim.trip import Trip
 
 Figures = dict[str, Any]
 
 
-def trip_figures(trip: metrics.Trip) -> Figures:
+def trip_figures(trip: Trip) -> Figures:
     return {
         "distance": trip.distance,
         "energy_wh": trip.energy_wh,
@@ -39,13 +40,20 @@ def _limit_shares(run: Run) -> dict[str, float]:
 
 
 def summarise(run: Run, motor: Powertrain) -> Figures:
-    own, leader = metrics.own_trip(run, motor), metrics.leader_trip(run, motor)
+    own, (name, reference) = metrics.own_trip(run, motor), metrics.reference_trip(run, motor)
+    saving = own.saving(reference) if reference else None
     below, above = metrics.window_excess(run)
     outside = run.time[(below > 0) | (above > 0)]
     failures = [check.name for check in judge(run) if not check.passed]
-    notes = [note for vehicle in run.scenario.traffic for note in vehicle.drive.notes]
-    if leader and (fastest := leader.speeds.max()) > run.config.set_speed + 0.5:
-        notes.append(f"the leader reaches {fastest:.1f} m/s, above set_speed, and is not chased")
+    notes = [note for vehicle in run.scenario.traffic[:1] for note in vehicle.drive.notes]
+    if reference and (fastest := reference.speeds.max()) > run.config.set_speed + 0.5:
+        notes.append(f"the {name} reaches {fastest:.1f} m/s; raise set_speed to keep up")
+    notes += [str(saving)] if saving else []
+    compared = trip_figures(reference) if reference else None
+    if compared and (log := run.scenario.log):
+        gaps = log.gaps_at(run.time)
+        compared["median_time_gap"] = metrics.median_time_gap(log.speeds_at(run.time), gaps)
+        compared["least_gap"] = float(gaps.min())
     return {
         "name": run.scenario.name,
         "controller": run.config.controller,
@@ -54,8 +62,9 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
         "duration": float(run.time[-1]),
         "steps": len(run.time),
         **trip_figures(own),
-        "leader": trip_figures(leader) if leader else None,
-        "saving_percent": own.saving_percent(leader) if leader else math.nan,
+        "leader": None,
+        name: compared,
+        "saving_percent": saving.percent if saving else math.nan,
         "least_gap": float(run.gap.min()),
         "final_gap": float(run.gap[-1]),
         "median_time_gap": metrics.median_time_gap(run.speed, run.gap),
@@ -96,21 +105,21 @@ def shown(value: float | None, digits: int = 1) -> str:
 
 
 def summary_table(figures: Figures) -> list[list[str]]:
-    leader = figures["leader"] or {}
-    rows = [["", figures["controller"], "leader"]]
+    name = "driver" if "driver" in figures else "leader"
+    other, rows = figures[name] or {}, [["", figures["controller"], name]]
     for label, key, digits in (
         ("Distance (m)", "distance", 0),
         ("Battery energy (Wh)", "energy_wh", 1),
         ("Consumption (Wh/km)", "energy_wh_per_km", 1),
         ("RMS jerk (m/s³)", "rms_jerk", 3),
         ("Peak acceleration (m/s²)", "peak_acceleration", 2),
+        ("Median time gap (s)", "median_time_gap", 1),
+        ("Least gap (m)", "least_gap", 2),
     ):
-        rows.append([label, shown(figures[key], digits), shown(leader.get(key), digits)])
+        rows.append([label, shown(figures[key], digits), shown(other.get(key), digits)])
     times = (shown(1000 * figures[key], 2) for key in ("median_step_time", "p99_step_time"))
     for label, text in (
-        ("Saved, at equal speed and distance (%)", shown(figures["saving_percent"])),
-        ("Median time gap (s)", shown(figures["median_time_gap"])),
-        ("Least gap (m)", shown(figures["least_gap"], 2)),
+        ("Saved, at equal distance and time (%)", shown(figures["saving_percent"])),
         ("Steps below / above the window", "{steps_below_window} / {steps_above_window}"),
         ("Eased steps", "{eased_steps} of {steps}"),
         ("Filtered / emergency steps", "{filtered_steps} / {emergency_steps}"),

@@ -10,6 +10,7 @@ from eacc_core.config import Config
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
+from eacc_core.model.radar_log import RadarLog, Target
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Vehicle:
     gap: float
     enters: float = 0.0
     leaves: float = math.inf
+    #: In a radar log, what the radar saw of it. `drive` is then the log.
+    target: Target | None = None
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,15 @@ class Scenario:
     settings: Mapping[str, Value] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     expect: Mapping[str, object] = field(default_factory=dict)
+    #: The recorded drive, where the car takes its driver's place.
+    log: RadarLog | None = None
 
 
 def following(drive: Drive, config: Config) -> Scenario:
-    """Start at the leader's speed: 1 m beyond the standstill gap at rest, more when moving."""
+    """Start at the leader's speed: 1 m beyond the standstill gap at rest, more when moving.
+
+    In a radar log, start where its driver did, with the sensor alone.
+    """
     speed, window = float(drive.speeds[0]), config.gap
     time_gap = min(2 * window.min_time, (window.min_time + window.max_time) / 2)
     gap = config.sim.initial_gap or window.standstill + 1.0 + time_gap * speed
@@ -52,4 +60,10 @@ def following(drive: Drive, config: Config) -> Scenario:
                 f"the space-domain controller is singular at rest, and {drive.name} stands at "
                 f"{stopped[0]:g} s; use a cycle with no stops, such as --cycle wltp-m-trimmed"
             )
+    if isinstance(drive, RadarLog):
+        traffic = tuple(
+            Vehicle(drive, float(one.gaps[0]), float(one.times[0]), one.leaves, one)
+            for one in drive.targets
+        )
+        return Scenario(drive.name, duration, speed, traffic, {"sim.preview": 0.0}, log=drive)
     return Scenario(drive.name, duration, speed, (Vehicle(drive, gap),))

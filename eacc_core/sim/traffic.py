@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from eacc_core.arrays import Array
+from eacc_core.model.radar_log import Target
 from eacc_core.sim.scenario import Vehicle
 
 
@@ -40,10 +41,7 @@ class ScriptedVehicle:
 
     @property
     def sensed_speed(self) -> float:
-        drive = self.vehicle.drive
-        if drive.sensed_speeds is None:
-            return self.speed
-        return float(np.interp(self._time, drive.times, drive.sensed_speeds))
+        return self.speed
 
     def advance(self, duration: float, euler: bool) -> None:
         self._time += duration
@@ -53,3 +51,33 @@ class ScriptedVehicle:
 
     def planned_speeds(self, offsets: Array) -> Array:
         return self.vehicle.drive.speeds_at(self._time + offsets)
+
+
+class LoggedVehicle(ScriptedVehicle):
+    """Where a radar log has it, or further on if it would enter nearer than to the driver."""
+
+    def __init__(
+        self, vehicle: Vehicle, target: Target, name: str, car_position: float, time: float
+    ) -> None:
+        super().__init__(vehicle, name, car_position)
+        log, self._target, self._time = vehicle.drive, target, time
+        self._places = target.gaps + np.interp(target.times, log.times, log.positions)
+        self._places += max(car_position - log.state_at(time)[0], 0.0)
+        self.advance(0.0, False)
+
+    @property
+    def sensed_speed(self) -> float:
+        return float(np.interp(self._time, self._target.times, self._target.sensed_speeds))
+
+    def advance(self, duration: float, euler: bool) -> None:
+        self._time += duration
+        times = self._target.times
+        self.speed = float(np.interp(self._time, times, self._target.speeds))
+        beyond = self.speed * max(self._time - float(times[-1]), 0.0)
+        self.position = float(np.interp(self._time, times, self._places)) + beyond
+
+
+def entering(vehicle: Vehicle, name: str, car_position: float, time: float) -> ScriptedVehicle:
+    if vehicle.target is None:
+        return ScriptedVehicle(vehicle, name, car_position)
+    return LoggedVehicle(vehicle, vehicle.target, name, car_position, time)

@@ -15,7 +15,7 @@ from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.sensing import Sensing
 from eacc_core.sim.sensor import Sensor
-from eacc_core.sim.traffic import Ahead, ScriptedVehicle
+from eacc_core.sim.traffic import Ahead, ScriptedVehicle, entering
 
 _GRADE_SPACING = 20.0
 _GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
@@ -78,7 +78,7 @@ class World:
         if not self.scenario.traffic:
             return np.full(len(positions), self.config.plant.grade)
         first = self.scenario.traffic[0]
-        along = positions - first.gap * (1 + self._place)
+        along = positions - first.gap * (self._place + (self.scenario.log is None))
         return first.drive.grades_at(along) + self.config.plant.grade
 
     def sense(self) -> tuple[EgoState | None, list[LeaderReport]]:
@@ -141,7 +141,7 @@ class World:
         while self._waiting and self._waiting[0].enters <= now:
             name = f"leader{len(self.scenario.traffic) - len(self._waiting) or ''}"
             self._vehicles.append(
-                ScriptedVehicle(self._waiting.popleft(), name, self.plant.position)
+                entering(self._waiting.popleft(), name, self.plant.position, self._script_time)
             )
         self._vehicles = [other for other in self._vehicles if other.vehicle.leaves > now]
         self._past.append((self.time, self.plant.position))

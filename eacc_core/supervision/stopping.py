@@ -1,7 +1,7 @@
 """How near the car comes to an obstacle, if all its errors are against it and it then brakes.
 
 It works on the lead state x + τv, v + τa, which follows the lag's input with no lag. The true
-position is that state through a low-pass filter, so it never passes the lead state's furthest point.
+position is that state through a low-pass filter, so it never passes that state's furthest point.
 """
 
 from __future__ import annotations

@@ -1,0 +1,91 @@
+"""The figures of `eacc traffic`, at equal distance and trip time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import statistics
+from collections.abc import Sequence
+
+from eacc_core.experiments.traffic import Outcome
+from eacc_core.report.summary import Figures, as_text, shown
+from eacc_core.sim.trip import GREATEST_MISMATCH, mismatch_reason
+
+_COLUMNS = {
+    "seed": ("Seed", 0),
+    "collisions": ("Collisions", 0),
+    "distance": ("Distance (m)", 0),
+    "trip_time": ("Trip (s)", 0),
+    "energy_wh": ("Energy (Wh)", 0),
+    "correction_wh": ("Correction (Wh)", 0),
+    "median_time_gap": ("Time gap (s)", 1),
+    "least_gap": ("Least gap (m)", 1),
+    "leaders": ("Leaders", 0),
+    "emergency_steps": ("Emergency steps", 0),
+    "taps": ("Taps", 0),
+}
+_METHOD = (
+    "Each trip is cut to the distance that all its drivers covered. Its energy is for their mean\n"
+    "trip time, less the kinetic energy gained. Taps are the driver's, to move off after a\n"
+    "vehicle vanished close ahead."
+)
+
+
+def _rows(outcomes: Sequence[Outcome]) -> list[Figures]:
+    distance = min(outcome.trip.distance for outcome in outcomes)
+    trips = [outcome.trip.until(distance) for outcome in outcomes]
+    duration = statistics.fmean(trip.duration for trip in trips)
+    rows = []
+    for outcome, trip in zip(outcomes, trips, strict=True):
+        energy = trip.corrected_wh(distance, duration)
+        own = {
+            "distance": distance,
+            "trip_time": trip.duration,
+            "energy_wh": energy,
+            "correction_wh": energy - trip.energy_wh,
+        }
+        figures = {key: own[key] if key in own else getattr(outcome, key) for key in _COLUMNS}
+        rows.append({"driver": outcome.driver, **figures})
+    return rows
+
+
+def _saving(ours: Sequence[Figures], theirs: Sequence[Figures]) -> Figures:
+    def ratio(key: str) -> float:
+        total = sum(row[key] for row in theirs)
+        return sum(row[key] for row in ours) / total if total > 0 else math.nan
+
+    longer = ratio("trip_time") - 1
+    comparable = abs(longer) <= GREATEST_MISMATCH
+    return {
+        "against": theirs[0]["driver"],
+        "saving_percent": 100 * (1 - ratio("energy_wh")) if comparable else math.nan,
+        "longer_trip_percent": 100 * longer,
+    }
+
+
+def figures(outcomes: Sequence[Outcome]) -> Figures:
+    """`outcomes` come seed by seed, with ours first."""
+    trips = [_rows(list(group)) for _, group in itertools.groupby(outcomes, lambda one: one.seed)]
+    ours, *peers = zip(*trips, strict=True)
+    return {
+        "runs": [row for rows in trips for row in rows],
+        "savings": [_saving(ours, theirs) for theirs in peers],
+    }
+
+
+def as_lines(figures: Figures) -> str:
+    body = [
+        [row["driver"], *(shown(row[key], digits) for key, (_, digits) in _COLUMNS.items())]
+        for row in figures["runs"]
+    ]
+    lines = [as_text([["Driver", *(title for title, _ in _COLUMNS.values())], *body]), _METHOD]
+    for saving in figures["savings"]:
+        percent, longer = saving["saving_percent"], saving["longer_trip_percent"]
+        if math.isfinite(percent):
+            text = f"saved {percent:.1f}%, after correcting for {longer:+.1f}% of trip time"
+        elif abs(longer) > 100 * GREATEST_MISMATCH:
+            text = f"no saving is given, since {mismatch_reason(-longer / 100)}"
+        else:
+            text = "no saving is given, since the trip is too short"
+        lines.append(f"Against {saving['against']}: {text}.")
+    return "\n".join(lines)

@@ -1,0 +1,152 @@
+"""A car's speeds and energy, and their comparison at equal distance and time."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
+from eacc_core.sim.plant import forces_along, true_mass
+
+#: Mean speeds that differ by more than this share are two different trips.
+GREATEST_MISMATCH = 0.03
+#: Kinetic energy is credited with no losses, which is fair only up to this share of the whole.
+_GREATEST_KINETIC_SHARE = 0.25
+#: Below these, in m and Wh, there is no trip and nothing to save.
+_LEAST_DISTANCE, _LEAST_ENERGY = 1.0, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Trip:
+    """`forces` at the wheels, `grades` and the disturbance `pushes` hold between the `times`."""
+
+    config: Config
+    motor: Powertrain
+    times: Array
+    speeds: Array
+    grades: Array
+    pushes: Array
+    forces: Array
+
+    @property
+    def energy(self) -> Array:
+        """What the battery has given by each time, in J."""
+        power = self.motor.battery_power(self.forces, (self.speeds[1:] + self.speeds[:-1]) / 2)
+        return np.append(0.0, np.cumsum(power * np.diff(self.times)))
+
+    @property
+    def energy_wh(self) -> float:
+        return float(self.energy[-1]) / JOULES_PER_WH
+
+    @property
+    def positions(self) -> Array:
+        steps = np.diff(self.times) * (self.speeds[1:] + self.speeds[:-1]) / 2
+        return np.append(0.0, np.cumsum(steps))
+
+    @property
+    def distance(self) -> float:
+        return float(self.positions[-1])
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    @property
+    def accelerations(self) -> Array:
+        return np.diff(self.speeds) / np.diff(self.times)
+
+    @property
+    def jerks(self) -> Array:
+        return np.diff(self.accelerations) / ((self.times[2:] - self.times[:-2]) / 2)
+
+    def until(self, distance: float) -> Trip:
+        end = min(int(self.positions.searchsorted(distance - 1e-6)), len(self.forces))
+        between = (self.grades[:end], self.pushes[:end], self.forces[:end])
+        return Trip(
+            self.config, self.motor, self.times[: end + 1], self.speeds[: end + 1], *between
+        )
+
+    @property
+    def _kinetic_wh(self) -> float:
+        gained = float(self.speeds[-1] ** 2 - self.speeds[0] ** 2)
+        return true_mass(self.config) / 2 * gained / JOULES_PER_WH
+
+    def corrected_wh(self, distance: float, duration: float | None = None) -> float:
+        """The energy of this trip, driven again so as to cover `distance` in `duration`.
+
+        Its speeds and times are scaled evenly. The kinetic energy that it gains is taken off.
+        """
+        trip = self
+        if min(distance, self.distance) > _LEAST_DISTANCE:
+            stretch = (duration or self.duration) / self.duration
+            times, speeds = stretch * self.times, distance / self.distance / stretch * self.speeds
+            road = self.grades, self.pushes
+            change = forces_along(self.config, times, speeds, *road)
+            change -= forces_along(self.config, self.times, self.speeds, *road)
+            trip = dataclasses.replace(
+                self, times=times, speeds=speeds, forces=self.forces + change
+            )
+        return trip.energy_wh - trip._kinetic_wh
+
+    def saving(self, other: Trip) -> Saving:
+        if min(self.distance, other.distance) <= _LEAST_DISTANCE:
+            return Saving(math.nan, "one of the two hardly moves")
+        baseline = other.corrected_wh(other.distance)
+        mismatch = self.distance / self.duration / (other.distance / other.duration) - 1
+        kinetic = self._kinetic_wh - other._kinetic_wh
+        if abs(mismatch) > GREATEST_MISMATCH:
+            return Saving(math.nan, mismatch_reason(mismatch))
+        if baseline < _LEAST_ENERGY:
+            return Saving(math.nan, "the other trip uses no energy")
+        if abs(kinetic) > _GREATEST_KINETIC_SHARE * baseline:
+            return Saving(math.nan, "the two end at speeds too different for so short a trip")
+        corrected = self.corrected_wh(other.distance, other.duration)
+        pace = corrected - self.corrected_wh(self.distance)
+        return Saving(
+            100 * (1 - corrected / baseline),
+            f"{pace:+.1f} Wh for a mean speed {100 * mismatch:+.2f}% off, "
+            f"and {-kinetic + 0.0:+.1f} Wh for the final speed",
+        )
+
+    def saving_percent(self, other: Trip) -> float:
+        return self.saving(other).percent
+
+
+@dataclass(frozen=True)
+class Saving:
+    """`remark` gives the corrections, or the reason why `percent` is NaN."""
+
+    percent: float
+    remark: str
+
+    def __str__(self) -> str:
+        if math.isnan(self.percent):
+            return f"no saving is given, since {self.remark}"
+        return f"the saving is for the same distance in the same time, after {self.remark}"
+
+
+def mismatch_reason(mismatch: float) -> str:
+    return (
+        f"the car was {abs(mismatch):.1%} {'slower' if mismatch < 0 else 'faster'} on average, "
+        f"and only trips within {GREATEST_MISMATCH:.0%} compare"
+    )
+
+
+def driven_trip(
+    config: Config,
+    motor: Powertrain,
+    times: Array,
+    speeds: Array,
+    grades: Array | None = None,
+    disturbance: Array | None = None,
+) -> Trip:
+    """The configured car, driven exactly through `speeds`. All arrays are given at `times`."""
+    flat = np.zeros(len(times))
+    slopes, pushes = ((flat if values is None else values)[:-1] for values in (grades, disturbance))
+    forces = forces_along(config, times, speeds, slopes, pushes)
+    return Trip(config, motor, times, speeds, slopes, pushes, forces)
