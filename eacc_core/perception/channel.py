@@ -94,12 +94,12 @@ class Channel:
         """Return the confirmed track that the frame shows."""
         track, successor = self._track, self._successor
         # An old track's gate is wide, so a newer one that fits has the better claim.
-        if successor and frame.stamp > successor.last.stamp and successor.fits(frame):
+        if successor and frame.stamp > successor.latest and successor.fits(frame):
             successor.take(frame)
             return successor
         if track and track.fits(frame):
             self._candidates.offer(None)
-            if frame.stamp > track.last.stamp and track.take(frame):
+            if frame.stamp > track.latest and track.take(frame):
                 self.errors.learn_run(self._bad_frames - 1)
                 self.reach.seen(frame.gap)
                 self._believed, self._bad_frames, self._successor = frame.stamp, 0, None
@@ -170,10 +170,9 @@ class Channel:
         self._delay, self._looked = max(self._delay, now - self.heard), now
         return self.heard - self._believed <= max(self._patience(safety), timeout)
 
-    @property
-    def usual_age(self) -> float:
-        """The age that the safety filter's data often reaches. A sensor gets one odd frame free."""
-        frames = max(self.errors.run_length(_USUAL_ODDS), self.source == "sensor")
+    def usual_age(self, least_frames: int) -> float:
+        """The age that the safety filter's data often reaches, with a run of bad frames."""
+        frames = max(self.errors.run_length(_USUAL_ODDS), least_frames)
         return self._delay + frames * min(self.errors.interval, self._period)
 
     def threats(self) -> list[Threat]:
@@ -196,7 +195,7 @@ def _frame(report: LeaderReport, position: float) -> Frame | None:
 
 def _is_twin(new: Track, old: Track) -> bool:
     """Two vehicles cannot be in one place, so a second one there is most likely a false speed."""
-    return old.is_at(new.first._replace(speed=old.last.speed))
+    return old.is_at(new.first._replace(speed=old.last.speed), jumping=False)
 
 
 def _displaces(new: Track, old: Track) -> bool:

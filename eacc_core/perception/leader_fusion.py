@@ -157,7 +157,8 @@ class LeaderTracker:
             source=channel.source,
             speed_noise=self._speed_noise(channel),
             gap_doubt=doubt,
-            usual_age=channel.usual_age,
+            # With no plan to follow to the window's edge, room for an odd frame costs nothing.
+            usual_age=channel.usual_age(least_frames=int(sharer is None)),
             reach=reach if all(one.channel.source == "sensor" for one in group) else math.inf,
             plan=sharer.track.plans.latest if sharer else None,
             plan_source=sharer.channel.source if sharer else "",

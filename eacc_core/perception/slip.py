@@ -11,6 +11,8 @@ _LEAST, _DEVIATIONS = 1.2, 5.0
 #: From one frame to the next the slip grows by at most this, in m, and by this acceleration, in
 #: m/s². More is a jump of the reported point, and no speed.
 _GREATEST_STEP, _GREATEST_GROWTH = 0.2, 10.0
+#: A longer wait, in s, earns no more room, since a jump may hide behind a missed frame.
+_LONGEST_FRAME = 0.25
 
 
 class Slip:
@@ -27,7 +29,11 @@ class Slip:
     def update(self, missing: float, elapsed: float, noise: float, wander: float) -> None:
         """Take the metres by which a frame fell short, and the two errors of a reported gap."""
         usual = self._rate * elapsed
-        room = _GREATEST_STEP + _GREATEST_GROWTH * elapsed**2 + _DEVIATIONS * noise
+        room = (
+            _GREATEST_STEP
+            + _GREATEST_GROWTH * min(elapsed, _LONGEST_FRAME) ** 2
+            + _DEVIATIONS * noise
+        )
         missing = min(max(missing, usual - room), usual + room)
         self._sum = self._sum * math.exp(-elapsed / _SUM_TIME) + missing
         # A noisy gap needs seconds to show a speed: as many as it has metres of error.

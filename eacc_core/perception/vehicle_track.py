@@ -65,8 +65,12 @@ class Track:
     def seen_for(self) -> float:
         return self.last.stamp - self.first.stamp
 
-    def is_at(self, frame: Frame) -> bool:
-        """Whether this vehicle could be where `frame` says. Ids flicker, so they do not count."""
+    @property
+    def latest(self) -> float:
+        return (self._odd or self.last).stamp
+
+    def is_at(self, frame: Frame, jumping: bool = True) -> bool:
+        """Whether this vehicle could be where `frame` says, if need be by `jumping` along it."""
         last, elapsed = self.last, frame.stamp - self.last.stamp
         mean = (last.speed + frame.speed) / 2 - self._slip.speed
         # It may have changed speed and back again in between, but not from rest to rest.
@@ -74,11 +78,14 @@ class Track:
         noise = self._errors.gap.deviation * range_scale(last.gap)
         noise += self._errors.wander(last.gap) * min(elapsed, 1.0)
         slack = (
-            min(_JUMP + _JUMP_SHARE * last.gap, _LONGEST_JUMP) + _GATE * noise + swerve * elapsed
+            min(_JUMP + jumping * _JUMP_SHARE * last.gap, _LONGEST_JUMP)
+            + _GATE * noise
+            + swerve * elapsed
         )
         return abs(frame.position - last.position - mean * elapsed) <= slack
 
     def fits(self, frame: Frame) -> bool:
+        """Whether `frame` can be of this vehicle. Ids flicker, so only the motion counts."""
         elapsed, change = frame.stamp - self.last.stamp, frame.speed - self._speed.value
         slack = self._speed_slack
         return (
@@ -96,9 +103,15 @@ class Track:
         elapsed, odd = frame.stamp - self.last.stamp, self._odd
         surprise = self._surprise(frame)
         ordinary = _ORDINARY_CHANGE * min(elapsed, self._errors.interval) + self._speed_slack
-        if abs(surprise) > ordinary and not (odd and self._surprise(odd) * surprise > 0):
-            self._odd = frame
-            return False
+        if abs(surprise) > ordinary:
+            if not (odd and self._surprise(odd) * surprise > 0):
+                self._odd = frame
+                return False
+            # Only the two frames tell hard braking from a step, as to a car in the same place.
+            slope = (frame.speed - odd.speed) / (frame.stamp - odd.stamp)
+            doubt = (_GATE * self._errors.speed.deviation / (frame.stamp - odd.stamp)) ** 2
+            self._speed.drift = slope * (1 - doubt / (slope * slope + doubt))
+            self._speed.value = frame.speed - self._speed.drift * elapsed
         self._odd = None
         self.update(frame)
         return True

@@ -9,11 +9,18 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.planning.protocol import Situation
 
 #: Feedback removes a disturbance's effect on speed and gap in about this time, in s.
 FEEDBACK_TIME = 0.8
 #: The maximum gap never asks for more acceleration than this, in m/s².
 CATCH_UP_ACCELERATION = 1.5
+#: Behind a new leader it asks for a change of speed over this long, in s.
+_CATCH_UP_TIME = 10.0
+#: The leader's settled speed trails its speed by this, in s.
+SETTLING_TIME = 3.0
+#: However short the sensor's range, the window stays this wide, in s.
+_LEAST_WINDOW = 1.0
 #: Deceleration down to a lower set speed, in m/s².
 SLOW_DOWN_DECELERATION = 1.5
 #: The car rests this far beyond the standstill gap, in m.
@@ -49,7 +56,32 @@ def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
     return np.asarray(np.maximum(limit, speed - SLOW_DOWN_DECELERATION * times))
 
 
-def catch_up_speeds(speed: float, ceiling: Array, times: Array, greatest: float) -> Array:
+def catch_up_speeds(
+    situation: Situation, leader_speeds: Array, ceiling: Array, times: Array, greatest: float
+) -> Array:
     """The fastest drive that the maximum gap may demand, for a car that can do `greatest` m/s²."""
-    rate = min(CATCH_UP_ACCELERATION, _DRIVE_SHARE * greatest)
-    return np.asarray(np.minimum(speed + rate * times, ceiling))
+    speed, rate = situation.speed, min(CATCH_UP_ACCELERATION, _DRIVE_SHARE * greatest)
+    fastest = np.minimum(speed + rate * times, ceiling)
+    if math.isfinite(situation.catch_up):
+        target = leader_speeds + situation.catch_up
+        behind = np.maximum(target - speed, 0.0) * np.exp(-times / _CATCH_UP_TIME)
+        fastest = np.minimum(fastest, target - behind)
+    return np.asarray(fastest)
+
+
+def out_of_sight(config: Config, situation: Situation, leader_speeds: Array, times: Array) -> Array:
+    """Metres to take off the maximum gap, so that the leader stays in sight.
+
+    They follow the leader's settled speed. Its present one would pass on every ripple, and the
+    car's own would take the damping out of the loop.
+    """
+    trailing = (situation.settled_speed - situation.leader_speeds[0]) * np.exp(
+        -times / SETTLING_TIME
+    )
+    speeds, window = leader_speeds + trailing, config.gap
+    beyond = window.standstill + window.max_time * speeds - situation.sight
+    return np.asarray(
+        beyond.clip(
+            0.0, np.maximum(window.max_time - window.min_time - _LEAST_WINDOW, 0) * np.abs(speeds)
+        )
+    )

@@ -11,11 +11,15 @@ from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.perception.scene import STANDING_SPEED, Leader, Scene
 from eacc_core.planning import manoeuvres
+from eacc_core.planning.clearance import Recovery
 from eacc_core.planning.envelope import CATCH_UP_ACCELERATION
 from eacc_core.planning.prediction import Habits, Predictor
 from eacc_core.planning.proposal import LOOKAHEAD, Outlook, Proposal
-from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
-from eacc_core.planning.restoration import Restoration, Shortfall
+from eacc_core.planning.protocol import Clearance, Plan, Planner, PlanningError, Situation
+from eacc_core.planning.restoration import CatchUp, Restoration, Shortfall
+
+#: The car stays within this share of the sensor's range, which leaves room for its errors.
+_IN_SIGHT = 0.85
 
 
 class Guidance:
@@ -54,7 +58,10 @@ class Guidance:
         self._newcomer = False
         return proposal
 
-    def _relief(self, speed: float, gap: float, leader_speed: float) -> Array | None:
+    def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
+        return Outlook(gap, leader_speeds)
+
+    def _clearance(self, scene: Scene, leader: Leader) -> Clearance | None:
         return None
 
     def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
@@ -64,13 +71,15 @@ class Guidance:
         opening = leader.speed - max(scene.motion.speed, 0.0)
         gap = leader.room + config.vehicle.response_time * opening
         speeds, preview = self._predictor.predict(scene.time, leader)
-        outlook = Outlook(gap, speeds, self._relief(speed, gap, float(speeds[0])))
+        outlook = self._outlook(speed, gap, speeds, _IN_SIGHT * leader.reach)
         if leader.speed < STANDING_SPEED and speeds.max() < STANDING_SPEED:
             name, failure = "pull_up", ""
             wanted = manoeuvres.pull_up_acceleration(config, speed, gap)
         else:
             try:
-                plan = self._checked_plan(self._situation(scene, outlook, preview, previous))
+                plan = self._checked_plan(
+                    self._situation(scene, leader, outlook, preview, previous)
+                )
                 return Proposal("planner", plan.acceleration, plan, outlook)
             except PlanningError as error:
                 name, failure = "no_planner", f"the planner failed: {error}"
@@ -79,7 +88,7 @@ class Guidance:
         return Proposal(name, wanted, plan, outlook, failure)
 
     def _situation(
-        self, scene: Scene, outlook: Outlook, preview: float, previous: float
+        self, scene: Scene, leader: Leader, outlook: Outlook, preview: float, previous: float
     ) -> Situation:
         config, ego = self._config, scene.ego
         planned = outlook.leader_speeds[: int(preview / config.time_step) + 1]
@@ -98,6 +107,10 @@ class Guidance:
             grade_ahead=np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None,
             grade_spacing=ego.grade_spacing,
             persistence=self._habits.persistence,
+            catch_up=outlook.catch_up,
+            sight=outlook.sight,
+            clearance=self._clearance(scene, leader),
+            settled_speed=self._habits.settled_speed,
         )
 
     def _checked_plan(self, situation: Situation) -> Plan:
@@ -118,9 +131,16 @@ class RoadGuidance(Guidance):
     def __init__(self, config: Config, planner: Planner) -> None:
         super().__init__(config, planner)
         self._restoration = Restoration(Shortfall(config, self._steps))
+        self._catch_up, self._recovery = CatchUp(config), Recovery(config)
 
-    def _relief(self, speed: float, gap: float, leader_speed: float) -> Array | None:
-        return self._restoration.relief(speed, gap, leader_speed, self._newcomer)
+    def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
+        leader_speed, new = float(leader_speeds[0]), self._newcomer
+        relief = self._restoration.relief(speed, gap, leader_speed, new)
+        catch_up = self._catch_up.speed(speed, gap, leader_speed, sight, new)
+        return Outlook(gap, leader_speeds, relief, catch_up, sight)
+
+    def _clearance(self, scene: Scene, leader: Leader) -> Clearance:
+        return self._recovery.clearance(scene.time, scene.lead_speed, leader, self._newcomer)
 
     def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
         proposal = super()._follow(scene, leader, previous)

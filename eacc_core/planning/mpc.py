@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import scipy.linalg
 
@@ -88,7 +90,8 @@ class MpcPlanner:
             situation.leader_speeds[size] < self._tube_speed
             or situation.speed < self._starting_speed
         )
-        if situation.relief is None and not near_rest:
+        restoring = situation.relief is not None or math.isfinite(situation.catch_up)
+        if not (restoring or near_rest):
             least, greatest = problem.open_tube
             solution = self._hard.solve(linear, lower - least, upper - greatest)
         eased = solution is None

@@ -9,6 +9,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.perception.scene import Leader
+from eacc_core.planning.envelope import SETTLING_TIME
 
 #: Time constants in s: of an acceleration, of a plan's error, and of the mean speed.
 _TREND_TIME = 3.0
@@ -16,8 +17,8 @@ _CORRECTION_TIME = 3.0
 _MEAN_TIME = 200.0
 #: Changes of speed are measured over this long, in s: about half of a wave in traffic.
 _HABIT_LAG = 10.0
-#: Braking up to this, in m/s², is coasting, and no sign of a stop.
-_COASTING = 0.5
+#: Braking up to this, in m/s², is part of flowing traffic, and no sign of a stop.
+_FLOWING = 2.0
 #: The slope of a plan's end, in m/s², is kept to what a road vehicle can do.
 _HARDEST, _BRISKEST = -10.0, 5.0
 #: Stands in for the squared changes of speed, in m²/s, until some have been seen.
@@ -28,7 +29,7 @@ _LEAST_LOST, _MOST_LOST = 0.01, 0.9
 
 def _trend(speed: float, acceleration: float, times: Array) -> Array:
     """An acceleration fades. Braking lasts the longer the harder it is, as it ends in a stop."""
-    lasting = _TREND_TIME * (1 + max(-acceleration - _COASTING, 0.0))
+    lasting = _TREND_TIME * (1 + max(-acceleration - _FLOWING, 0.0))
     return speed - acceleration * lasting * np.expm1(times * (-1 / lasting))
 
 
@@ -64,9 +65,12 @@ class Habits:
 
     def __init__(self) -> None:
         self._duration = self._distance = self._squares = self._changes = self._clock = 0.0
+        self.settled_speed = 0.0
         self._recent: deque[tuple[float, float]] = deque(maxlen=1024)
 
     def update(self, speed: float, elapsed: float) -> None:
+        settling = -math.expm1(-elapsed / SETTLING_TIME) if self._clock else 1.0
+        self.settled_speed += (speed - self.settled_speed) * settling
         self._clock += elapsed
         recent = self._recent
         recent.append((self._clock, speed))

@@ -83,6 +83,11 @@ class Problem:
         least = gap.standstill + self.allowances.gap_margin + gap.min_time * speed
         lower[size : 2 * size] = least - gaps
         upper[2 * size :] = gap.standstill + gap.max_time * speed - gaps
+        if situation.sight < gap.standstill + gap.max_time * self.config.set_speed:
+            leader_speeds = situation.leader_speeds[1 : size + 1]
+            upper[2 * size :] -= envelope.out_of_sight(
+                self.config, situation, leader_speeds, self.times
+            )
         return lower, upper
 
     def ease(self, situation: Situation, lower: Array, upper: Array) -> None:
@@ -92,7 +97,13 @@ class Problem:
             lower[size : 2 * size] -= situation.relief[1 : size + 1]
         ceiling = envelope.speed_ceiling(speed, np.maximum(upper[:size] + speed, 0.0), self.times)
         upper[:size] = np.maximum(ceiling - speed, self.input_bounds[0] * self.times)
-        fastest = envelope.catch_up_speeds(speed, ceiling, self.times, self.input_bounds[1])
+        fastest = envelope.catch_up_speeds(
+            situation,
+            situation.leader_speeds[1 : size + 1],
+            ceiling,
+            self.times,
+            self.input_bounds[1],
+        )
         upper[2 * size :] += np.maximum(
             envelope.resting_allowance(self.config, speed + self.times / 4), 0
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from eacc_core.arrays import Array
@@ -18,7 +19,10 @@ class Outlook:
     gap: float
     leader_speeds: Array
     #: Metres by which the minimum gap is eased at each sample, while it is being restored.
-    relief: Array | None
+    relief: Array | None = None
+    #: As in `Situation`.
+    catch_up: float = math.inf
+    sight: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,6 +13,22 @@ from eacc_core.arrays import Array
 
 class PlanningError(RuntimeError):
     """The planner has no usable answer for this step."""
+
+
+class Clearance(NamedTuple):
+    """What the safe distance depends on, beside the two speeds."""
+
+    #: The usual age of the leader's data, and how far its gap may fall short.
+    age: float
+    doubt: float
+    #: Metres that a cut-in took, `elapsed` seconds ago, and that are due back within `duration`.
+    missing: float = 0.0
+    elapsed: float = 0.0
+    duration: float = 1.0
+
+    def relief(self, times: Array) -> Array:
+        share = (self.elapsed + times) / self.duration
+        return np.asarray(self.missing * np.maximum(1 - share * share, 0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +57,14 @@ class Situation:
     grade_spacing: float = 10.0
     #: Seconds for which the leader usually stays above or below `mean_speed`.
     persistence: float = 20.0
+    #: While a new leader's maximum gap is won back, by how much that may ask to outrun it.
+    catch_up: float = math.inf
+    #: The greatest gap at which the leader stays in sight.
+    sight: float = math.inf
+    #: The leader's speed, smoothed over a few seconds.
+    settled_speed: float = 0.0
+    #: `None` if no safety filter comes after the planner.
+    clearance: Clearance | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,14 @@
-"""Wins back a lost minimum gap gently, by easing it for a while."""
+"""Wins back a lost minimum or maximum gap gently, by easing it for a while."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.planning.envelope import allowances
+from eacc_core.planning.envelope import REST_CLEARANCE, allowances
 
 #: A lost gap is won back at up to this deceleration in m/s², until it opens at this speed in m/s.
 _DECELERATION, _OPENING_SPEED = 0.6, 3.0
@@ -14,6 +16,14 @@ _DECELERATION, _OPENING_SPEED = 0.6, 3.0
 _LEAST_DECELERATION, _DECELERATION_PER_METRE = 0.1, 0.5
 #: The room in which to stop closing in is taken as at least this, in m, to keep braking finite.
 _LEAST_ROOM = 0.5
+#: The car closes on a far leader no faster than it could lose at this rate, in m/s².
+_CLOSING = 0.015
+#: Behind one slower than this, in m/s, speed costs little, and the rate is up to this much more.
+_SLOW_LEADER, _SLOW_CLOSING = 15.0, 0.3
+#: It always closes this fast, in m/s, so that it arrives.
+_LEAST_CATCH_UP = 0.2
+#: A new leader that is this much faster, in m/s, is not matched at once either.
+_PULLING_AWAY = 0.5
 
 
 class Shortfall:
@@ -56,3 +66,24 @@ class Restoration:
             self._after_cut_in = False
             return None
         return np.maximum(relief, 0.0)
+
+
+class CatchUp:
+    """After a change of leader, the maximum gap is won back at a small difference of speed."""
+
+    def __init__(self, config: Config) -> None:
+        self._window, self._active = config.gap, False
+
+    def speed(
+        self, speed: float, gap: float, leader_speed: float, sight: float, new: bool
+    ) -> float:
+        """By how much the car may be asked to outrun the leader. Infinite once it has caught up."""
+        window = self._window
+        greatest = min(window.standstill + window.max_time * min(speed, leader_speed), sight)
+        excess = gap - greatest - REST_CLEARANCE
+        pulling_away = leader_speed - speed > _PULLING_AWAY
+        self._active = (self._active or new) and (excess > 0 or pulling_away)
+        if not self._active:
+            return math.inf
+        closing = _CLOSING + _SLOW_CLOSING * max(1 - leader_speed / _SLOW_LEADER, 0.0)
+        return math.sqrt(2 * closing * max(excess, 0.0)) + _LEAST_CATCH_UP

@@ -13,7 +13,7 @@ _CRAWL = 2.0
 #: Beyond this much over the set speed, in m/s, braking is never withheld.
 _OVERSPEED = 0.3
 #: The demand's noise in m/s² for each m/s of noise on the car's speed and on the leader's.
-_OWN_NOISE_GAIN, _LEADER_NOISE_GAIN = 8.0, 3.0
+_OWN_NOISE_GAIN, _LEADER_NOISE_GAIN = 8.0, 1.0
 #: The band opens above this much noise, so that clean signals have none, and is at most this wide.
 _QUIET, _WIDEST_BAND = 0.12, 0.3
 

@@ -27,4 +27,6 @@ def safe_distance(context: Context) -> Bound | None:
     margin += safety.allowance(leader.source, scene.time + _APPROACH_TIME) - _SPARE_TIME * car.speed
     margin -= leader.gap_doubt + _SPARE_NOISE * leader.speed_noise * leader.speed / braking
     opening = speed * (1 + min(leader.acceleration, 0.0) / braking) - car.speed
+    # Doubt of the car's own speed costs distance, but does not use it up.
+    opening += scene.motion.doubt
     return Bound("safe_distance", (opening + margin / _APPROACH_TIME) / car.stopping_time)

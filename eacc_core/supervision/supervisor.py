@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -50,6 +51,8 @@ class Supervisor:
     def _restart(self) -> None:
         self._safety = self._rules.safety(self._config)
         self._held = -math.inf
+        #: The last acceleration before the safety filter.
+        self._wanted = 0.0
         #: Whether the last force is there to hold the car, and not to slow it.
         self.holding = False
 
@@ -64,7 +67,10 @@ class Supervisor:
         return scene.first and self._last.mode in (Mode.INACTIVE, Mode.DEGRADED)
 
     def previous_acceleration(self, scene: Scene) -> float:
-        return 0.0 if self._starts_afresh(scene) else self._last.acceleration
+        """What a plan carries on from. Emergency braking is no part of any plan."""
+        if self._starts_afresh(scene):
+            return 0.0
+        return self._wanted if self._last.mode is Mode.EMERGENCY else self._last.acceleration
 
     def decide(self, scene: Scene, proposal: Proposal) -> Command:
         if scene.first:
@@ -121,7 +127,7 @@ class Supervisor:
             lowest = self._lowest(scene, proposal)
         least, greatest = self._comfortable(scene, standing)
         floor = -math.inf if lowest.urgent and not standing else least
-        wanted = min(max(lowest.acceleration, floor), greatest)
+        self._wanted = wanted = min(max(lowest.acceleration, floor), greatest)
         limit = lowest.name if wanted == lowest.acceleration else "comfort"
 
         unfiltered, held_back = self._linearisation.force(config, wanted, scene)
@@ -151,9 +157,12 @@ class Supervisor:
     def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
         # Brakes that hold the car give no deceleration, so they can let go at once.
         previous = max(self._last.acceleration, -hold.HOLD_DECELERATION if standing else -math.inf)
-        return self._rules.comfort(
-            self._config.comfort, scene.motion.speed, previous, scene.elapsed
-        )
+        around = functools.partial(self._rules.comfort, self._config.comfort, scene.motion.speed)
+        least, greatest = around(previous, scene.elapsed)
+        if self._last.mode is Mode.EMERGENCY:
+            # Once the filter lets go, a false alarm must not cost a slow release as well.
+            greatest = max(greatest, around(self._wanted, scene.elapsed)[1])
+        return least, greatest
 
     def _conditions(self, scene: Scene, proposal: Proposal) -> Conditions:
         leader, gap = scene.traffic.leader, self._config.gap.standstill

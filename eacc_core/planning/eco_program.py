@@ -1,0 +1,139 @@
+"""The eco planner's QP: its grid, its weights and its matrices. The variables are
+
+    a       the acceleration over each cell
+    brake   >= max(-F, 0), for the kink of the losses at zero force
+    waste   >= max(-F - regeneration limit, 0), the friction braking
+    slack   by which the gap leaves its window
+
+The weights of what is not energy are in J/kg. docs/method.md says what they were tuned on.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from eacc_core.arrays import Array
+from eacc_core.config import Config
+from eacc_core.model.vehicle import acceleration_bounds
+from eacc_core.planning import clearance
+from eacc_core.planning.energy_fit import EnergyFit
+from eacc_core.planning.qp import QuadraticProgram, quadratic_program
+
+CELLS = np.array([0.4, 0.6, 1, 1, 1.5, 1.5, 2, 2, 2, 2.5, 2.5, 3, 3, 3, 4, 4, 5, 6, 7, 8])
+ENDS = np.cumsum(CELLS)
+NODES, MIDDLES = np.append(0.0, ENDS), ENDS - CELLS / 2
+#: Speed at each cell's end and middle, and distance at its end, from the accelerations.
+SPEED = np.tril(np.tile(CELLS, (len(CELLS), 1)))
+MEAN_SPEED = SPEED - np.diag(CELLS / 2)
+TRAVEL = np.cumsum(MEAN_SPEED * CELLS[:, None], axis=0)
+#: Friction braking and the safe distance count in this many cells. Later ones are too long.
+EARLY = 10
+#: Matrices are built for bands of speed, each this many times the one below, from this in m/s.
+_BAND_RATIO, _SLOWEST_BAND = 1.2, 3.0
+
+_JERK_WEIGHT = 0.05
+_ACCELERATION_WEIGHT = 0.2
+#: On the gap's distance from its maximum, as a share of the window: each second, and at the end.
+_ROOM_WEIGHT, _FINAL_ROOM_WEIGHT = 0.25, 100.0
+#: That cost sets in over this many seconds past the preview.
+_DOUBT_TIME = 15.0
+#: With no preview, every change of the leader's acceleration moves the whole prediction, and the
+#: faster the car the more it costs to follow. So at this speed in m/s the weights on jerk and on
+#: room are this many times greater, and they grow with its square.
+_BLIND_SPEED, _BLIND_JERK, _BLIND_ROOM = 20.0, 40.0, 3.0
+_SLACK_WEIGHT = 30.0
+#: A unit of slack is this many metres short of the minimum gap, or of the safe distance,
+_NEAR_SLACK, _CLEAR_SLACK = 0.15, 5.0
+#: or a metre beyond the maximum gap. With no preview, a narrow window is too small to absorb the
+#: leader's changes: at these widths in s, the unit grows by what the car covers in these times.
+_FAR_SLACK_TIME = (2.0, 5.0), (3.0, 0.0)
+#: Curvature beyond the road load's own, which keeps successive plans from overshooting,
+_DAMPING = 3.0
+#: and the least of it, for a crawl, in 1/s.
+_LEAST_CURVATURE = 0.01
+#: These only keep the Hessian positive definite.
+_BRAKE_WEIGHT, _WASTE_WEIGHT = 0.05, 0.5
+
+
+class Rows(NamedTuple):
+    """One array for each block of the QP's rows: its matrix, or its lower or upper bounds."""
+
+    speed: Array
+    near: Array
+    far: Array
+    clear: Array
+    brake: Array
+    waste: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A QP, and the weights and the speed that it was built with."""
+
+    qp: QuadraticProgram
+    speed: float
+    square: Array
+    curvature: Array
+    room: Array
+    jerk: Array
+
+
+def speed_band(speed: float) -> int:
+    return round(math.log(max(speed, _SLOWEST_BAND), _BAND_RATIO))
+
+
+def gap_rows(time_gap: float) -> Array:
+    """From the accelerations to the change of gap - `time_gap` v."""
+    return -TRAVEL - time_gap * SPEED
+
+
+def build(config: Config, fit: EnergyFit, known_cells: int, band: int) -> Program:
+    """For a leader whose plan covers `known_cells`."""
+    size, window, speed = len(CELLS), config.gap, _BAND_RATIO**band
+    here, far = fit.at(np.array([speed]))[0], gap_rows(window.max_time)
+    blind = 0.0 if known_cells else (speed / _BLIND_SPEED) ** 2
+    square = CELLS * fit.square[here]
+    curvature = CELLS * _DAMPING * (fit.steady_curvature[here] + _LEAST_CURVATURE)
+    width = (window.max_time - window.min_time) * (speed + _SLOWEST_BAND)
+    doubt = -np.expm1(-np.maximum(ENDS - NODES[known_cells], 0.0) / _DOUBT_TIME)
+    room = CELLS * _ROOM_WEIGHT * (1 + _BLIND_ROOM * blind) * doubt / width**2
+    room[-1] += _FINAL_ROOM_WEIGHT / width**2
+    spacing = np.diff(MIDDLES, prepend=MIDDLES[0] - config.time_step)
+    jerk = _JERK_WEIGHT * (1 + _BLIND_JERK * blind) / spacing
+    change = np.eye(size) - np.eye(size, k=-1)
+    motion = (
+        2 * np.diag(square + _ACCELERATION_WEIGHT * CELLS)
+        + MEAN_SPEED.T @ (curvature[:, None] * MEAN_SPEED)
+        + 2 * far.T @ (room[:, None] * far)
+        + 2 * change.T @ (jerk[:, None] * change)
+    )
+    slack = _SLACK_WEIGHT * CELLS / (1 + ENDS) ** 2
+    others = np.concatenate([_BRAKE_WEIGHT * CELLS, _WASTE_WEIGHT * CELLS[:EARLY], slack])
+    give = 0.0 if known_cells else np.interp(window.max_time - window.min_time, *_FAR_SLACK_TIME)
+    rows = _rows(config, speed, 1 + float(give) * speed)
+    hessian = scipy.linalg.block_diag(motion, np.diag(others))
+    program = quadratic_program(config.solver, hessian, np.vstack(rows))
+    program.lower[:size], program.upper[:size] = acceleration_bounds(config)
+    program.lower[size : 2 * size + EARLY] = 0.0
+    return Program(program, speed, square, curvature, room, jerk)
+
+
+def _rows(config: Config, speed: float, far_slack: float) -> Rows:
+    same = np.eye(len(CELLS))
+
+    def block(motion: Array, brake: float = 0.0, waste: float = 0.0, slack: float = 0.0) -> Array:
+        return np.hstack([motion, brake * same, waste * same[:, :EARLY], slack * same])
+
+    return Rows(
+        speed=block(SPEED),
+        near=block(gap_rows(config.gap.min_time), slack=_NEAR_SLACK),
+        far=block(gap_rows(config.gap.max_time), slack=-far_slack),
+        clear=block(gap_rows(clearance.slope(config, speed)), slack=_CLEAR_SLACK)[:EARLY],
+        brake=block(same, brake=1.0),
+        waste=block(same, waste=1.0)[:EARLY],
+    )
