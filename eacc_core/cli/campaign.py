@@ -5,14 +5,16 @@ from __future__ import annotations
 import argparse
 import functools
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from eacc_core.cli import options as shared
 from eacc_core.config import Config, refuse_baseline
+from eacc_core.experiments.search import search
 from eacc_core.io.documents import FORMAT
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.parallel import run_jobs
+from eacc_core.parallel import run_jobs, runner
 from eacc_core.report.progress import progress_bar
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.episodes import episode
@@ -22,11 +24,17 @@ from eacc_core.sim.scenario_files import parse_scenario
 
 _BATCH = 10
 _MOST_SAVED = 20
+_WORST = "worst-case.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--episodes", metavar="N", type=shared.count(10**7), default=1000, help="(default: 1000)"
+    )
+    parser.add_argument(
+        "--search",
+        action="store_true",
+        help=f"Let an optimiser choose the episodes, and save the worst as {_WORST}",
     )
     shared.add_config(parser, "--controller", "--seed")
     shared.add_workers(parser)
@@ -47,9 +55,9 @@ def least_gaps(config: Config, seeds: range) -> list[tuple[float, int]]:
     return [(float(run.gap.min()), seed) for run, seed in zip(runs, seeds, strict=True)]
 
 
-def _scenario_file(config: Config, seed: int) -> str:
+def _scenario_file(config: Config, document: dict[str, Any]) -> str:
     """It holds every setting that is not the default, so that it fails again on its own."""
-    defaults, document = Config().to_mapping(), episode(config, seed)
+    defaults = Config().to_mapping()
     changed = {key: value for key, value in config.to_mapping().items() if value != defaults[key]}
     document["settings"] = changed | document["settings"]
     return "# Written by eacc campaign.\n" + yaml.safe_dump(
@@ -61,7 +69,24 @@ def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
     refuse_empty(config, parse_scenario(episode(config, config.sim.seed)))
-    check_writable(options.out, ())
+    check_writable(options.out, [_WORST] * options.search)
+    return _search(config, options) if options.search else _sample(config, options)
+
+
+def _search(config: Config, options: argparse.Namespace) -> bool:
+    with (
+        progress_bar(options.episodes, "episodes") as progress,
+        runner(options.workers, options.scheduler) as run_all,
+    ):
+        worst = search(config, options.episodes, run_all, progress)
+    write_files(options.out, {_WORST: _scenario_file(config, worst.document)})
+    found = "a collision" if worst.gap <= 0 else f"a smallest gap of {worst.gap:.2f} m"
+    print(f"A search of {worst.episodes} episodes with {config.controller} found {found}.")
+    print(f"Run it again: eacc check {options.out / _WORST}")
+    return worst.gap >= LEAST_GAP
+
+
+def _sample(config: Config, options: argparse.Namespace) -> bool:
     seeds = range(config.sim.seed, config.sim.seed + options.episodes)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
     jobs = [functools.partial(least_gaps, config, batch) for batch in batches]
@@ -78,7 +103,10 @@ def run(options: argparse.Namespace) -> bool:
         f"Smallest gap: {results[0][0]:.2f} m (seed {results[0][1]})."
     )
     if failures:
-        files = {f"episode-{s}.yaml": _scenario_file(config, s) for s in failures[:_MOST_SAVED]}
+        files = {
+            f"episode-{s}.yaml": _scenario_file(config, episode(config, s))
+            for s in failures[:_MOST_SAVED]
+        }
         write_files(options.out, files)
         print(f"Saved {len(files)}. Run one again: eacc check {options.out / next(iter(files))}")
     return not failures

@@ -14,6 +14,7 @@ from eacc_core.io.output import check_writable
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.report.summary import shown
+from eacc_core.sim.blame import limiting
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.judge import Check, judge
 from eacc_core.sim.loop import simulate
@@ -50,6 +51,15 @@ def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
     return f"{verdict}  {scenario.name:{width}}  {shown(gap.margin, 2):>8}  {details}".rstrip()
 
 
+def _blame(config: Config, scenario: Scenario) -> list[str]:
+    own, better = config.to_mapping(), limiting(config, scenario)
+    if not better:
+        return []
+    limits = " and ".join(f"{key}={own[key]:g}" for key in better)
+    values = " and ".join(f"{value:g}" for value in better.values())
+    return [f"      The car's limit is {limits}: it passes with {values}."]
+
+
 def _validate(config: Config, scenario: Scenario) -> None:
     try:
         refuse_empty(config, scenario)
@@ -79,8 +89,10 @@ def run(options: argparse.Namespace) -> bool:
         for done, scenario in enumerate(scenarios, start=1):
             result = simulate(config, scenario)
             checks = judge(result)
-            failures += not all(check.passed for check in checks)
             lines.append(_verdict(scenario, checks, width))
+            if not all(check.passed for check in checks):
+                failures += 1
+                lines += _blame(config, scenario)
             progress(done)
     if options.out:
         lines.append(conclude([result], load_powertrain(config.motor), options.out)[0])

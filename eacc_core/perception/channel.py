@@ -42,7 +42,7 @@ class Channel:
         #: The last frame of any kind, and the stamp of the last that was believed.
         self.heard, self._heard_position, self._believed = report.stamp, position, report.stamp
         self._cadence, self._delay, self._period = now - report.stamp + period, 0.0, period
-        self._looked, self._bad_frames = now, 0
+        self._looked, self._last_object, self._bad_frames = now, report.stamp, 0
         # Nothing speaks against the first frame, so it is believed at once, and for a full run.
         frame = _frame(report, position)
         self._track = self._founder = frame and Track(frame, self.errors)
@@ -69,11 +69,13 @@ class Channel:
         frame = _frame(report, position)
         if frame is None:
             self._candidates.offer(None)
+        else:
+            self._last_object = frame.stamp
         self._bad_frames += 1
         if shown := frame and self._assign(frame):
             shown.plans.keep(report)
         track = self._track
-        if track and (self._successor or not frame) and self._overdue(safety):
+        if track and self._overdue(track, safety):
             if not self._successor:
                 self.reach.lost(track.last.gap)
             self._replace(self._successor)
@@ -99,10 +101,11 @@ class Channel:
             return successor
         if track and track.fits(frame):
             self._candidates.offer(None)
+            self._believed, self._successor = frame.stamp, None
             if frame.stamp > track.latest and track.take(frame):
                 self.errors.learn_run(self._bad_frames - 1)
                 self.reach.seen(frame.gap)
-                self._believed, self._bad_frames, self._successor = frame.stamp, 0, None
+                self._bad_frames = 0
             return track
         if track:
             track.doubt()
@@ -113,11 +116,9 @@ class Channel:
                 self._successor = confirmed
         return confirmed
 
-    def _patience(self, safety: SafetySettings) -> float:
-        """For how long frames may contradict what is believed."""
-        track, patience = self._track, safety.false_run + _JITTER
-        if track is None:
-            return patience
+    def _patience(self, track: Track, safety: SafetySettings) -> float:
+        """For how long frames may contradict the track."""
+        patience = safety.false_run + _JITTER
         if not self._successor:
             run = self.errors.run_length(_LET_GO_ODDS)
             patience = max(patience, run * min(self.errors.interval, 1.0))
@@ -128,8 +129,10 @@ class Channel:
             patience, LONGEST_ABSENCE, math.inf if track is self._founder else track.seen_for
         )
 
-    def _overdue(self, safety: SafetySettings) -> bool:
-        return self.heard - self._believed > self._patience(safety)
+    def _overdue(self, track: Track, safety: SafetySettings) -> bool:
+        """Only an unbroken run of clear frames says that the road is clear."""
+        since = self._believed if self._successor else self._last_object
+        return self.heard - since > self._patience(track, safety)
 
     def _replace(self, new: Track | None) -> None:
         old = self._track
@@ -168,7 +171,9 @@ class Channel:
             return False
         self._delay *= math.exp((self._looked - now) / _AGE_MEMORY)
         self._delay, self._looked = max(self._delay, now - self.heard), now
-        return self.heard - self._believed <= max(self._patience(safety), timeout)
+        # A source whose frames make no sense has failed. A track that ages is safe meanwhile.
+        senseless = LONGEST_ABSENCE + timeout if self._track else max(safety.false_run, timeout)
+        return self.heard - self._believed <= senseless + _JITTER
 
     def usual_age(self, least_frames: int) -> float:
         """The age that the safety filter's data often reaches, with a run of bad frames."""

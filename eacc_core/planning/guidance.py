@@ -19,7 +19,7 @@ from eacc_core.planning.protocol import Clearance, Plan, Planner, PlanningError,
 from eacc_core.planning.restoration import CatchUp, Restoration, Shortfall
 
 #: The car stays within this share of the sensor's range, which leaves room for its errors.
-_IN_SIGHT = 0.85
+_IN_SIGHT = 0.9
 
 
 class Guidance:

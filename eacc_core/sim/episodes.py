@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 
 from eacc_core.config import Config
 from eacc_core.model.vehicle import road_load
 from eacc_core.perception.scene import Motion, Threat
+from eacc_core.sim.sensor import WANDER_BOUND
 from eacc_core.supervision.safety_filter import SafetyFilter
 
 _DURATION = 20.0
+#: The leader's moves at most, and the numbers that an episode draws.
+_MOVES, DIMENSIONS = 4, 79
+#: A controller believes its first frame, so the promise starts after that, in s.
+_FIRST_FRAME = 0.05
+_Values = dict[str, Any]
+_T = TypeVar("_T")
 
 
 def safe_gap(config: Config, speed: float, leader_speed: float, grade: float) -> float:
@@ -32,79 +40,159 @@ def safe_gap(config: Config, speed: float, leader_speed: float, grade: float) ->
     return -safety.margin(force) / (1 - config.safety.gap_error_share)
 
 
-def episode(config: Config, seed: int) -> dict[str, Any]:
-    """The document of a scenario file. The same config and seed give the same one."""
-    random, safety = np.random.default_rng(seed), config.safety
+class Draws:
+    """Turns numbers from 0 to 1 into an episode's values. Each always has the same meaning."""
 
-    def between(low: float, high: float) -> float:
+    def __init__(self, point: Iterable[float]) -> None:
+        self._shares = iter(point)
+
+    def between(self, low: float, high: float) -> float:
         """Each end comes up one time in six, since that is where a promise breaks."""
-        return round(min(max(float(random.uniform(-0.25, 1.25)), 0.0), 1.0) * (high - low) + low, 4)
+        share = min(max(1.5 * float(next(self._shares)) - 0.25, 0.0), 1.0)
+        return round(share * (high - low) + low, 4)
 
-    def chance(share: float) -> bool:
-        return bool(random.random() < share)
+    def chance(self, share: float) -> bool:
+        return bool(next(self._shares) < share)
 
-    car, noisy = config.vehicle, chance(0.5)
-    fastest = math.sqrt(0.8 * (car.max_force - road_load(car, 0.0)) / max(car.drag, 1e-9))
-    set_speed = between(5, min(36, fastest))
-    speed, grade = between(0, set_speed), between(-0.1, 0.1) if chance(0.5) else 0.0
-    settings = {
-        "set_speed": set_speed,
-        "sim.seed": seed % 2**31,
-        "sim.preview": float(random.choice([0, 3, 10, 30])),
-        "sim.disturbance": str(random.choice(["none", "uniform", "low", "high", "physical"])),
-        "plant.grade": grade,
-        "plant.mass_factor": between(1 - safety.mass_error, 1 + safety.mass_error),
-        "plant.lag_factor": between(0.5, 1),
-        "plant.speed_noise": safety.odometry_error * noisy,
-        "sensor.gap_noise": safety.gap_error * noisy,
-        "sensor.speed_noise": safety.speed_error * noisy,
-        "sensor.range": 2000.0,
-        "radio.plan": str(random.choice(["honest", "steady", "launch", "frozen"])),
-        "radio.delay": between(0, 0.3),
-        "radio.jitter": between(0, 0.3),
-        "radio.loss": between(0, 0.6),
-        "radio.repeat": between(0, 0.3),
-        "radio.gap_offset": between(-10, 40) if chance(0.2) else 0.0,
-        "fault.step_jitter": min(safety.jitter, 0.09) * chance(0.5),
+    def perhaps(self, share: float, low: float, high: float) -> float:
+        return self.chance(share) * self.between(low, high)
+
+    def choice(self, *options: _T) -> _T:
+        return options[min(int(next(self._shares) * len(options)), len(options) - 1)]
+
+
+def _car(config: Config, draw: Draws) -> _Values:
+    """The configured car, or one with a slower actuator that the controller is told of."""
+    car, safety = config.vehicle, config.safety
+    rate = draw.perhaps(0.3, 4, 20) * car.mass
+    noise, step = draw.choice((0.0, 0.0), (1.0, 0.0), (0.5, 1.0), (0.0, 2.0))
+    return {
+        "vehicle.actuator_delay": max(car.actuator_delay, draw.perhaps(0.4, 0, 0.3)),
+        "vehicle.force_rate": car.force_rate or rate,
+        "sim.disturbance": draw.choice("none", "uniform", "low", "high", "physical"),
+        "plant.grade": draw.perhaps(0.5, -0.1, 0.1),
+        "plant.mass_factor": draw.between(1 - safety.mass_error, 1 + safety.mass_error),
+        "plant.lag_factor": draw.between(0.5, 1),
+        "plant.delay_factor": draw.between(0.5, 1),
+        "plant.speed_noise": noise * safety.odometry_error,
+        "plant.speed_step": min(step * safety.odometry_error, 0.3),
+        "plant.speed_floor": draw.perhaps(0.3, 0.1, 0.8),
+        "fault.step_jitter": min(safety.jitter, 0.09) * draw.chance(0.5),
     }
-    leader_speed = max(round(speed + between(-8, 4), 4), 0.0)
-    least = safe_gap(config.updated({"set_speed": set_speed}), speed, leader_speed, grade)
+
+
+def _sensor(config: Config, draw: Draws) -> _Values:
+    """Errors that add up to what the controller allows for, which may be more than configured."""
+    safety, noisy = config.safety, draw.chance(0.7)
+    share = max(safety.gap_error_share, draw.perhaps(0.4, 0, 0.08))
+    lag = max(safety.speed_lag, draw.perhaps(0.3, 0, 0.3))
+    jumping, white = draw.between(0, 1), draw.between(0, 1)
+    return {
+        "safety.gap_error_share": share,
+        "safety.speed_lag": lag,
+        "safety.sensor_range": 2000.0,
+        "sensor.range": 2000.0,
+        "sensor.gap_noise": noisy * safety.gap_error,
+        "sensor.gap_jump": noisy * min(share * jumping, 0.2),
+        "sensor.gap_wander": noisy * min(share * (1 - jumping) / WANDER_BOUND, 0.1),
+        "sensor.speed_noise": noisy * safety.speed_error * white,
+        "sensor.speed_wander": noisy * safety.speed_error * (1 - white) / WANDER_BOUND,
+        "sensor.wander_time": draw.between(0.3, 5),
+        "sensor.speed_lag": lag,
+        "sensor.longest_run": max(safety.false_run, 0.01),
+    }
+
+
+def _radio(draw: Draws) -> _Values:
+    return {
+        "sim.preview": draw.choice(0.0, 3.0, 10.0, 30.0),
+        "radio.plan": draw.choice("honest", "steady", "launch", "frozen"),
+        "radio.delay": draw.between(0, 0.3),
+        "radio.jitter": draw.between(0, 0.3),
+        "radio.loss": draw.between(0, 0.6),
+        "radio.repeat": draw.between(0, 0.3),
+        "radio.gap_offset": draw.perhaps(0.2, -10, 40),
+    }
+
+
+def _leader(config: Config, draw: Draws, speed: float) -> _Values:
+    safety = config.safety
+    own = max(round(speed + draw.between(-8, 4), 4), 0.0)
+    least = safe_gap(config, speed, own, config.plant.grade)
     # The first report may be short by the sensor's errors, and must still show a safe state.
-    least += safety.gap_error + safety.speed_error * leader_speed / safety.leader_braking
+    least += safety.gap_error + safety.speed_error * own / safety.leader_braking
+    least /= 1 - safety.gap_error_share
     # One episode in three starts on the boundary, with the hardest braking at once.
-    on_edge = chance(1 / 3)
-    gap = round(max(least, config.gap.standstill) + (0 if on_edge else 40 * between(0, 1) ** 3), 3)
+    on_edge, beyond = draw.chance(1 / 3), 40 * draw.between(0, 1) ** 3
+    moves = [{"at": 0.0, "to": 0.0, "rate": safety.leader_braking}] * on_edge
+    time = draw.between(0, 6) + 6 * on_edge
+    for _ in range(_MOVES):
+        slower = (
+            draw.perhaps(0.3, 0, own),
+            draw.between(safety.leader_braking / 3, safety.leader_braking),
+        )
+        other = (
+            draw.between(0, config.set_speed + 3),
+            draw.between(0.3, min(3, safety.leader_braking)),
+        )
+        target, rate = slower if draw.chance(0.6) else other
+        if time < _DURATION - 5:
+            moves.append({"at": round(time, 3), "to": target, "rate": rate})
+        time += draw.between(1, 9)
+    gap = max(least, config.gap.standstill) + (0 if on_edge else beyond)
+    return {"gap": round(gap + 5e-4, 3), "speed": own, "moves": moves}
 
-    moves: list[dict[str, float]] = []
-    if on_edge:
-        moves.append({"at": 0.0, "to": 0.0, "rate": safety.leader_braking})
-    time = between(0, 6) + 6 * on_edge
-    while time < _DURATION - 5:
-        if chance(0.6):
-            target = 0.0 if chance(0.7) else between(0, leader_speed)
-            rate = between(safety.leader_braking / 3, safety.leader_braking)
-        else:
-            target, rate = between(0, set_speed + 3), between(0.3, min(3, safety.leader_braking))
-        moves.append({"at": round(time, 3), "to": target, "rate": rate})
-        time += between(1, 9)
 
-    events: list[dict[str, Any]] = []
+def _false_frames(draw: Draws, moves: list[_Values]) -> list[_Values]:
+    """From the second frame on, and perhaps a full run just as the leader makes a move."""
+    usual = {
+        "sensor.missed": draw.perhaps(0.5, 0, 0.3),
+        "sensor.ghosts": draw.perhaps(0.3, 0, 0.05),
+        "sensor.outliers": draw.perhaps(0.3, 0, 0.05),
+    }
+    events = [{"at": _FIRST_FRAME, "set": usual}]
+    start = draw.choice(*(move["at"] for move in moves)) + draw.between(-0.3, 0.6)
+    if draw.chance(0.5):
+        start = round(max(start, _FIRST_FRAME), 4)
+        events += [{"at": start, "set": {"sensor.missed": 1.0}}, {"at": start + 1, "set": usual}]
+    return events
+
+
+def _failures(draw: Draws) -> list[_Values]:
+    events = []
     for failed, mended in (
         ({"sensor.enabled": False, "radio.v2v": False}, {"sensor.enabled": True}),
         ({"fault.solver": "fail"}, {"fault.solver": "none"}),
     ):
-        if chance(0.2):
-            start = between(1, 12)
-            events += [{"at": start, "set": failed}, {"at": start + between(0.3, 5), "set": mended}]
-    if any("sensor.enabled" in event["set"] for event in events):
+        start, duration = draw.between(1, 12), draw.between(0.3, 5)
+        if draw.chance(0.2):
+            events += [{"at": start, "set": failed}, {"at": start + duration, "set": mended}]
+    return events
+
+
+def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
+    """The document of a scenario file, from `DIMENSIONS` shares and a seed for its noise."""
+    draw, car = Draws(point), config.vehicle
+    fastest = math.sqrt(0.8 * (car.max_force - road_load(car, 0.0)) / max(car.drag, 1e-9))
+    settings: _Values = {"set_speed": draw.between(5, min(36, fastest)), "sim.seed": seed % 2**31}
+    speed = draw.between(0, settings["set_speed"])
+    settings |= _car(config, draw) | _sensor(config, draw) | _radio(draw)
+    leader = _leader(config.updated(settings), draw, speed)
+    failures = _failures(draw)
+    if any("sensor.enabled" in event["set"] for event in failures):
         # With the sensor gone the radio is the only witness, so what it measures must be true.
         settings["radio.gap_offset"] = 0.0
-        settings["radio.plan"] = str(settings["radio.plan"]).replace("frozen", "steady")
+        settings["radio.plan"] = settings["radio.plan"].replace("frozen", "steady")
     return {
         "name": f"episode-{seed}",
         "duration": _DURATION,
         "speed": speed,
         "settings": settings,
-        "traffic": [{"gap": gap, "speed": leader_speed, "moves": moves}],
-        "events": events,
+        "traffic": [leader],
+        "events": failures + _false_frames(draw, leader["moves"]),
     }
+
+
+def episode(config: Config, seed: int) -> _Values:
+    """A random one. The same config and seed give the same."""
+    return episode_at(config, np.random.default_rng(seed).random(DIMENSIONS), seed)

@@ -41,7 +41,9 @@ def any_range(
     return -math.inf, math.inf
 
 
-def comfort_under_load(context: Context) -> Bound:
+def comfort_under_load(context: Context) -> Bound | None:
     """If the load that is being cancelled lets go, the result is still comfortable."""
+    if context.scene.motion.speed < 0:
+        return None
     load = min(context.scene.motion.disturbance + _HARMLESS_LOAD, 0.0)
     return Bound("comfort", max(context.config.comfort.acceleration + load, _LEAST_ACCELERATION))
