@@ -26,6 +26,9 @@ _SPEED_LIMIT = 25.0
 _FIRST_JAM, _JAM_INTERVAL, _JAM_DURATION = 60.0, 600.0, 45.0
 #: SUMO's models that drive for comparison, with their time gaps in s.
 PEERS = {"ACC": 1.2, "IDM": 1.5}
+#: Others change lanes in front of a car by its model's safe gap. Ours has SUMO's default model for
+#: that, since the gap of SUMO's ACC is one that no car with a lagging actuator can stop in.
+_OURS = "Krauss", 1.2
 #: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
 _DRIVER_PATIENCE = 1.0
 _EGO = "ego"
@@ -63,7 +66,7 @@ def _network() -> tuple[str, str]:
 
 def _routes(config: Config, duration: float, model: str) -> str:
     """Everyone starts at rest, evenly spread. One vehicle in eight is a lorry."""
-    routes = sumo_tools.vehicle_type(_EGO, config, model, PEERS[model])
+    routes = sumo_tools.vehicle_type(_EGO, config, *((model, PEERS[model]) if model else _OURS))
     routes += '<vType id="car" speedFactor="normc(0.95,0.12,0.7,1.3)" actionStepLength="0.1"/>'
     routes += '<vType id="lorry" vClass="truck" length="12" maxSpeed="20"/>'
     laps = math.ceil(2 * _SPEED_LIMIT * duration / (_ARCS * _ARC_LENGTH)) + 1
@@ -76,7 +79,7 @@ def _routes(config: Config, duration: float, model: str) -> str:
         place = 15 + (slot + lane / _LANES) * (_ARC_LENGTH - 15) / _CARS_PER_LANE_AND_ARC
         routes += (
             f'<vehicle id="{_EGO if is_ego else number}" type="{kind}" route="r{arc}" depart="0" '
-            f'departLane="{lane}" departPos="{place:.1f}"/>'
+            f'departLane="{lane}" departPos="{place:.1f}" departSpeed="0"/>'
         )
     return routes
 
@@ -115,9 +118,7 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
     every = max(round(config.time_step / _STEP), 1)
     samples, emergencies, force, names = [], 0, plant.force, [""]
     options = ("--step-length", _STEP, "--seed", config.sim.seed)
-    with sumo_tools.simulation(
-        *_network(), _routes(config, duration, peer or "ACC"), *options
-    ) as sumo:
+    with sumo_tools.simulation(*_network(), _routes(config, duration, peer), *options) as sumo:
         sumo.simulationStep()
         sumo.vehicle.setLaneChangeMode(_EGO, 0)
         if ours:

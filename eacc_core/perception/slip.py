@@ -7,7 +7,7 @@ import math
 #: The missing distance is summed over about this long, and its rate averaged over this long, in s.
 _SUM_TIME, _RATE_TIME = 2.0, 0.15
 #: The sum means something beyond this, in m, and beyond this many deviations of the gap's error.
-_LEAST, _DEVIATIONS = 1.2, 5.0
+_LEAST, _DEVIATIONS = 1.2, 4.0
 #: From one frame to the next the slip grows by at most this, in m, and by this acceleration, in
 #: m/s². More is a jump of the reported point, and no speed.
 _GREATEST_STEP, _GREATEST_GROWTH = 0.2, 10.0
@@ -36,8 +36,8 @@ class Slip:
         )
         missing = min(max(missing, usual - room), usual + room)
         self._sum = self._sum * math.exp(-elapsed / _SUM_TIME) + missing
-        # A noisy gap needs seconds to show a speed: as many as it has metres of error.
+        # A noisy gap needs longer to show a speed.
         self._rate += (missing / elapsed - self._rate) * -math.expm1(
-            -elapsed / (_RATE_TIME + wander)
+            -elapsed / (_RATE_TIME + wander / _DEVIATIONS)
         )
         self.share = min(max(2 * (self._sum / max(_LEAST, _DEVIATIONS * wander) - 1), 0.0), 1.0)

@@ -176,7 +176,11 @@ class Track:
         speed += self._applied_bias - self._slip.speed
         if -_GATE * noise - _SPEED_SLACK < speed < 2 * noise:
             return Estimate(self._place, self._creep if self._creep > noise / 2 else 0.0, 0.0)
-        return self._carried(self._place, speed, time)
+        estimate = self._carried(self._place, speed, time)
+        if self._odd and self._surprise(self._odd) < 0:
+            # It may be the start of a hard stop, and a first gentle step of braking costs little.
+            return estimate._replace(acceleration=min(estimate.acceleration, -_ORDINARY_CHANGE))
+        return estimate
 
     def as_reported(self, time: float) -> Estimate:
         return self._carried(self.last.position, self.last.speed, time)

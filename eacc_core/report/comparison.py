@@ -10,7 +10,6 @@ from eacc_core.experiments.compare import Entry
 from eacc_core.report import page, plots
 from eacc_core.report.summary import Figures, shown, to_json
 from eacc_core.sim import metrics
-from eacc_core.sim.trip import Trip
 
 FILES = ("report.html", "compare.json", "compare.csv")
 _COLUMNS = (
@@ -28,13 +27,6 @@ _COLOURS = {"eco": plots.GREEN, "robust": plots.BLUE, "nominal": "#56b4e9", "lim
 _PEER_COLOURS = {"ACC": plots.ORANGE, "CACC": "#cc79a7", "IDM": "#e69f00"}
 
 
-def _energy(entry: Entry, first: Trip) -> float:
-    """NaN where the trips are too different to compare."""
-    if entry.trip is not first and math.isnan(entry.trip.saving_percent(first)):
-        return math.nan
-    return entry.trip.corrected_wh(first.distance, first.duration)
-
-
 def refusals(entries: Sequence[Entry]) -> list[str]:
     """For each follower with a run that has no saving, the reason."""
     savings = [(entry.follower, entry.trip.saving(entries[0].trip)) for entry in entries[1:]]
@@ -46,23 +38,24 @@ def figures(entries: Sequence[Entry]) -> list[Figures]:
     """The first entry is the leader, or the driver of a radar log."""
     leader = entries[0].trip
     recorded = next((entry.trip for entry in entries if entry.follower == "recorded"), None)
+    energies = [entry.trip.corrected_wh(leader.distance, leader.duration) for entry in entries]
     return [
         {
             "follower": entry.follower,
             "preview": entry.preview,
             "max_time_gap": entry.max_time_gap,
-            "energy_wh": _energy(entry, leader),
-            "saving_percent": entry.trip.saving_percent(leader),
-            "saving_on_recorded_percent": entry.trip.saving_percent(recorded)
+            "energy_wh": energy,
+            "saving_percent": entry.trip.saving(leader).percent,
+            "saving_on_recorded_percent": entry.trip.saving(recorded).percent
             if recorded
             else math.nan,
             "rms_jerk": metrics.rms(entry.trip.jerks),
             "median_time_gap": metrics.median_time_gap(entry.trip.speeds, entry.gaps),
             "least_gap": float(entry.gaps.min()),
             "accuracy": entry.accuracy,
-            "correction_wh": _energy(entry, leader) - entry.trip.energy_wh,
+            "correction_wh": energy - entry.trip.energy_wh,
         }
-        for entry in entries
+        for entry, energy in zip(entries, energies, strict=True)
     ]
 
 

@@ -118,7 +118,8 @@ def _radio(draw: Draws) -> _Values:
 def _leader(config: Config, draw: Draws, speed: float) -> _Values:
     safety = config.safety
     own = max(round(speed + draw.between(-8, 4), 4), 0.0)
-    least = safe_gap(config, speed, own, config.plant.grade)
+    # The odometry may read high, and a reading of zero may stand for a walking pace.
+    least = safe_gap(config, max(speed + safety.odometry_error, 1.0), own, config.plant.grade)
     # The first report may be short by the sensor's errors, and must still show a safe state.
     least += safety.gap_error + safety.speed_error * own / safety.leader_braking
     least /= 1 - safety.gap_error_share

@@ -105,16 +105,17 @@ class Trip:
             return Saving(math.nan, "the other trip uses no energy")
         if abs(kinetic) > _GREATEST_KINETIC_SHARE * baseline:
             return Saving(math.nan, "the two end at speeds too different for so short a trip")
-        corrected = self.corrected_wh(other.distance, other.duration)
-        pace = corrected - self.corrected_wh(self.distance)
+        pace = self.corrected_wh(other.distance, other.duration) - self.corrected_wh(self.distance)
         return Saving(
-            100 * (1 - corrected / baseline),
+            self.saving_percent(other),
             f"{pace:+.1f} Wh for a mean speed {100 * mismatch:+.2f}% off, "
             f"and {-kinetic + 0.0:+.1f} Wh for the final speed",
         )
 
     def saving_percent(self, other: Trip) -> float:
-        return self.saving(other).percent
+        """The bare figure, however far apart the trips are. What is shown comes from `saving`."""
+        own = self.corrected_wh(other.distance, other.duration)
+        return 100 * (1 - own / other.corrected_wh(other.distance))
 
 
 @dataclass(frozen=True)

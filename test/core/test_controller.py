@@ -92,9 +92,14 @@ def test_follows_the_nearest_of_several_cars_on_the_radio():
     assert CruiseController().step(0, EgoState(0, 20), reports).status.gap == 40
 
 
-def test_takes_a_new_leader_without_the_old_ones_history():
-    command = settled().step(2.2, EgoState(2.2, 20), [LeaderReport(2.2, "sensor", 90, [12])])
-    assert (command.status.gap, command.status.leader_speed) == pytest.approx((90, 12))
+def test_takes_a_new_leader_on_its_second_frame_without_the_old_ones_history():
+    controller, seen = settled(), []
+    for now, gap in ((2.2, 30), (2.4, 27)):
+        status = controller.step(
+            now, EgoState(now, 20), [LeaderReport(now, "sensor", gap, [5])]
+        ).status
+        seen += status.gap, status.leader_speed
+    assert seen == pytest.approx([40, 20, 27, 5], abs=0.01)
 
 
 def test_follows_a_leader_that_reports_once_a_second():
@@ -160,7 +165,11 @@ def test_reacts_between_steps_only_to_an_emergency():
     assert (
         controller.react(2.05, EgoState(2.05, 20), [LeaderReport(2.05, "sensor", 40, [20])]) is None
     )
-    command = controller.react(2.1, EgoState(2.1, 20), [LeaderReport(2.1, "sensor", 30, [0])])
+    doubted, command = (
+        controller.react(now, EgoState(now, 20), [LeaderReport(now, "sensor", gap, [0])])
+        for now, gap in ((2.1, 30), (2.15, 29))
+    )
+    assert doubted is None
     assert (command.mode, command.force) == (Mode.EMERGENCY, -7800)
 
 

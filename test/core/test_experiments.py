@@ -83,7 +83,10 @@ def test_sumos_idm_saves_what_it_is_known_to():
 @needs_sumo
 def test_drives_through_sumo_traffic(eacc, tmp_path):
     assert eacc("traffic", "--duration", 200, "--out", "t")[0] == 0
-    ours, _ = json.loads((tmp_path / "t" / "traffic.json").read_text())["runs"]
+    results = json.loads((tmp_path / "t" / "traffic.json").read_text())
+    ours, *others = results["runs"]
+    assert [row["driver"] for row in others] == [row["against"] for row in results["savings"]]
+    assert all(row["energy_wh"] == pytest.approx(ours["energy_wh"], rel=0.15) for row in others)
     assert ours["collisions"] == 0
     assert ours["leaders"] > 2
     assert ours["least_gap"] < 10

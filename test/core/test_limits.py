@@ -21,7 +21,7 @@ from eacc_core.sim.scenario_files import find_scenarios
         ("clear-road", "comfort"),
         ("leader-stops[rate=3,preview=0]", "minimum_gap"),
         ("ncap-ccrb[gap=12,rate=6]", "safety_filter"),
-        ("odometry-fails-and-leader-stops", "safe_distance"),
+        ("slow-actuator", "safe_distance"),
         ("stopped-car", "pull_up"),
         ("wait", "hold"),
         ("odometry-fails", "no_odometry"),

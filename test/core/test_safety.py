@@ -97,3 +97,18 @@ def test_every_expectation_can_fail(name):
     source, argument = IMPOSSIBLE[name]
     scenario = dataclasses.replace(find_scenarios(source)[0], expect={name: argument})
     assert not judge(simulate(Config(), scenario))[-1].passed
+
+
+@pytest.mark.parametrize(("filtering", "status"), [("true", 0), ("false", 1)])
+def test_search_saves_its_worst_case_which_is_a_collision_only_without_the_filter(
+    eacc, filtering, status
+):
+    options = ("--episodes", 80, "--workers", 1, "--set", f"safety.filter={filtering}")
+    found, text = eacc("campaign", "--search", *options)
+    assert (found, "a collision" in text) == (status, bool(status))
+    assert ("gap above 1 m" in eacc("check", "out/worst-case.yaml")[1]) == bool(status)
+
+
+def test_check_names_the_limit_of_a_car_that_fails(eacc):
+    status, text = eacc("check", "resume", "--set", "vehicle.actuator_lag=0.8", "vehicle.mass=1300")
+    assert (status, "limit is vehicle.actuator_lag=0.8: it passes with 0.2." in text) == (1, True)
