@@ -44,10 +44,10 @@ def main() -> bool:
     reference = show("Clarabel, solve alone", lmi_times(config, situations, "CLARABEL", False)[0])
     median, tail = reference / robust
     print(
-        f"robust against Clarabel: median {median:.0f}x (target 300), p99 {tail:.0f}x (target 20)"
+        f"robust against Clarabel: median {median:.0f}x (target 700), p99 {tail:.0f}x (target 20)"
     )
     print(f"eco over robust: median {eco[0] / robust[0]:.1f}x (target 5 at most)")
-    return bool(median >= 300 and tail >= 20 and eco[0] <= 5 * robust[0])
+    return bool(median >= 700 and tail >= 20 and eco[0] <= 5 * robust[0])
 
 
 if __name__ == "__main__":
