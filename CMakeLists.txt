@@ -12,7 +12,11 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GoverningLimit.msg
   msg/GradeProfile.msg
   msg/LeaderTrajectory.msg
+  msg/RoadAhead.msg
+  msg/RoadValue.msg
+  msg/SignalPhase.msg
   msg/SpeedPlan.msg
+  msg/StopLine.msg
   msg/WheelForceCommand.msg
   DEPENDENCIES geometry_msgs std_msgs
 )

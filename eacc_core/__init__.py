@@ -2,7 +2,18 @@
 
 from eacc_core.config import Config
 from eacc_core.controller import CruiseController
+from eacc_core.road import Phase, RoadAhead, StopLine
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode
 
-__all__ = ["Command", "Config", "CruiseController", "EgoState", "LeaderReport", "Mode"]
+__all__ = [
+    "Command",
+    "Config",
+    "CruiseController",
+    "EgoState",
+    "LeaderReport",
+    "Mode",
+    "Phase",
+    "RoadAhead",
+    "StopLine",
+]
 __version__ = "0.1.0"

@@ -41,11 +41,13 @@ class Config:
     space: settings.SpaceSettings = settings.SpaceSettings()
     safety: settings.SafetySettings = settings.SafetySettings()
     comfort: settings.ComfortSettings = settings.ComfortSettings()
+    eco: settings.EcoSettings = settings.EcoSettings()
     sim: settings.SimSettings = settings.SimSettings()
     trace: settings.TraceSettings = settings.TraceSettings()
     plant: settings.PlantSettings = settings.PlantSettings()
     sensor: settings.SensorSettings = settings.SensorSettings()
     radio: settings.RadioSettings = settings.RadioSettings()
+    roadside: settings.RoadsideSettings = settings.RoadsideSettings()
     fault: settings.FaultSettings = settings.FaultSettings()
 
     def __post_init__(self) -> None:
@@ -94,7 +96,7 @@ class Config:
 
 
 SETTINGS: dict[str, Setting] = {key: declared for key, declared, _ in walk(Config())}
-_WORLD_SECTIONS = ("sim.", "trace.", "plant.", "sensor.", "radio.", "fault.")
+_WORLD_SECTIONS = ("sim.", "trace.", "plant.", "sensor.", "radio.", "roadside.", "fault.")
 
 
 def describes_world(key: str) -> bool:

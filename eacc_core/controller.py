@@ -10,6 +10,7 @@ from eacc_core.perception.observer import NoSceneError, Observer
 from eacc_core.perception.validation import Unreadable, number
 from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Planner
+from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode, Status
 from eacc_core.supervision.supervisor import Supervisor
 
@@ -44,13 +45,20 @@ class CruiseController:
         self._observer.reconfigure(config, parts.senses)
         self._supervisor.reconfigure(config, parts.rules)
 
-    def step(self, now: float, ego: EgoState | None, reports: _Reports = ()) -> Command:
+    def step(
+        self,
+        now: float,
+        ego: EgoState | None,
+        reports: _Reports = (),
+        road: RoadAhead | Unreadable | None = None,
+    ) -> Command:
         """Return the command for `now`, given the reports that arrived since the last call.
 
+        With no `road`, the last one is carried on the odometer.
         Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
         """
         try:
-            scene = self._observer.observe(now, ego, reports)
+            scene = self._observer.observe(now, ego, reports, road)
         except NoSceneError as error:
             return self._brake(Mode.DEGRADED, "no_odometry", error.args)
         proposal = self._guidance.propose(scene, self._supervisor.previous_acceleration(scene))

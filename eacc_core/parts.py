@@ -11,6 +11,8 @@ from eacc_core.perception.own_motion import EgoEstimator, RawOdometry
 from eacc_core.planning.guidance import Guidance, RoadGuidance
 from eacc_core.signals import Mode
 from eacc_core.supervision.comfort import any_range, comfort_under_load, comfortable_range
+from eacc_core.supervision.crossings import Crossings, NoCrossings
+from eacc_core.supervision.curve import curve
 from eacc_core.supervision.force import CoastingLinearisation, Linearisation
 from eacc_core.supervision.limit import Limit
 from eacc_core.supervision.minimum_gap import MinimumGap, MinimumGapInManoeuvres
@@ -18,6 +20,8 @@ from eacc_core.supervision.missing_data import no_leader_data, no_odometry
 from eacc_core.supervision.safe_distance import safe_distance
 from eacc_core.supervision.safety_filter import IdleFilter, SafetyFilter
 from eacc_core.supervision.set_speed import set_speed
+from eacc_core.supervision.speed_limit import speed_limit
+from eacc_core.supervision.stop_line import going_on, green_speed, stop_line
 from eacc_core.supervision.supervisor import Rules
 
 
@@ -32,12 +36,23 @@ def choose_parts(config: Config) -> Parts:
     return _for_the_road(config) if config.supervisor else _as_in_the_paper(config)
 
 
+def _crossings(config: Config) -> type[Crossings]:
+    return Crossings if config.safety.stop_lines else NoCrossings
+
+
+def _lines(config: Config) -> list[Limit]:
+    return [stop_line, going_on, green_speed] if config.safety.stop_lines else []
+
+
 def _for_the_road(config: Config) -> Parts:
     limits: list[Limit] = [
         no_odometry,
         no_leader_data,
         *([safe_distance] if config.safety.filter else []),
+        *_lines(config),
         set_speed,
+        speed_limit,
+        curve,
         MinimumGap(config),
         comfort_under_load,
     ]
@@ -46,6 +61,7 @@ def _for_the_road(config: Config) -> Parts:
         comfort=comfortable_range,
         linearisation=CoastingLinearisation,
         safety=SafetyFilter if config.safety.filter else IdleFilter,
+        crossings=_crossings(config),
         holds_in=set(Mode),
     )
     return Parts(Senses(EgoEstimator, LeaderTracker), RoadGuidance, rules)
@@ -53,10 +69,18 @@ def _for_the_road(config: Config) -> Parts:
 
 def _as_in_the_paper(config: Config) -> Parts:
     rules = Rules(
-        limits=[no_odometry, no_leader_data, MinimumGapInManoeuvres(config)],
+        limits=[
+            no_odometry,
+            no_leader_data,
+            *_lines(config),
+            speed_limit,
+            curve,
+            MinimumGapInManoeuvres(config),
+        ],
         comfort=any_range,
         linearisation=Linearisation,
         safety=IdleFilter,
+        crossings=_crossings(config),
         holds_in={Mode.HOLD},
     )
     return Parts(Senses(RawOdometry, RawTracker), Guidance, rules)

@@ -78,6 +78,9 @@ class SafetySettings:
     leader_timeout: float = setting(
         1.5, "Age at which any report is stale; a quick source is stale sooner", "s", (0.3, 5)
     )
+    stop_lines: bool = setting(True, "Stop for signals; turn it off only to study it")
+    yellow_time: float = setting(3.0, "Shortest yellow of any signal", "s", (1.5, 10))
+    signal_timeout: float = setting(1.5, "Age at which a signal's colour is stale", "s", (0.3, 5))
     override_timeout: float = setting(
         1.0, "Silence after which the `override` topic expires", "s", (0.3, 1e6)
     )
@@ -92,6 +95,15 @@ class ComfortSettings:
     jerk: float = setting(
         2.3, "Greatest jerk from 20 m/s; 1.8 times that up to 5 m/s", "m/s³", (0.5, 10)
     )
+    lateral_acceleration: float = setting(2.0, "Greatest acceleration in curves", "m/s²", (0.3, 6))
+
+
+@dataclass(frozen=True)
+class EcoSettings:
+    haste: float = setting(
+        1.3, "Worth of time on a known road; below 1 it cruises under the limit", "", (0.3, 5)
+    )
+    glide_speed: float = setting(5.0, "Least speed at which to glide to a green", "m/s", (1, 15))
 
 
 @dataclass(frozen=True)
@@ -157,6 +169,20 @@ class RadioSettings:
         "`steady` and `launch` are false plans; `frozen` also repeats its first speed",
         choices=("honest", "steady", "launch", "frozen"),
     )
+
+
+@dataclass(frozen=True)
+class RoadsideSettings:
+    enabled: bool = setting(True, "Whether news of a scenario's road reaches the car")
+    range: float = setting(300.0, "Signals further ahead have no known colour", "m", (0, 5000))
+    delay: float = setting(0.0, "Delay of a message", "s", (0, 5))
+    loss: float = setting(0.0, "Share of messages that are lost", "", (0, 1))
+    timings: str = setting(
+        "honest",
+        "`none` gives the colour alone; `random` gives false ends, new in each message",
+        choices=("honest", "none", "random"),
+    )
+    timing_error: float = setting(0.0, "Added to every announced end", "s", (-60, 60))
 
 
 @dataclass(frozen=True)

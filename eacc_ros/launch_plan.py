@@ -13,7 +13,7 @@ from eacc_core.declaration import Setting, Value
 from eacc_core.errors import InputError
 from eacc_core.io.documents import read_config
 from eacc_core.sim.platoon import MAX_FOLLOWERS
-from eacc_core.sim.scenario_files import find_scenarios
+from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.stack.autoware import AUTOWARE_PARAMETERS
 
 
@@ -109,7 +109,8 @@ def _controller(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
 
 def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     if own["scenario"]:
-        settings = settings | dict(find_scenarios(str(own["scenario"]))[0].settings)
+        scenario = one_scenario(str(own["scenario"]))
+        settings = {**scenario.defaults, **settings, **scenario.settings}
     followers, namespace = int(own.get("followers", 0)), str(own["namespace"])
     simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
     simulator |= {"out": _absolute(own["out"]), "followers": followers}

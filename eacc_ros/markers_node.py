@@ -1,4 +1,4 @@
-"""Draws the two cars, the gap window and the plan for RViz."""
+"""Draws the two cars, the gap window, the plan and the stop lines for RViz."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import itertools
 import math
 from typing import Any
 
-from eacc.msg import ControllerStatus, SpeedPlan
+from eacc.msg import ControllerStatus, RoadAhead, SpeedPlan
 from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
+from eacc_core.stack.road_messages import colour_of
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
@@ -20,7 +21,8 @@ _BLUE, _GREY, _GREEN, _RED = (0.0, 0.45, 0.7), (0.6, 0.6, 0.6), (0.0, 0.62, 0.45
 _SPEED_SCALE = 0.2
 #: Whole seconds for which an input is drawn: four of the controller's longest periods.
 _LIFETIME = 1
-_TIMEOUTS = {"status": _LIFETIME, "plan": _LIFETIME}
+_TIMEOUTS = {"status": _LIFETIME, "plan": _LIFETIME, "road_ahead": 2 * _LIFETIME}
+_LINE_COLOURS = {"green": _GREEN, "yellow": (0.94, 0.8, 0.2), "red": _RED, "stop": (1.0, 1.0, 1.0)}
 
 
 class MarkersNode(Node):
@@ -31,15 +33,20 @@ class MarkersNode(Node):
         config, _ = parameters.declare(self, {}, only=("vehicle.front_overhang",))
         self._front = config.vehicle.front_overhang
         self._plan = SpeedPlan()
+        self._road: Any = None
+        self._lines_drawn = 0
         self._frame_missing = False
         self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
         self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
+        self.create_subscription(RoadAhead, "road_ahead", self._on_road, transport.LATEST)
         self.create_subscription(ControllerStatus, "status", self._on_status, transport.LATEST)
 
     def _report(self) -> None:
         problems = self._watchdog.problems()
+        if self._road is None:
+            problems.remove("road_ahead is silent")
         if self._frame_missing and not self._watchdog.is_silent("status"):
             problems.append("status names no frame to draw in")
         level = diagnostics.WARN if problems else diagnostics.OK
@@ -48,6 +55,10 @@ class MarkersNode(Node):
     def _on_plan(self, message: Any) -> None:
         self._watchdog.heard("plan")
         self._plan = message
+
+    def _on_road(self, message: Any) -> None:
+        self._watchdog.heard("road_ahead")
+        self._road = message
 
     def _on_status(self, status: Any) -> None:
         def marker(
@@ -93,4 +104,12 @@ class MarkersNode(Node):
             plan,
             label,
         ]
+        silent = self._road is None or self._watchdog.is_silent("road_ahead")
+        lines = [] if silent else list(self._road.stop_lines)
+        for number, line in itertools.zip_longest(range(max(len(lines), self._lines_drawn)), lines):
+            colour = colour_of(line.phases[0]) if line and line.phases else "stop"
+            place, shade = line.distance if line else math.nan, _LINE_COLOURS.get(colour, _GREY)
+            markers.append(marker("stop_line", Marker.CUBE, shade, place, 0.0, 0.5, 3.5, 0.1))
+            markers[-1].id = number
+        self._lines_drawn = len(lines)
         self._publisher.publish(MarkerArray(markers=markers))

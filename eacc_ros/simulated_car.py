@@ -63,7 +63,9 @@ class SimulatedCar:
         return bool(self._latest[WheelForceCommand].mode == WheelForceCommand.INACTIVE)
 
     def publish(self) -> None:
-        for topic, fields in sensed(self.world, *self.world.sense(), self.epoch):
+        for topic, fields in sensed(
+            self.world, *self.world.sense(), self.world.road_ahead(), self.epoch
+        ):
             self._inputs[topic].publish(transport.filled(transport.INPUTS[topic][0](), fields))
 
     def advance(self) -> bool:

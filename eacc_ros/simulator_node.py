@@ -23,7 +23,7 @@ from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.platoon import MAX_FOLLOWERS, line_up
 from eacc_core.sim.scenario import Scenario, following
-from eacc_core.sim.scenario_files import find_scenarios
+from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.stack.messages import time_fields
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.simulated_car import SimulatedCar
@@ -47,10 +47,7 @@ _OFFLINE_ONLY = ("fault.solver", "fault.step_jitter", "fault.clock_paused")
 
 
 def _scenario(config: Config, name: str) -> Scenario:
-    found = find_scenarios(name) if name else [following(load_drive(config), config)]
-    if len(found) > 1:
-        raise InputError(f"choose one scenario: {', '.join(one.name for one in found)}")
-    scenario = found[0]
+    scenario = one_scenario(name) if name else following(load_drive(config), config)
     own, wanted, default = config.to_mapping(), config.updated(scenario.settings), Config()
     for key, value in wanted.to_mapping().items():
         if key in _OFFLINE_ONLY and value != default.to_mapping()[key]:

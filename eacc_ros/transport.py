@@ -11,7 +11,11 @@ from eacc.msg import (
     GoverningLimit,
     GradeProfile,
     LeaderTrajectory,
+    RoadAhead,
+    RoadValue,
+    SignalPhase,
     SpeedPlan,
+    StopLine,
     WheelForceCommand,
 )
 from nav_msgs.msg import Odometry
@@ -33,6 +37,7 @@ INPUTS = {
     "odom": (Odometry, LATEST),
     "override": (Bool, LATEST),
     "grade_ahead": (GradeProfile, LATEST),
+    "road_ahead": (RoadAhead, LATEST),
     **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
 }
 OUTPUTS = {
@@ -41,12 +46,16 @@ OUTPUTS = {
     "plan": (SpeedPlan, OUTPUT),
     "limit": (GoverningLimit, OUTPUT),
 }
+#: The type of the items in a list of messages, where it is not `RoadValue`.
+_ITEMS = {"stop_lines": StopLine, "phases": SignalPhase}
 
 
 def filled(message: Any, fields: Fields) -> Any:
     for name, value in fields.items():
         if isinstance(value, dict):
             filled(getattr(message, name), value)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            setattr(message, name, [filled(_ITEMS.get(name, RoadValue)(), one) for one in value])
         elif isinstance(value, np.ndarray):
             setattr(message, name, array.array("d", value.tobytes()))
         else:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import dataclasses
 import functools
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.config import Config, refuse_baseline
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable
 from eacc_core.io.trace import load_drive
@@ -16,7 +18,8 @@ from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
-from eacc_core.sim.scenario import following
+from eacc_core.sim.scenario import Scenario, following
+from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.sim.topics import record_step
 from eacc_core.stack.recording import Recording
 
@@ -24,6 +27,9 @@ from eacc_core.stack.recording import Recording
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags = ("--controller", "--cycle", "--preview", "--disturbance", "--seed", "--duration")
     shared.add_config(parser, *flags, "--motor", *shared.TRACE_FLAGS)
+    parser.add_argument(
+        "--scenario", metavar="NAME|FILE", help="Drive a scenario, such as `town`, and no cycle"
+    )
     parser.add_argument(
         "--followers",
         metavar="N",
@@ -39,12 +45,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(options: argparse.Namespace) -> bool:
+def _drive(options: argparse.Namespace) -> tuple[Config, Scenario]:
     config = shared.load_config(options)
+    if name := options.scenario or config.sim.cycle * (config.sim.cycle == "town"):
+        scenario = one_scenario(name)
+        config = shared.load_config(options, scenario.defaults)
+        refuse_baseline(config)
+        duration = min(config.sim.duration or scenario.duration, scenario.duration)
+        return config, dataclasses.replace(scenario, duration=duration)
     drive = load_drive(config)
     if isinstance(drive, RadarLog):
         config, drive = shared.keeping_up(config, options, drive)
-    scenario, motor = following(drive, config), load_powertrain(config.motor)
+    return config, following(drive, config)
+
+
+def run(options: argparse.Namespace) -> bool:
+    config, scenario = _drive(options)
+    motor = load_powertrain(config.motor)
     refuse_empty(config, scenario)
     if options.out:
         check_writable(options.out, file_names(options.followers))

@@ -44,6 +44,8 @@ def _built(kind: str, fields: dict[str, Any]) -> Any:
             values[name] = _built(detail, fields.get(name, {}))
         elif node.name == "BASE":
             values[name] = fields.get(name, "" if detail[0] == "string" else 0)
+        elif detail[0][0].name == "NAME":
+            values[name] = [_built(detail[0][1], item) for item in fields.get(name, ())]
         else:
             values[name] = fields.get(name, np.zeros(detail[1] if node.name == "ARRAY" else 0))
     return store.types[kind](**values)

@@ -12,6 +12,7 @@ from eacc_core.perception.clock import LATEST_TIME, Clock
 from eacc_core.perception.leader_fusion import LeaderTracker
 from eacc_core.perception.own_motion import EgoEstimator
 from eacc_core.perception.refusals import Refusals
+from eacc_core.perception.road_memory import RoadMemory
 from eacc_core.perception.scene import Scene, Threat
 from eacc_core.perception.validation import RefusedError, checked_ego, number, with_grades
 
@@ -37,15 +38,19 @@ class Observer:
     def reset(self) -> None:
         """Start afresh, as for a car that has not been driven."""
         self._carried: tuple[Threat, ...] = ()
+        self._road, self._stride = RoadMemory(), 0.0
+        #: A road waits here until there is odometry to place it by.
+        self._news: object = None
         self._force: float | None = None
         self._overridden = False
         self._restart()
 
     def _restart(self) -> None:
-        """Start afresh on the move: the wheels keep their force, and the threats stand."""
+        """Start afresh on the move: the wheels keep their force; the threats and road stand."""
         self._clock, self._first = Clock(), True
         self._estimator: EgoEstimator | None = None
         self._tracker = self._senses.tracker(self._config)
+        self._road.restart(self._stride)
         self.refusals.forget_complaint()
 
     def reconfigure(self, config: Config, senses: Senses) -> None:
@@ -62,9 +67,9 @@ class Observer:
             self._force = force
             self._estimator.commanded(self._clock.seen, force, holding)
 
-    def observe(self, now: object, ego: object, reports: object) -> Scene:
+    def observe(self, now: object, ego: object, reports: object, road: object) -> Scene:
         """The scene for a step. Raises `NoSceneError` with no time, or before any odometry."""
-        time = number(now)
+        time, self._news = number(now), self._news if road is None else road
         if not abs(time) < LATEST_TIME:
             raise NoSceneError("the time is not finite")
         if self._clock.stepped is not None and not self._clock.continues(time):
@@ -94,7 +99,12 @@ class Observer:
         if not isinstance(reports, Iterable):
             reports = () if reports is None else [reports]
         accepted = self.refusals.accepted(reports, now, config.safety.leader_timeout)
-        problems, estimator = problems + self.refusals.problems(now), self._estimator
+        estimator = self._estimator
+        if estimator and self._news is not None:
+            for reason in self._road.take(self._news, now, estimator.position_at)[:1]:
+                self.refusals.refuse(now, f"refused part or all of the road: {reason}")
+            self._news = None
+        problems += self.refusals.problems(now)
         if estimator is None or (blind and self._first):
             raise NoSceneError(*problems)
 
@@ -105,10 +115,8 @@ class Observer:
             self._tracker.release()
         traffic = self._tracker.look(now, motion.position)
         # In case the clock jumps: the threats as the next step would find them.
-        next_time, next_place = (
-            now + config.time_step,
-            motion.position + motion.speed * config.time_step,
-        )
+        self._stride = motion.speed * config.time_step
+        next_time, next_place = now + config.time_step, motion.position + self._stride
         self._carried = tuple(one.shifted(-next_time, -next_place) for one in traffic.threats)
         # A stale flag must not leave the car with neither the driver nor the controller.
         state = dataclasses.replace(estimator.ego, overridden=False) if blind else estimator.ego
@@ -118,6 +126,7 @@ class Observer:
             ego=state,
             motion=motion,
             traffic=traffic,
+            road=self._road.look(now, motion.position, config),
             blind=blind,
             first=self._first,
             handed_back=self._overridden,

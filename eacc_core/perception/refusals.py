@@ -25,17 +25,17 @@ class Refusals:
         accepted = []
         for report in reports:
             if isinstance(report, Unreadable):
-                self._refuse(now, f"dropped a {report.source} report: {report.reason}")
+                self.refuse(now, f"dropped a {report.source} report: {report.reason}")
                 continue
             try:
                 accepted.append(checked_report(report, now, timeout))
             except RefusedError as error:
-                self._refuse(now, f"dropped a report: {error}")
+                self.refuse(now, f"dropped a report: {error}")
         return accepted
 
     def problems(self, now: float) -> tuple[str, ...]:
         return (self._complaint,) if now - self._complained < _COMPLAINT_TIME else ()
 
-    def _refuse(self, now: float, complaint: str) -> None:
+    def refuse(self, now: float, complaint: str) -> None:
         self.count += 1
         self._complaint, self._complained = complaint, now

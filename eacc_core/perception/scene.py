@@ -1,10 +1,11 @@
-"""What perception hands on: the car's motion and the traffic, at one moment."""
+"""What perception hands on: the car's motion, the traffic and the road, at one moment."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from eacc_core.perception.road_view import Road
 from eacc_core.perception.shared_plan import SharedPlan
 from eacc_core.signals import EgoState
 
@@ -95,6 +96,8 @@ class Scene:
     ego: EgoState
     motion: Motion
     traffic: Traffic
+    #: `None` until a road has been given.
+    road: Road | None
     #: Whether `motion` is dead reckoning, for want of odometry.
     blind: bool
     #: Whether no step came before, since the start or since a jump of the clock.

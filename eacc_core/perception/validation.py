@@ -18,7 +18,7 @@ CLOCK_TOLERANCE = 0.1
 _MAX_SPEED = 150.0
 _MAX_REVERSING_SPEED = 15.0
 _MAX_GAP = 1e5
-_MAX_GRADE = 0.6
+MAX_GRADE = 0.6
 
 
 class RefusedError(Exception):
@@ -48,7 +48,7 @@ def is_empty(values: Any) -> bool:
         return False
 
 
-def _stamp(value: object, now: float, timeout: float) -> float:
+def checked_stamp(value: object, now: float, timeout: float) -> float:
     stamp = number(value)
     if not math.isfinite(stamp):
         raise RefusedError("its stamp is not finite")
@@ -75,10 +75,14 @@ def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
     """Return `ego` with plain values, or raise `RefusedError`. The grades ahead are left out."""
     if not isinstance(ego, EgoState):
         raise RefusedError("there is none")
-    stamp, speed, grade = _stamp(ego.stamp, now, timeout), number(ego.speed), number(ego.grade)
+    stamp, speed, grade = (
+        checked_stamp(ego.stamp, now, timeout),
+        number(ego.speed),
+        number(ego.grade),
+    )
     if not abs(speed) <= _MAX_SPEED:
         raise RefusedError("its speed is not finite, or out of range")
-    if not abs(grade) <= _MAX_GRADE:
+    if not abs(grade) <= MAX_GRADE:
         raise RefusedError("its grade is not finite, or out of range")
     return EgoState(stamp, speed, grade, number(ego.overridden) == 1)
 
@@ -90,7 +94,7 @@ def with_grades(state: EgoState, ego: EgoState) -> EgoState:
     spacing = number(ego.grade_spacing)
     if not 0.01 <= spacing <= _MAX_GAP:
         raise RefusedError("its spacing is not between 1 cm and 100 km")
-    ahead = _samples(ego.grade_ahead, "grades", -_MAX_GRADE, _MAX_GRADE)
+    ahead = _samples(ego.grade_ahead, "grades", -MAX_GRADE, MAX_GRADE)
     return dataclasses.replace(state, grade_ahead=ahead, grade_spacing=spacing)
 
 
@@ -100,7 +104,7 @@ def checked_report(report: object, now: float, timeout: float) -> LeaderReport:
         raise RefusedError("it is not a LeaderReport")
     if not isinstance(report.source, str) or report.source not in SOURCES:
         raise RefusedError("its source is unknown")
-    stamp, gap = _stamp(report.stamp, now, timeout), number(report.gap)
+    stamp, gap = checked_stamp(report.stamp, now, timeout), number(report.gap)
     if not gap >= 0:
         raise RefusedError("its gap is negative or not a number")
     if gap > _MAX_GAP:

@@ -37,6 +37,7 @@ from eacc_core.planning.eco_program import (
 from eacc_core.planning.energy_fit import EnergyFit
 from eacc_core.planning.protocol import Plan, PlanningError, Situation
 from eacc_core.planning.qp import UNBOUNDED
+from eacc_core.planning.route import Course, Route
 
 #: The leader returns to its mean speed in this share of its persistence, from above.
 _RETURN_FROM_ABOVE = 0.85
@@ -71,7 +72,12 @@ class _Following(NamedTuple):
     beyond: Array
 
 
+_ALONE = _Following(-_FREE, _FREE, -_FREE[:EARLY], 0 * _FREE)
+
+
 class EcoPlanner:
+    plans_road = True
+
     def __init__(self, config: Config, motor: Powertrain) -> None:
         self._config, self._fit = config, EnergyFit(motor, config.vehicle)
         self.steps = math.ceil(ENDS[-1] / config.time_step)
@@ -89,27 +95,32 @@ class EcoPlanner:
         self._far_tube = -slower * acting * (acting / 2 + window.max_time)
         build = functools.partial(eco_program.build, config, self._fit)
         self._program = functools.lru_cache(maxsize=48)(build)
+        self._route = Route(config, self._fit)
         self._last: tuple[float, Array, Array] | None = None
 
     def plan(self, situation: Situation) -> Plan:
-        size, speed, known = len(CELLS), situation.speed, MIDDLES.searchsorted(situation.preview)
-        program = self._program(int(known), eco_program.speed_band(speed))
-        guess, ceiling = (
-            self._guess(situation),
-            envelope.speed_ceiling(speed, self._speed_limit, ENDS),
-        )
-        following = self._following(situation, program, guess, ceiling)
+        size, speed, alone = len(CELLS), situation.speed, math.isinf(situation.gap)
+        known = None if alone else int(MIDDLES.searchsorted(situation.preview))
+        program = self._program(known, eco_program.speed_band(speed), situation.road is not None)
+        guess = self._guess(situation)
+        course = self._course(situation, guess)
+        ceiling = envelope.speed_ceiling(speed, np.minimum(self._speed_limit, course.fastest), ENDS)
+        unhurried = np.minimum(ceiling, course.unhurried)
+        following = _ALONE if alone else self._following(situation, program, guess, unhurried)
         regenerating = (guess.load + self._fit.regeneration[guess.cells])[:EARLY]
-        lower = Rows(
-            np.full(size, -speed),
-            following.near,
-            -_FREE,
-            following.clear,
-            -guess.load,
-            -regenerating,
+        steady = speed * ENDS[: len(course.nearest)]
+        bounds = Rows(
+            speed=(np.minimum(course.slowest, ceiling) - speed, ceiling - speed),
+            near=(following.near, _FREE),
+            far=(-_FREE, following.far),
+            clear=(following.clear, _FREE[:EARLY]),
+            brake=(-guess.load, _FREE),
+            waste=(-regenerating, _FREE[:EARLY]),
+            nearest=(course.nearest - steady, _FREE[: len(steady)]),
+            furthest=(-_FREE[: len(steady)], course.furthest - steady),
         )
-        upper = Rows(ceiling - speed, _FREE, following.far, _FREE[:EARLY], _FREE, _FREE[:EARLY])
-        linear, qp = self._linear_cost(program, situation, following.beyond, guess), program.qp
+        linear = self._linear_cost(program, situation, following.beyond, course.prices, guess)
+        qp, (lower, upper) = program.qp, zip(*bounds, strict=True)
         qp.lower[len(linear) :], qp.upper[len(linear) :] = map(np.concatenate, (lower, upper))
         answer = qp.solve(linear)
         if answer is None:
@@ -120,6 +131,13 @@ class EcoPlanner:
         self._last = situation.time, speeds, accelerations
         eased = situation.relief is not None or bool(slack > _EASED)
         return Plan(float(accelerations[0]), np.interp(self._samples, NODES, speeds), eased)
+
+    def _course(self, situation: Situation, guess: _Guess) -> Course:
+        if situation.road is not None:
+            return self._route.course(situation, situation.road, guess.speeds)
+        # The gap left at the end is worth what a metre costs at the leader's mean speed.
+        price = self._fit.prices[self._fit.at(np.array(situation.mean_speed))]
+        return Course(0 * _FREE, _FREE, _FREE[:0], _FREE[:0], price, _FREE)
 
     def _at_ends(self, samples: Array) -> Array:
         return np.asarray(np.interp(ENDS, self._samples, samples[: self.steps + 1]))
@@ -149,7 +167,7 @@ class EcoPlanner:
         far = aim + np.maximum(envelope.resting_allowance(config, guess.speeds), -self._far_tube)
         fastest = envelope.catch_up_speeds(situation, leader_speeds, ceiling, ENDS, self._strongest)
         reachable = self._far @ (np.diff(fastest, prepend=speed) / CELLS)
-        if math.isfinite(situation.catch_up):
+        if math.isfinite(situation.catch_up) or situation.road:
             aim = np.maximum(aim, reachable)
 
         clear = -_FREE
@@ -173,7 +191,7 @@ class EcoPlanner:
         )
 
     def _linear_cost(
-        self, program: Program, situation: Situation, beyond: Array, guess: _Guess
+        self, program: Program, situation: Situation, beyond: Array, prices: Array, guess: _Guess
     ) -> Array:
         """The gradient of the true cost at the guess, less what the Hessian adds there."""
         fit, speed = self._fit, situation.speed
@@ -184,8 +202,7 @@ class EcoPlanner:
             + fit.drive_slope[cell] * np.maximum(force, 0.0)
             + fit.brake_slope[cell] * np.maximum(-force, 0.0)
             + drive * fit.load_slope[cell] * (force > 0)
-            # The gap left at the end is worth what a metre costs at the mean speed.
-            - fit.price_of_distance(situation.mean_speed)
+            - prices
         )
         motion = (CELLS * by_speed + program.curvature * (speed - guess.speeds)) @ MEAN_SPEED
         # The speed left at the end is also worth the losses of gaining it.

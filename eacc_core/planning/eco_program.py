@@ -3,7 +3,7 @@
     a       the acceleration over each cell
     brake   >= max(-F, 0), for the kink of the losses at zero force
     waste   >= max(-F - regeneration limit, 0), the friction braking
-    slack   by which the gap leaves its window
+    slack   by which the gap leaves its window, or the car misses its time at a signal
 
 The weights of what is not energy are in J/kg. docs/method.md says what they were tuned on.
 """
@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -61,14 +61,17 @@ _BRAKE_WEIGHT, _WASTE_WEIGHT = 0.05, 0.5
 
 
 class Rows(NamedTuple):
-    """One array for each block of the QP's rows: its matrix, or its lower or upper bounds."""
+    """For each block of the QP's rows: its matrix, or its lower and upper bounds."""
 
-    speed: Array
-    near: Array
-    far: Array
-    clear: Array
-    brake: Array
-    waste: Array
+    speed: Any
+    near: Any
+    far: Any
+    clear: Any
+    brake: Any
+    waste: Any
+    #: On the distance covered. These have no rows unless there is a road.
+    nearest: Any
+    furthest: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +95,14 @@ def gap_rows(time_gap: float) -> Array:
     return -TRAVEL - time_gap * SPEED
 
 
-def build(config: Config, fit: EnergyFit, known_cells: int, band: int) -> Program:
-    """For a leader whose plan covers `known_cells`."""
+def build(
+    config: Config, fit: EnergyFit, known_cells: int | None, band: int, road: bool
+) -> Program:
+    """For a leader whose plan covers `known_cells`, or for none."""
+    followed, known_cells = (
+        known_cells is not None,
+        len(CELLS) if known_cells is None else known_cells,
+    )
     size, window, speed = len(CELLS), config.gap, _BAND_RATIO**band
     here, far = fit.at(np.array([speed]))[0], gap_rows(window.max_time)
     blind = 0.0 if known_cells else (speed / _BLIND_SPEED) ** 2
@@ -102,7 +111,7 @@ def build(config: Config, fit: EnergyFit, known_cells: int, band: int) -> Progra
     width = (window.max_time - window.min_time) * (speed + _SLOWEST_BAND)
     doubt = -np.expm1(-np.maximum(ENDS - NODES[known_cells], 0.0) / _DOUBT_TIME)
     room = CELLS * _ROOM_WEIGHT * (1 + _BLIND_ROOM * blind) * doubt / width**2
-    room[-1] += _FINAL_ROOM_WEIGHT / width**2
+    room[-1] += followed * _FINAL_ROOM_WEIGHT / width**2
     spacing = np.diff(MIDDLES, prepend=MIDDLES[0] - config.time_step)
     jerk = _JERK_WEIGHT * (1 + _BLIND_JERK * blind) / spacing
     change = np.eye(size) - np.eye(size, k=-1)
@@ -115,7 +124,7 @@ def build(config: Config, fit: EnergyFit, known_cells: int, band: int) -> Progra
     slack = _SLACK_WEIGHT * CELLS / (1 + ENDS) ** 2
     others = np.concatenate([_BRAKE_WEIGHT * CELLS, _WASTE_WEIGHT * CELLS[:EARLY], slack])
     give = 0.0 if known_cells else np.interp(window.max_time - window.min_time, *_FAR_SLACK_TIME)
-    rows = _rows(config, speed, 1 + float(give) * speed)
+    rows = _rows(config, speed, 1 + float(give) * speed, road)
     hessian = scipy.linalg.block_diag(motion, np.diag(others))
     program = quadratic_program(config.solver, hessian, np.vstack(rows))
     program.lower[:size], program.upper[:size] = acceleration_bounds(config)
@@ -123,7 +132,7 @@ def build(config: Config, fit: EnergyFit, known_cells: int, band: int) -> Progra
     return Program(program, speed, square, curvature, room, jerk)
 
 
-def _rows(config: Config, speed: float, far_slack: float) -> Rows:
+def _rows(config: Config, speed: float, far_slack: float, road: bool) -> Rows:
     same = np.eye(len(CELLS))
 
     def block(motion: Array, brake: float = 0.0, waste: float = 0.0, slack: float = 0.0) -> Array:
@@ -136,4 +145,6 @@ def _rows(config: Config, speed: float, far_slack: float) -> Rows:
         clear=block(gap_rows(clearance.slope(config, speed)), slack=_CLEAR_SLACK)[:EARLY],
         brake=block(same, brake=1.0),
         waste=block(same, waste=1.0)[:EARLY],
+        nearest=block(TRAVEL, slack=1.0)[: road * len(CELLS)],
+        furthest=block(TRAVEL, slack=-1.0)[: road * len(CELLS)],
     )

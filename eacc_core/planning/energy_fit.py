@@ -50,16 +50,15 @@ class EnergyFit:
         #: Of the work against the road, and the loss that comes with speed alone.
         self.steady_slope = self.load + self.load_slope * speeds + _slope(_smooth(idle))
         self.steady_curvature = 3 * self.load_slope
+        #: In J/kg for a car that cruises: what a metre costs, and one more in the same time.
+        self.per_metre = self.load + (idle + self.drive * self.load) / pace[:, 0]
+        self.prices = self.steady_slope + (
+            self.drive_slope * self.load + self.drive * self.load_slope
+        )
 
     def at(self, speeds: Array) -> npt.NDArray[np.intp]:
         """The index into the tables that is nearest to each speed."""
         return np.minimum((speeds / _SPEED_STEP + 0.5).astype(np.intp), len(self.speeds) - 1)
-
-    def price_of_distance(self, speed: float) -> float:
-        """What one more metre costs a car that cruises at `speed`, in J/kg."""
-        cell = int(self.at(np.array(speed)))
-        losses = self.drive_slope[cell] * self.load[cell] + self.drive[cell] * self.load_slope[cell]
-        return float(self.steady_slope[cell] + losses)
 
 
 def _smooth(values: Array) -> Array:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.perception.scene import STANDING_SPEED, Leader, Scene
-from eacc_core.planning import manoeuvres
+from eacc_core.planning import manoeuvres, queues
 from eacc_core.planning.clearance import Recovery
 from eacc_core.planning.envelope import CATCH_UP_ACCELERATION
 from eacc_core.planning.prediction import Habits, Predictor
@@ -20,6 +21,27 @@ from eacc_core.planning.restoration import CatchUp, Restoration, Shortfall
 
 #: The car stays within this share of the sensor's range, which leaves room for its errors.
 _IN_SIGHT = 0.9
+#: A leader that leaves a queue is predictable for this long, in s.
+_MOVING_OFF = 8.0
+#: The road's grades are sampled here for the planner, in m.
+_GRADE_PLACES = np.arange(0, 2000, 10.0)
+
+
+def _surroundings(scene: Scene, previous: float) -> dict[str, Any]:
+    """The part of a `Situation` that needs no leader. The road's grades win over `grade_ahead`."""
+    ego, road = scene.ego, scene.road
+    grades, spacing = np.asarray(ego.grade_ahead), ego.grade_spacing
+    if road and road.grades:
+        grades, spacing = road.grades.at(_GRADE_PLACES), float(_GRADE_PLACES[1])
+    return {
+        "acceleration": previous,
+        "time": scene.time,
+        "position": scene.motion.position,
+        "grade": scene.motion.grade,
+        "grade_ahead": grades if len(grades) else None,
+        "grade_spacing": spacing,
+        "road": road,
+    }
 
 
 class Guidance:
@@ -29,6 +51,7 @@ class Guidance:
         self._config, self._planner = config, planner
         self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
         self._predictor = Predictor(config.time_step, self._steps, config.vehicle.response_time)
+        self._plans_road = getattr(planner, "plans_road", False)
         self._habits = Habits()
         self._newcomer = False
 
@@ -50,13 +73,41 @@ class Guidance:
         elif scene.traffic.unknown:
             proposal = Proposal("no_leader_data", math.inf, None)
         else:
-            cruise = manoeuvres.cruise_acceleration(
-                self._config, scene.lead_speed, CATCH_UP_ACCELERATION
-            )
-            plan = manoeuvres.even_plan(self._config, scene.lead_speed, cruise)
-            proposal = Proposal("set_speed", cruise, plan)
+            proposal = self._cruise(scene, previous)
         self._newcomer = False
         return proposal
+
+    def _cruise(self, scene: Scene, previous: float) -> Proposal:
+        config, speed, failure = self._config, scene.lead_speed, ""
+        if scene.road and self._plans_road:
+            alone = Situation(
+                speed=speed,
+                gap=math.inf,
+                leader_speeds=np.full(self._steps + 1, config.set_speed),
+                mean_speed=config.set_speed,
+                **_surroundings(scene, previous),
+            )
+            try:
+                plan = self._checked_plan(alone)
+                wanted = manoeuvres.against_rollback(plan.acceleration, scene.motion.speed)
+                return Proposal("planner", wanted, plan)
+            except PlanningError as error:
+                failure = f"the planner failed: {error}"
+        cruise = manoeuvres.cruise_acceleration(config, speed, CATCH_UP_ACCELERATION)
+        plan = manoeuvres.even_plan(config, speed, cruise)
+        return Proposal("set_speed", cruise, plan, failure=failure)
+
+    def _predict(self, scene: Scene, leader: Leader, gap: float) -> tuple[Array, float, float]:
+        """The leader's speeds, for how long they are known, and when the car can cross."""
+        config = self._config
+        speeds, preview = self._predictor.predict(scene.time, leader)
+        if scene.road and self._plans_road and not preview:
+            times = config.time_step * np.arange(len(speeds))
+            waits = queues.at_signal(scene.road, scene.time, gap, speeds, times, config.set_speed)
+            # If even a glide would reach a standing leader too soon, the car pulls up behind it.
+            if waits and (speeds.max() > STANDING_SPEED or gap > config.eco.glide_speed * waits[1]):
+                return waits[0], waits[1] + _MOVING_OFF, waits[2]
+        return speeds, preview, 0.0
 
     def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
         return Outlook(gap, leader_speeds)
@@ -70,7 +121,7 @@ class Guidance:
         self._habits.update(leader.speed, scene.elapsed)
         opening = leader.speed - max(scene.motion.speed, 0.0)
         gap = leader.room + config.vehicle.response_time * opening
-        speeds, preview = self._predictor.predict(scene.time, leader)
+        speeds, preview, queue_time = self._predict(scene, leader, gap)
         outlook = self._outlook(speed, gap, speeds, _IN_SIGHT * leader.reach)
         if leader.speed < STANDING_SPEED and speeds.max() < STANDING_SPEED:
             name, failure = "pull_up", ""
@@ -78,7 +129,7 @@ class Guidance:
         else:
             try:
                 plan = self._checked_plan(
-                    self._situation(scene, leader, outlook, preview, previous)
+                    self._situation(scene, leader, outlook, preview, queue_time, previous)
                 )
                 return Proposal("planner", plan.acceleration, plan, outlook)
             except PlanningError as error:
@@ -88,9 +139,15 @@ class Guidance:
         return Proposal(name, wanted, plan, outlook, failure)
 
     def _situation(
-        self, scene: Scene, leader: Leader, outlook: Outlook, preview: float, previous: float
+        self,
+        scene: Scene,
+        leader: Leader,
+        outlook: Outlook,
+        preview: float,
+        queue_time: float,
+        previous: float,
     ) -> Situation:
-        config, ego = self._config, scene.ego
+        config = self._config
         planned = outlook.leader_speeds[: int(preview / config.time_step) + 1]
         mean = config.mean_speed or self._habits.mean_speed(planned, config.time_step)
         return Situation(
@@ -100,17 +157,13 @@ class Guidance:
             mean_speed=min(mean, config.set_speed),
             relief=outlook.relief,
             preview=preview,
-            acceleration=previous,
-            time=scene.time,
-            position=scene.motion.position,
-            grade=scene.motion.grade,
-            grade_ahead=np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None,
-            grade_spacing=ego.grade_spacing,
             persistence=self._habits.persistence,
             catch_up=outlook.catch_up,
             sight=outlook.sight,
             clearance=self._clearance(scene, leader),
             settled_speed=self._habits.settled_speed,
+            queue_time=queue_time,
+            **_surroundings(scene, previous),
         )
 
     def _checked_plan(self, situation: Situation) -> Plan:

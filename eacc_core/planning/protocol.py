@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from eacc_core.arrays import Array
+from eacc_core.perception.road_view import Road
 
 
 class PlanningError(RuntimeError):
@@ -65,6 +66,9 @@ class Situation:
     settled_speed: float = 0.0
     #: `None` if no safety filter comes after the planner.
     clearance: Clearance | None = None
+    #: The road, if one was given, and the seconds until a queue lets the car over the next line.
+    road: Road | None = None
+    queue_time: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +100,8 @@ class Plan:
 
 
 class Planner(Protocol):
+    """One with `plans_road = True` is also asked on a known, clear road, with an infinite gap."""
+
     #: `Situation.leader_speeds` must reach this many steps ahead.
     steps: int
 

@@ -12,6 +12,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.settings import GapSettings
 from eacc_core.signals import Mode
+from eacc_core.sim import road_rules
 from eacc_core.sim.run import Run
 
 LEAST_GAP = 1.0
@@ -156,6 +157,18 @@ EXPECTATIONS = {
     "max_reversals": Expectation(
         4.0, "Changes between drive and brake no more often", "1/min", _reversals
     ),
+    "waits_at_line": Expectation(
+        True, "Comes to rest within 2 m before a stop line", "m", road_rules.waits_at_line
+    ),
+    "within_limits": Expectation(
+        True, "Keeps to the speed limits and the curves' speeds", "m/s", road_rules.within_limits
+    ),
+    "min_speed": Expectation(
+        5.0, "Goes no slower", "m/s", lambda run, least: _least(run.speed - least)
+    ),
+    "min_travel": Expectation(
+        300.0, "Gets at least this far", "m", lambda run, least: float(run.position[-1]) - least
+    ),
     "says": Expectation(
         "odometry",
         "Reports a problem that has these words",
@@ -188,6 +201,9 @@ def judge(run: Run) -> list[Check]:
         Check("force within limits", spare if np.isfinite(run.force).all() else _NEVER, "N"),
         Check("no overspeed", _overspeed(run), "m/s"),
     ]
+    if run.scenario.street:
+        checks.append(Check("no red run", road_rules.before_red(run), "s"))
+        checks.append(Check("stops at stop lines", road_rules.stops_made(run), "m"))
     for name, argument in run.scenario.expect.items():
         if argument is not False:
             expectation = EXPECTATIONS[name]

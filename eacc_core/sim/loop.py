@@ -11,6 +11,7 @@ from eacc_core.config import Config, describes_world
 from eacc_core.controller import CruiseController
 from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
+from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.sim.disturbance import Disturbance
 from eacc_core.sim.run import Recorder, Run
@@ -20,7 +21,7 @@ from eacc_core.sim.world import World
 #: Is told the seconds that have been simulated.
 Progress = Callable[[float], None]
 #: Is told the inputs and the command of each step.
-Listener = Callable[[World, EgoState | None, list[LeaderReport], Command], None]
+Listener = Callable[[World, EgoState | None, list[LeaderReport], RoadAhead | None, Command], None]
 
 
 class _FaultyPlanner:
@@ -28,7 +29,10 @@ class _FaultyPlanner:
 
     def __init__(self, config: Config, world: World) -> None:
         self._planner, self._world = make_planner(config), world
-        self.steps = self._planner.steps
+        self.steps, self.plans_road = (
+            self._planner.steps,
+            getattr(self._planner, "plans_road", False),
+        )
 
     def plan(self, situation: Situation) -> Plan:
         fault = self._world.config.fault.solver
@@ -62,14 +66,14 @@ class Loop:
             if controller_settings(world.config) != controller_settings(self._config):
                 self._controller.reconfigure(world.config)
             self._config = world.config
-        ego, reports = world.sense()
+        (ego, reports), road = world.sense(), world.road_ahead()
         started = time.perf_counter()
-        self.command = self._controller.step(world.clock, ego, reports)
+        self.command = self._controller.step(world.clock, ego, reports, road)
         self._step_time = time.perf_counter() - started
         late = previous if world.config.fault.solver == "late" else None
         world.command((late or self.command).force)
         if self._listener:
-            self._listener(world, ego, reports, self.command)
+            self._listener(world, ego, reports, road, self.command)
 
     def advance(self) -> bool:
         assert self.command

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
 
 from eacc_core.arrays import Array
+from eacc_core.config import Config
 from eacc_core.model.powertrain import Powertrain
+from eacc_core.sim.driver import drive_street
 from eacc_core.sim.run import Run
+from eacc_core.sim.street import Street, value_at
 from eacc_core.sim.trip import Trip, driven_trip
 
 #: Time gaps count above this speed, in m/s.
@@ -16,6 +20,8 @@ _MOVING_SPEED = 1.0
 #: The window counts as closed while the maximum gap is within this many metres of s0.
 CLOSED_WINDOW = 1.5
 _TOLERANCE = 1e-3
+#: The modelled driver gives up after this long, in s.
+_LONGEST_DRIVE = 1e4
 
 
 def rms(values: Array) -> float:
@@ -36,8 +42,25 @@ def leader_trip(run: Run, motor: Powertrain) -> Trip | None:
     )
 
 
+def driver_trip(
+    config: Config, motor: Powertrain, street: Street, speed: float, distance: float
+) -> Trip:
+    drive = drive_street(
+        config, dataclasses.replace(street, length=distance), speed, _LONGEST_DRIVE
+    )
+    grades = np.array([value_at(street.grades, place, 0.0) for place in drive.positions.tolist()])
+    return driven_trip(config, motor, drive.times, drive.speeds, grades + config.plant.grade)
+
+
 def reference_trip(run: Run, motor: Powertrain) -> tuple[str, Trip | None]:
-    """Whom the car is compared with: the driver whose place it took, or else the leader."""
+    """Whom the car is compared with: the driver whose place it took, or else the leader.
+
+    Alone on a road, it is a modelled driver over the same distance.
+    """
+    if (street := run.scenario.street) and not run.scenario.traffic:
+        return "driver", driver_trip(
+            run.config, motor, street, run.scenario.speed, float(run.position[-1])
+        )
     if (log := run.scenario.log) is None:
         return "leader", leader_trip(run, motor)
     grades = log.grades_at(np.interp(run.time, log.times, log.positions)) + run.config.plant.grade

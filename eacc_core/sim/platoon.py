@@ -48,6 +48,8 @@ class PlatoonCar:
 def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonCar]:
     if not 1 <= followers <= MAX_FOLLOWERS:
         raise InputError(f"followers must be from 1 to {MAX_FOLLOWERS}, not {followers}")
+    if followers > 1 and scenario.street:
+        raise InputError("a scenario with a road takes one car, and no platoon")
     gap = scenario.traffic[0].gap if scenario.traffic else 3.0 + 2 * scenario.speed
     cars: list[PlatoonCar] = []
     for place in range(followers):

@@ -11,6 +11,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
 from eacc_core.model.radar_log import RadarLog, Target
+from eacc_core.sim.street import Street
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Scenario:
     expect: Mapping[str, object] = field(default_factory=dict)
     #: The recorded drive, where the car takes its driver's place.
     log: RadarLog | None = None
+    street: Street | None = None
+    #: Settings for a drive of it that the user's own win over. `eacc check` leaves them out.
+    defaults: Mapping[str, Value] = field(default_factory=dict)
 
 
 def following(drive: Drive, config: Config) -> Scenario:

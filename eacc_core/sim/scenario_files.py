@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,14 @@ from eacc_core.config import checked
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError, unknown
 from eacc_core.io.documents import beside, read_documents
-from eacc_core.io.samples import MAX_DURATION, MAX_SPEED
+from eacc_core.io.samples import MAX_DURATION
 from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
 from eacc_core.signals import Mode
 from eacc_core.sim.judge import EXPECTATIONS
 from eacc_core.sim.scenario import Event, Scenario, Vehicle
+from eacc_core.sim.scenario_fields import listed, mapping, number, speed_of, time_of
+from eacc_core.sim.street_files import parse_street
 
 _MAX_VARIANTS = 1000
 _MAX_NESTING = 8
@@ -51,6 +53,13 @@ def find_scenarios(source: str) -> list[Scenario]:
     if not found:
         raise unknown("scenario", source, {one.name.partition("[")[0] for one in scenarios})
     return found
+
+
+def one_scenario(source: str) -> Scenario:
+    found = find_scenarios(source)
+    if len(found) > 1:
+        raise InputError(f"choose one scenario: {', '.join(one.name for one in found)}")
+    return found[0]
 
 
 def read_scenarios(path: Path, defaults: dict[str, float] | None = None) -> list[Scenario]:
@@ -97,82 +106,40 @@ def _variants(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
         }
 
 
-def _mapping(item: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
-    if not isinstance(item, dict):
-        raise InputError(f"{what} must be `key: value` pairs, not {item!r:.40}")
-    for key in item:
-        if key not in keys:
-            raise unknown(f"key of {what}", key, keys)
-    return item
-
-
-def _list(item: dict[str, Any], key: str) -> list[Any]:
-    values = item.get(key) or []
-    if not isinstance(values, list):
-        raise InputError(f"{key} must be a list")
-    return values
-
-
-def _number(
-    item: dict[str, Any],
-    key: str,
-    unit: str,
-    limits: tuple[float, float],
-    default: float | None = None,
-) -> float:
-    if key not in item:
-        if default is None:
-            raise InputError(f"{key} is missing")
-        return default
-    return float(Setting(0.0, "", unit, limits).check(key, item[key]))
-
-
-def _speed(item: dict[str, Any], key: str, default: float | None = None, least: float = 0) -> float:
-    if f"{key}_kmh" not in item:
-        return _number(item, key, "m/s", (least, MAX_SPEED), default)
-    if key in item:
-        raise InputError(f"give {key} or {key}_kmh, not both")
-    return _number(item, f"{key}_kmh", "km/h", (3.6 * least, 3.6 * MAX_SPEED)) / 3.6
-
-
-def _time(item: dict[str, Any], key: str, default: float | None = None) -> float:
-    return _number(item, key, "s", (0, MAX_DURATION), default)
-
-
 def _vehicle(item: Any, car_speed: float) -> Vehicle:
     keys = ("gap", "time_gap", "speed", "speed_kmh", "enters", "leaves", "moves")
-    item = _mapping(item, "a vehicle", keys)
-    enters, leaves = _time(item, "enters", 0.0), _time(item, "leaves", math.inf)
+    item = mapping(item, "a vehicle", keys)
+    enters, leaves = time_of(item, "enters", 0.0), time_of(item, "leaves", math.inf)
     if leaves <= enters:
         raise InputError("a vehicle must enter before it leaves")
     if ("gap" in item) == ("time_gap" in item):
         raise InputError("a vehicle needs either gap or time_gap")
-    gap = _number(item, "gap", "m", (0.1, 1e4), 0.0) + car_speed * _time(item, "time_gap", 0.0)
+    gap = number(item, "gap", "m", (0.1, 1e4), 0.0) + car_speed * time_of(item, "time_gap", 0.0)
     times, speeds = (
         np.array([0.0, 2 * MAX_DURATION]),
-        np.full(2, _speed(item, "speed", 0.0, _REVERSING)),
+        np.full(2, speed_of(item, "speed", 0.0, _REVERSING)),
     )
     begun = enters
-    for move in _list(item, "moves"):
-        move = _mapping(move, "a move", ("at", "to", "to_kmh", "rate"))
-        if _time(move, "at") < begun:
+    for move in listed(item, "moves"):
+        move = mapping(move, "a move", ("at", "to", "to_kmh", "rate"))
+        if time_of(move, "at") < begun:
             raise InputError("moves must be in order, and none before its vehicle enters")
-        begun, target = _time(move, "at"), _speed(move, "to", least=_REVERSING)
+        begun, target = time_of(move, "at"), speed_of(move, "to", least=_REVERSING)
         start = begun - enters
         speed, earlier = float(np.interp(start, times, speeds)), times < start
-        end = start + max(abs(target - speed) / _number(move, "rate", "m/s²", (0.001, 15)), 1e-6)
+        end = start + max(abs(target - speed) / number(move, "rate", "m/s²", (0.001, 15)), 1e-6)
         times = np.append(times[earlier], [start, end, 2 * MAX_DURATION])
         speeds = np.append(speeds[earlier], [speed, target, target])
     return Vehicle(Drive("", times, speeds), gap, enters, leaves)
 
 
 def _event(item: Any) -> Event:
-    item = _mapping(item, "an event", ("at", "set"))
+    item = mapping(item, "an event", ("at", "set"))
     settings = checked(item.get("set", {}))
     for key in settings:
         if key.startswith(_FIXED):
             raise InputError(f"{key} cannot change during a run")
-    return Event(_time(item, "at"), settings)
+    return Event(time_of(item, "at"), settings)
 
 
 def _argument(name: str, value: Any) -> object:
@@ -194,15 +161,17 @@ def parse_scenario(
     document: dict[str, Any], path: Path = Path(), defaults: dict[str, float] | None = None
 ) -> Scenario:
     keys = ("name", "duration", "speed", "speed_kmh", "traffic", "settings", "events", "expect")
-    item = _mapping(document, "a scenario", keys)
-    speed, duration = _speed(item, "speed", 0.0), _number(item, "duration", "s", (1, MAX_DURATION))
-    expect = _mapping(item.get("expect") or {}, "expect", EXPECTATIONS)
+    item = mapping(document, "a scenario", (*keys, "road", "defaults"))
+    speed, duration = speed_of(item, "speed", 0.0), number(item, "duration", "s", (1, MAX_DURATION))
+    expect = mapping(item.get("expect") or {}, "expect", EXPECTATIONS)
     return Scenario(
         str(item["name"]),
         duration,
         speed,
-        tuple(_vehicle(vehicle, speed) for vehicle in _list(item, "traffic")),
+        tuple(_vehicle(vehicle, speed) for vehicle in listed(item, "traffic")),
         {**(defaults or {}), **beside(path, checked(item.get("settings") or {}))},
-        tuple(map(_event, _list(item, "events"))),
+        tuple(map(_event, listed(item, "events"))),
         {name: _argument(name, value) for name, value in expect.items()},
+        street=parse_street(item["road"]) if "road" in item else None,
+        defaults=beside(path, checked(item.get("defaults") or {})),
     )

@@ -6,14 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.sim.world import World
+from eacc_core.stack import road_messages
 from eacc_core.stack.messages import CAR_FRAME, Fields, header, leader_trajectory, odometry, outputs
 from eacc_core.stack.recording import Recording
 
 
 def sensed(
-    world: World, ego: EgoState | None, reports: list[LeaderReport], epoch: float = 0.0
+    world: World,
+    ego: EgoState | None,
+    reports: list[LeaderReport],
+    road: RoadAhead | None,
+    epoch: float = 0.0,
 ) -> Iterator[tuple[str, Fields]]:
     """The topics and messages that carry what a simulated car senses."""
     config = world.config
@@ -27,6 +33,8 @@ def sensed(
         if len(ego.grade_ahead):
             profile = {"spacing": ego.grade_spacing, "grades": np.asarray(ego.grade_ahead)}
             yield "grade_ahead", {"header": header(epoch + ego.stamp, CAR_FRAME), **profile}
+    if road is not None:
+        yield "road_ahead", road_messages.to_fields(road, epoch)
     for report in reports:
         position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
         yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
@@ -37,9 +45,10 @@ def record_step(
     world: World,
     ego: EgoState | None,
     reports: list[LeaderReport],
+    road: RoadAhead | None,
     command: Command,
 ) -> None:
     now, config = world.clock, world.config
     sent = outputs(now, CAR_FRAME, command, config, max(world.plant.speed, 0.0), 0.0)
-    for topic, fields in (*sensed(world, ego, reports), *sent.items()):
+    for topic, fields in (*sensed(world, ego, reports, road), *sent.items()):
         recording.write(now, config, topic, fields)

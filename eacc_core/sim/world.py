@@ -9,12 +9,15 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.road import RoadAhead
 from eacc_core.signals import EgoState, LeaderReport
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
+from eacc_core.sim.roadside import Roadside
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.sensing import Sensing
 from eacc_core.sim.sensor import Sensor
+from eacc_core.sim.street import value_at
 from eacc_core.sim.traffic import Ahead, ScriptedVehicle, entering
 
 _GRADE_SPACING = 20.0
@@ -37,11 +40,14 @@ class World:
         place: int = 0,
     ) -> None:
         self.scenario, self.config = scenario, config.updated(scenario.settings)
-        seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(4)
-        self._random, link, road, sensor = map(np.random.default_rng, seeds)
+        seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(5)
+        self._random, link, road, sensor, signals = map(np.random.default_rng, seeds)
         self._sensing = Sensing(link, Sensor(sensor))
         self._disturbance = disturbance or make_disturbance(self.config, road)
-        self._ahead = ahead
+        self._ahead, self._roadside = (
+            ahead,
+            Roadside(scenario.street, signals) if scenario.street else None,
+        )
         self._events = deque(sorted(scenario.events, key=lambda event: event.at))
         self._waiting = deque(sorted(scenario.traffic, key=lambda vehicle: vehicle.enters))
         self._vehicles: list[ScriptedVehicle] = []
@@ -61,7 +67,10 @@ class World:
     def finished(self) -> bool:
         leader = self.leader
         collided = leader is not None and leader.position <= self.plant.position
-        return collided or self._script_time + self.config.time_step / 2 > self.scenario.duration
+        street = self.scenario.street
+        if collided or (street and self.plant.position >= street.length):
+            return True
+        return self._script_time + self.config.time_step / 2 > self.scenario.duration
 
     @property
     def timed_out(self) -> bool:
@@ -75,6 +84,9 @@ class World:
 
     def grades_at(self, positions: Array) -> Array:
         """Rise over run. A drive's own grades lie along the road that its vehicle covers."""
+        if (street := self.scenario.street) and street.grades:
+            grades = [value_at(street.grades, place, 0.0) for place in positions.tolist()]
+            return np.array(grades) + self.config.plant.grade
         if not self.scenario.traffic:
             return np.full(len(positions), self.config.plant.grade)
         first = self.scenario.traffic[0]
@@ -99,6 +111,12 @@ class World:
         speed = math.nan if config.fault.odometry == "nan" else speed
         ego = EgoState(self.clock, speed, grade, config.fault.driver, ahead, _GRADE_SPACING)
         return ego, reports
+
+    def road_ahead(self) -> RoadAhead | None:
+        """Call it once a step."""
+        if self._roadside is None:
+            return None
+        return self._roadside.news(self.config, self.time, self.plant.position, self.plant.speed)
 
     def position_at(self, stamp: float) -> float:
         """Where the car was at a recent reading of its clock."""

@@ -14,13 +14,14 @@ from eacc_core.controller import CruiseController
 from eacc_core.perception.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
+from eacc_core.stack import road_messages
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.override import Override
 from eacc_core.stack.pose import Pose
 
 #: Past poses are kept this far apart, in s, so that 300 of them outlast any report's delay.
 _POSE_SPACING = 0.02
-#: A grade profile is placed by the present speed, which says little over longer than this, in s.
+#: The road is carried on by the car's own speed, which drifts over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0
 
 
@@ -29,6 +30,9 @@ class Inbox:
         self.controller = controller
         self._override = Override()
         self._profile: Any = None
+        #: The road that came since the last step, and the seconds since any did.
+        self._road: Any = None
+        self._road_silence = math.nan
         self.car_frame = self._world_frame = ""
         self._latest: tuple[float, Pose, float] | None = None
         self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
@@ -47,6 +51,8 @@ class Inbox:
             self._override.receive(bool(message.data))
         elif topic == "grade_ahead":
             self._profile = message
+        elif topic == "road_ahead":
+            self._road, self._road_silence = message, 0.0
         else:
             return self._add_report(now, topic.removeprefix("leader/"), message)
         return None
@@ -85,7 +91,10 @@ class Inbox:
         config = self.controller.config
         problems = self._override.step(config.time_step, config.safety.override_timeout)
         problems += self._profile_problems()
-        command = self.controller.step(now, self._ego(), reports)
+        self._road_silence += config.time_step
+        problems += ("road_ahead is silent",) * (self._road_silence > _PROFILE_TIMEOUT)
+        road, self._road = self._road and road_messages.from_message(self._road), None
+        command = self.controller.step(now, self._ego(), reports, road)
         if not problems:
             return command
         status = dataclasses.replace(command.status, problems=command.status.problems + problems)

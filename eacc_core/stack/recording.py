@@ -21,6 +21,7 @@ TOPICS = {
     "odom": ODOMETRY,
     "override": "std_msgs/msg/Bool",
     "grade_ahead": "eacc/msg/GradeProfile",
+    "road_ahead": "eacc/msg/RoadAhead",
     **{f"leader/{source}": "eacc/msg/LeaderTrajectory" for source in SOURCES},
     **OUTPUTS,
     "settings": "std_msgs/msg/String",

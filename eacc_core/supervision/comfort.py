@@ -25,11 +25,15 @@ def deceleration_limit(comfort: ComfortSettings, speed: float) -> float:
     return comfort.deceleration * (1 + _MORE_DECELERATION * _slowness(speed))
 
 
+def jerk_limit(comfort: ComfortSettings, speed: float) -> float:
+    return comfort.jerk * (1 + _MORE_JERK * _slowness(speed))
+
+
 def comfortable_range(
     comfort: ComfortSettings, speed: float, previous: float, elapsed: float
 ) -> tuple[float, float]:
     """The accelerations that may follow `previous`. After an emergency the brakes ease quickly."""
-    change = comfort.jerk * (1 + _MORE_JERK * _slowness(speed)) * elapsed
+    change = jerk_limit(comfort, speed) * elapsed
     hardest = -deceleration_limit(comfort, speed)
     least = min(max(previous - change, hardest), comfort.acceleration)
     return least, min(max(previous + change, hardest), comfort.acceleration)

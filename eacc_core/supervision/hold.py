@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from eacc_core.config import GRAVITY, Config
+from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import STANDING_SPEED, Leader, Motion, Scene
 
 #: Braking into a hold, in m/s².
@@ -25,6 +26,8 @@ _REACH = 1.45
 _INTERVAL = 5.0
 #: to within this, in m.
 _USED_UP = 0.3
+#: The car waits within this far of a stop line, in m.
+_LINE_REACH = 1.8
 #: The leader is moving above this speed, in m/s: over twice what counts as standing.
 _DEPARTURE_SPEED = 0.12
 #: These shares of one report's errors come on top. The estimates are smoother than that.
@@ -43,6 +46,14 @@ def has_arrived(motion: Motion, leader: Leader, standstill_gap: float, since_hol
         and (beyond < _ARRIVAL_REACH or motion.speed < STANDING_SPEED + doubt)
         and (since_hold > _INTERVAL or beyond < _USED_UP)
     )
+
+
+def is_waiting(motion: Motion, line: Line | None, held: bool) -> bool:
+    if line is None:
+        return False
+    if held:
+        return line.distance < _LINE_REACH + _ARRIVAL_REACH
+    return line.distance < _LINE_REACH and motion.speed < _ARRIVAL_SPEED + 2 * motion.noise
 
 
 def has_departed(leader: Leader, standstill_gap: float) -> bool:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from eacc_core.config import Config
+from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.planning.proposal import Proposal
 from eacc_core.supervision.safety_filter import SafetyFilter
@@ -18,6 +20,21 @@ class Bound(NamedTuple):
     name: str
     acceleration: float
     urgent: bool = False
+    #: The least that it allows, which overrules the limits of lower rank.
+    least: float = -math.inf
+
+
+class Verdict(NamedTuple):
+    """What the car does about the stop lines ahead."""
+
+    #: The nearest line to stop at.
+    stop: Line | None = None
+    #: The nearest distance at which the car must stay able to stop, a line's that is green too.
+    guard: float = math.inf
+    #: The nearest line that it goes on over although it is not green, and the seconds left for it.
+    go: Line | None = None
+    time_left: float = math.inf
+    problems: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +43,7 @@ class Context:
     scene: Scene
     proposal: Proposal
     safety: SafetyFilter
+    verdict: Verdict
 
 
 #: It answers `None` where it does not apply.

@@ -20,6 +20,8 @@ class Conditions:
     arrived: bool = False
     #: The leader is moving, or is too far ahead to wait for.
     departed: bool = False
+    #: The car is at a line that it must stop at.
+    waiting: bool = False
 
 
 def next_mode(mode: Mode, conditions: Conditions) -> Mode:
@@ -32,6 +34,8 @@ def next_mode(mode: Mode, conditions: Conditions) -> Mode:
         return Mode.EMERGENCY
     if conditions.impaired:
         return Mode.DEGRADED
+    if conditions.waiting:
+        return Mode.HOLD
     if not conditions.leader:
         return Mode.CRUISE
     if (mode is Mode.HOLD or conditions.arrived) and not conditions.departed:

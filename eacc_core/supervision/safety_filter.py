@@ -75,6 +75,11 @@ class SafetyFilter:
             if self._grants:
                 self._cases.append(self._measured_case(threat))
 
+    def guard(self, position: float) -> None:
+        """Also stay able to stop before this place on the odometer, until the next `observe`."""
+        if math.isfinite(position):
+            self._cases.append(Obstacle(position - self.car.front, 0.0, 0.0))
+
     def _update_grants(self, motion: Motion, threats: Sequence[Threat], newcomer: bool) -> None:
         """A state is safe if the car may keep its speed for one more step."""
         steady = road_load(self._config.vehicle, motion.speed, motion.grade)

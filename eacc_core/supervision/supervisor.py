@@ -16,11 +16,13 @@ from eacc_core.planning.protocol import Plan
 from eacc_core.settings import ComfortSettings
 from eacc_core.signals import Command, Mode, Status
 from eacc_core.supervision import hold
+from eacc_core.supervision.crossings import Crossings
 from eacc_core.supervision.force import Linearisation, acceleration_of
-from eacc_core.supervision.limit import Bound, Context, Limit
+from eacc_core.supervision.limit import Bound, Context, Limit, Verdict
 from eacc_core.supervision.missing_data import FALLBACK_DECELERATION
 from eacc_core.supervision.modes import Conditions, next_mode
 from eacc_core.supervision.safety_filter import SafetyFilter
+from eacc_core.supervision.stop_line import line_name
 
 #: Braking this far beyond comfort, in m/s², is an emergency. Less is the filter's rounding.
 _EMERGENCY_EXCESS = 0.02
@@ -37,6 +39,7 @@ class Rules:
     comfort: Callable[[ComfortSettings, float, float, float], tuple[float, float]]
     linearisation: type[Linearisation]
     safety: type[SafetyFilter]
+    crossings: type[Crossings]
     #: The modes in which the brakes close on a car that stands and is not to move.
     holds_in: Collection[Mode]
 
@@ -50,6 +53,9 @@ class Supervisor:
 
     def _restart(self) -> None:
         self._safety = self._rules.safety(self._config)
+        self._crossings, self._verdict = self._rules.crossings(), Verdict()
+        #: Where on the odometer the car must stay able to stop.
+        self._guard = math.inf
         self._held = -math.inf
         #: The last acceleration before the safety filter.
         self._wanted = 0.0
@@ -60,6 +66,8 @@ class Supervisor:
         before, self._config, self._rules = self._rules, config, rules
         if (rules.linearisation, rules.safety) != (before.linearisation, before.safety):
             self._linearisation, self._safety = rules.linearisation(), rules.safety(config)
+        if rules.crossings != before.crossings:
+            self._crossings = rules.crossings()
         self._safety.reconfigure(config)
 
     def _starts_afresh(self, scene: Scene) -> bool:
@@ -77,6 +85,8 @@ class Supervisor:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
+        self._verdict = self._crossings.judge(self._config, scene)
+        self._guard = scene.motion.position + self._verdict.guard
         self._observe(scene)
         conditions = self._conditions(scene, proposal)
         if next_mode(self._last.mode, conditions) is Mode.OVERRIDDEN:
@@ -106,6 +116,7 @@ class Supervisor:
             self._safety.forget()
         threats = scene.traffic.threats
         self._safety.observe(scene.time, scene.motion, threats, scene.newcomer, remaining)
+        self._safety.guard(self._guard)
 
     def brake(self, mode: Mode, status: Status) -> Command:
         """The command for when there is no scene."""
@@ -121,7 +132,9 @@ class Supervisor:
         config, motion, mode = self._config, scene.motion, next_mode(self._last.mode, conditions)
         standing = hold.is_standing(motion)
         if mode is Mode.HOLD:
-            lowest, self._held = Bound("hold", -hold.HOLD_DECELERATION), scene.time
+            line = self._verdict.stop if conditions.waiting else None
+            lowest = Bound(line_name(line) if line else "hold", -hold.HOLD_DECELERATION)
+            self._held = scene.time
             standing |= self.holding
         else:
             lowest = self._lowest(scene, proposal)
@@ -148,10 +161,15 @@ class Supervisor:
         return Command(force, acceleration, mode, status)
 
     def _lowest(self, scene: Scene, proposal: Proposal) -> Bound:
-        context = Context(self._config, scene, proposal, self._safety)
+        context = Context(self._config, scene, proposal, self._safety, self._verdict)
         bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
-        bounds.append(Bound(proposal.name, proposal.acceleration))
-        name, acceleration, _ = min(bounds, key=lambda bound: bound.acceleration)
+        name, acceleration = proposal.name, proposal.acceleration
+        for bound in reversed(bounds):
+            if not bound.least <= acceleration < bound.acceleration:
+                name, acceleration = (
+                    bound.name,
+                    max(min(acceleration, bound.acceleration), bound.least),
+                )
         return Bound(name, acceleration, any(bound.urgent for bound in bounds))
 
     def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
@@ -173,6 +191,7 @@ class Supervisor:
             leader=leader is not None,
             arrived=bool(leader and hold.has_arrived(scene.motion, leader, gap, since_hold)),
             departed=bool(leader and hold.has_departed(leader, gap)),
+            waiting=hold.is_waiting(scene.motion, self._verdict.stop, self._last.mode is Mode.HOLD),
         )
 
     def _status(
@@ -185,7 +204,7 @@ class Supervisor:
     ) -> Status:
         leader = scene.traffic.leader
         return Status(
-            problems=scene.problems + ((failure,) if failure else ()),
+            problems=scene.problems + self._verdict.problems + ((failure,) if failure else ()),
             dropped_reports=scene.dropped_reports,
             source=leader.source if leader else "",
             plan_source=leader.plan_source if leader else "",

@@ -1,0 +1,48 @@
+"""The road as a scene holds it: distances are from the front bumper, now."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eacc_core.arrays import Array
+from eacc_core.road import Phase
+
+
+class Profile(NamedTuple):
+    """Each value holds from its start until the next. The first start is minus infinity."""
+
+    starts: Array
+    values: Array
+
+    def at(self, distances: Array | float) -> Array:
+        return np.asarray(self.values[self.starts.searchsorted(distances, side="right") - 1])
+
+    def moved(self, distance: float) -> Profile:
+        return Profile(self.starts + distance, self.values)
+
+
+class Line(NamedTuple):
+    #: The same for as long as the line is known.
+    key: int
+    name: str
+    distance: float
+    #: One of `COLOURS`, or "stale", or "stop" for a plain one.
+    colour: str
+    phases: tuple[Phase, ...]
+    #: When it was last seen to be green.
+    green_at: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Road:
+    speed_limits: Profile
+    curve_speeds: Profile
+    #: `None` where none were given.
+    grades: Profile | None
+    #: The nearest first. One that the car has only just passed is still among them.
+    lines: tuple[Line, ...]
+    #: The age that the colours often reach, in s.
+    usual_age: float

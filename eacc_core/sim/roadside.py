@@ -1,0 +1,97 @@
+"""What a map and the signals' radios tell the car of a scenario's road."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from eacc_core.config import Config
+from eacc_core.road import Phase, RoadAhead, StopLine
+from eacc_core.settings import RoadsideSettings
+from eacc_core.sim.street import Signal, Steps, Street
+
+#: The map reaches at least this far ahead, and this far behind, in m.
+_AHEAD, _BEHIND = 1500.0, 5.0
+#: A signal announces so many phases: two whole cycles.
+_PHASES = 7
+#: A false end lies within this many seconds of the one before, either way.
+_FALSE_ENDS = (-5.0, 40.0)
+#: The car stands at a stop below this speed, in m/s, and within this distance, in m.
+_STANDING, _AT_THE_LINE = 0.05, 5.0
+
+
+class Roadside:
+    def __init__(self, street: Street, random: np.random.Generator) -> None:
+        self._street, self._random = street, random
+        self._in_flight: deque[tuple[float, RoadAhead]] = deque()
+        self._stood_since: dict[float, float] = {}
+
+    def news(self, config: Config, time: float, position: float, speed: float) -> RoadAhead | None:
+        """The newest road that arrives at `time`."""
+        for stop in self._street.stops:
+            if speed < _STANDING and 0 <= stop.at - position < _AT_THE_LINE:
+                self._stood_since.setdefault(stop.at, time)
+        settings = config.roadside
+        if settings.enabled and (not time or self._random.random() >= settings.loss):
+            self._in_flight.append((time + settings.delay, self._road(config, time, position)))
+        newest = None
+        while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
+            newest = self._in_flight.popleft()[1]
+        return newest
+
+    def _road(self, config: Config, time: float, position: float) -> RoadAhead:
+        street, offset = self._street, config.fault.clock_offset
+        reach = max(_AHEAD, config.roadside.range)
+
+        def ahead(steps: Steps, convert: Callable[[float], float] = float) -> Steps:
+            first = max((index for index, (at, _) in enumerate(steps) if at <= position), default=0)
+            near = itertools.takewhile(lambda step: step[0] < position + reach, steps[first:])
+            return [(at - position, convert(value)) for at, value in near]
+
+        lines = [
+            StopLine(
+                one.at - position,
+                f"signal {number}",
+                self._phases(config.roadside, one, time, position, offset),
+            )
+            for number, one in enumerate(street.signals, 1)
+            if -_BEHIND < one.at - position < reach
+        ]
+        lines += [
+            StopLine(one.at - position, f"stop {number}")
+            for number, one in enumerate(street.stops, 1)
+            if -_BEHIND < one.at - position < reach
+            and time < self._stood_since.get(one.at, math.inf) + one.wait
+        ]
+        grades = ahead(street.grades, lambda grade: math.atan(grade + config.plant.grade))
+        limits, curvatures = ahead(street.speed_limits), ahead(street.curvatures)
+        return RoadAhead(
+            time + offset, limits, curvatures, grades if config.plant.grade_known else (), lines
+        )
+
+    def _phases(
+        self,
+        settings: RoadsideSettings,
+        signal: Signal,
+        time: float,
+        position: float,
+        offset: float,
+    ) -> list[Phase]:
+        if signal.at - position > settings.range:
+            return [Phase("unknown")]
+        colours, ends = zip(*itertools.islice(signal.phases(time), _PHASES), strict=True)
+        if settings.timings == "none":
+            return [Phase(colours[0])]
+        if settings.timings == "random":
+            false = time + offset + self._random.uniform(*_FALSE_ENDS, (_PHASES, 3)).cumsum(axis=0)
+            return [
+                Phase(colour, *own) for colour, own in zip(colours, false.tolist(), strict=True)
+            ]
+        shift = offset + settings.timing_error
+        return [
+            Phase(colour, *[end + shift] * 3) for colour, end in zip(colours, ends, strict=True)
+        ]

@@ -1,0 +1,50 @@
+"""`RoadAhead`, to and from its ROS message."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from eacc_core.road import Phase, RoadAhead, StopLine
+from eacc_core.stack.messages import CAR_FRAME, Fields, header, seconds
+
+#: By the constants in SignalPhase.
+COLOURS = ("unknown", "green", "yellow", "red")
+_PROFILES = ("speed_limits", "curvatures", "grades")
+_ENDS = ("earliest_end", "likely_end", "latest_end")
+
+
+def colour_of(phase: Any) -> str:
+    """A number that is no colour stays one, for the controller to refuse."""
+    return COLOURS[phase.colour] if phase.colour < len(COLOURS) else str(phase.colour)
+
+
+def from_message(message: Any) -> RoadAhead:
+    stamp = seconds(message.header.stamp)
+
+    def phase(one: Any) -> Phase:
+        return Phase(colour_of(one), *(stamp + (getattr(one, end) or math.nan) for end in _ENDS))
+
+    limits, curvatures, grades = (
+        [(one.distance, one.value) for one in getattr(message, name)] for name in _PROFILES
+    )
+    lines = [
+        StopLine(one.distance, one.id, list(map(phase, one.phases))) for one in message.stop_lines
+    ]
+    return RoadAhead(stamp, limits, curvatures, grades, lines)
+
+
+def to_fields(road: RoadAhead, epoch: float = 0.0) -> Fields:
+    def phase(one: Phase) -> Fields:
+        ends = {end: float(getattr(one, end) - road.stamp) for end in _ENDS}
+        return {"colour": COLOURS.index(one.colour), **ends}
+
+    fields: Fields = {
+        name: [{"distance": float(at), "value": float(value)} for at, value in getattr(road, name)]
+        for name in _PROFILES
+    }
+    fields["stop_lines"] = [
+        {"distance": float(one.distance), "id": one.id, "phases": list(map(phase, one.phases))}
+        for one in road.stop_lines
+    ]
+    return fields | {"header": header(epoch + road.stamp, CAR_FRAME)}

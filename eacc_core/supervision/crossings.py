@@ -1,0 +1,102 @@
+"""Decides, for each stop line, whether the car stops or goes on. docs/road.md has the argument."""
+
+from __future__ import annotations
+
+import math
+
+from eacc_core.config import GRAVITY, Config
+from eacc_core.perception.road_view import Line
+from eacc_core.perception.scene import Scene
+from eacc_core.supervision import comfort
+from eacc_core.supervision.limit import Verdict
+
+#: The car rests this far before a line, in m.
+REST_DISTANCE = 1.0
+#: The car means to be over the line this long before the earliest red, in s.
+RED_MARGIN = 0.1
+#: Below this speed in m/s, a car that goes on is counted on to gain speed at this rate in m/s².
+_STARTING_SPEED, STARTING_ACCELERATION = 5.0, 0.8
+#: A stop is comfortable up to this share of the limit, which leaves some for feedback.
+_COMFORT_SHARE = 0.9
+#: Below this speed, in m/s, the car stops within the error of its position.
+_CREEPING = 0.5
+#: A colour that is not known is a problem within this many metres, or seconds, of its line.
+_NEAR, _NEAR_TIME = 50.0, 8.0
+
+
+class Crossings:
+    def __init__(self) -> None:
+        self._stops: dict[int, bool] = {}
+
+    def judge(self, config: Config, scene: Scene) -> Verdict:
+        verdict, decided, self._stops = Verdict(), self._stops, {}
+        for line in scene.road.lines if scene.road else ():
+            left = line.green_at + config.safety.yellow_time - RED_MARGIN - scene.time
+            clears = line.colour != "stop" and _reach(config, scene, left) > line.distance
+            can_stop = _shortest_stop(config, scene) <= line.distance
+            if line.colour == "green":
+                if can_stop and not clears:
+                    verdict = verdict._replace(guard=min(verdict.guard, line.distance))
+                continue
+            stops = decided.get(line.key)
+            if stops is None:
+                stops = _comfortable_stop(config, scene) <= line.distance
+                stops |= scene.motion.speed < _CREEPING and line.distance > -_CREEPING
+            stops |= can_stop and not clears
+            # A car that the driver took over a line, or that slid over it, does not wait there.
+            stops &= line.distance > 0 or (scene.motion.speed < _CREEPING and not scene.handed_back)
+            self._stops[line.key] = stops
+            problems = verdict.problems + _problems(scene, line, stops or clears)
+            if stops:
+                guard = min(verdict.guard, line.distance)
+                return verdict._replace(stop=line, guard=guard, problems=problems)
+            if line.distance > 0 and verdict.go is None:
+                verdict = verdict._replace(go=line, time_left=left, problems=problems)
+        return verdict
+
+
+class NoCrossings(Crossings):
+    """For `safety.stop_lines: false`."""
+
+    def judge(self, config: Config, scene: Scene) -> Verdict:
+        return Verdict()
+
+
+def _reach(config: Config, scene: Scene, time: float) -> float:
+    """The metres that the car covers in `time` if it goes on."""
+    if time <= 0:
+        return -math.inf
+    speed = max(min(scene.motion.speed, scene.lead_speed), 0.0)
+    gaining = max(time - config.vehicle.response_time - config.time_step, 0.0)
+    return speed * time + (speed < _STARTING_SPEED) * STARTING_ACCELERATION / 2 * gaining**2
+
+
+def _stop(config: Config, scene: Scene, braking: float, ramp: float) -> float:
+    speed, delay = scene.lead_speed, config.vehicle.response_time
+    return max(scene.motion.speed, 0.0) * delay + speed * (ramp / 2 + speed / (2 * braking))
+
+
+def _shortest_stop(config: Config, scene: Scene) -> float:
+    car, motion = config.vehicle, scene.motion
+    braking = -car.min_force / car.mass + GRAVITY * math.sin(motion.grade)
+    ramp = (motion.target_force - car.min_force) / car.force_rate if car.force_rate else 0.0
+    return _stop(config, scene, max(braking, 0.1), ramp)
+
+
+def _comfortable_stop(config: Config, scene: Scene) -> float:
+    speed = scene.motion.speed
+    braking = _COMFORT_SHARE * comfort.deceleration_limit(config.comfort, speed)
+    ramp = max(braking + scene.motion.acceleration, 0.0) / comfort.jerk_limit(config.comfort, speed)
+    return max(_stop(config, scene, braking, ramp) + REST_DISTANCE, _shortest_stop(config, scene))
+
+
+def _problems(scene: Scene, line: Line, in_time: bool) -> tuple[str, ...]:
+    name, found = f" {line.name!r:.40}" if line.name else "", []
+    if (
+        line.colour in ("unknown", "stale")
+        and line.distance < _NEAR + _NEAR_TIME * scene.lead_speed
+    ):
+        found.append(f"the colour of the signal{name} is {line.colour}")
+    if not in_time:
+        found.append(f"the stop line{name} came too late to stop at")
+    return tuple(found)
