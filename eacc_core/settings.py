@@ -103,7 +103,7 @@ class EcoSettings:
     haste: float = setting(
         1.3, "Worth of time on a known road; below 1 it cruises under the limit", "", (0.3, 5)
     )
-    glide_speed: float = setting(5.0, "Least speed at which to glide to a green", "m/s", (1, 15))
+    glide_speed: float = setting(4.5, "Least speed at which to glide to a green", "m/s", (1, 15))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Draws docs/wltp-m.png from a run with the default settings."""
+"""Draws the pictures in docs/: WLTP-M with the default settings, and the town drive."""
 
 from pathlib import Path
 
@@ -6,10 +6,18 @@ from eacc_core import Config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.trace import load_drive
 from eacc_core.report.plots import run_figure
+from eacc_core.report.road_plots import road_figure
 from eacc_core.sim.loop import simulate
+from eacc_core.sim.metrics import reference_trip
 from eacc_core.sim.scenario import following
+from eacc_core.sim.scenario_files import one_scenario
 
-config = Config()
+docs, config = Path(__file__).parents[1] / "docs", Config()
+motor = load_powertrain(config.motor)
 run = simulate(config, following(load_drive(config), config))
-figure = run_figure(run, load_powertrain(config.motor), brief=True)
-figure.savefig(Path(__file__).parents[1] / "docs" / "wltp-m.png", dpi=90)
+run_figure(run, motor, brief=True).savefig(docs / "wltp-m.png", dpi=90)
+
+town = one_scenario("town")
+assert town.street
+run = simulate(config.updated(town.defaults), town)
+road_figure(run, town.street, reference_trip(run, motor)[1]).savefig(docs / "town.png", dpi=90)

@@ -1,9 +1,10 @@
-"""Look for collisions in seeded random scenarios that lie inside the safety promise."""
+"""Look for collisions and red runs in seeded random scenarios that lie inside the promises."""
 
 from __future__ import annotations
 
 import argparse
 import functools
+import math
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,11 @@ from eacc_core.io.output import check_writable, write_files
 from eacc_core.parallel import run_jobs, runner
 from eacc_core.report.progress import progress_bar
 from eacc_core.sim.empty_runs import refuse_empty
-from eacc_core.sim.episodes import episode
+from eacc_core.sim.episodes import Maker, episode, episode_at
 from eacc_core.sim.judge import LEAST_GAP
 from eacc_core.sim.loop import simulate
+from eacc_core.sim.road_episodes import road_episode_at
+from eacc_core.sim.road_rules import before_red
 from eacc_core.sim.scenario_files import parse_scenario
 
 _BATCH = 10
@@ -36,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help=f"Let an optimiser choose the episodes, and save the worst as {_WORST}",
     )
+    parser.add_argument(
+        "--roads", action="store_true", help="Episodes with signals, in which a red run fails too"
+    )
     shared.add_config(parser, "--controller", "--seed")
     shared.add_workers(parser)
     parser.add_argument(
@@ -50,9 +56,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def least_gaps(config: Config, seeds: range) -> list[tuple[float, int]]:
-    runs = (simulate(config, parse_scenario(episode(config, seed))) for seed in seeds)
-    return [(float(run.gap.min()), seed) for run, seed in zip(runs, seeds, strict=True)]
+def _margins(config: Config, document: dict[str, Any]) -> tuple[float, float]:
+    run = simulate(config, parse_scenario(document))
+    return float(run.gap.min()), before_red(run)
+
+
+def least_gaps(
+    config: Config, seeds: range, make: Maker = episode_at
+) -> list[tuple[float, float, int]]:
+    """Each episode's least gap, its least time before red, and its seed."""
+    return [(*_margins(config, episode(config, seed, make)), seed) for seed in seeds]
 
 
 def _scenario_file(config: Config, document: dict[str, Any]) -> str:
@@ -70,42 +83,52 @@ def run(options: argparse.Namespace) -> bool:
     refuse_baseline(config)
     refuse_empty(config, parse_scenario(episode(config, config.sim.seed)))
     check_writable(options.out, [_WORST] * options.search)
-    return _search(config, options) if options.search else _sample(config, options)
+    make = road_episode_at if options.roads else episode_at
+    return (_search if options.search else _sample)(config, make, options)
 
 
-def _search(config: Config, options: argparse.Namespace) -> bool:
+def _search(config: Config, make: Maker, options: argparse.Namespace) -> bool:
     with (
         progress_bar(options.episodes, "episodes") as progress,
         runner(options.workers, options.scheduler) as run_all,
     ):
-        worst = search(config, options.episodes, run_all, progress)
+        worst = search(config, make, options.episodes, run_all, progress)
     write_files(options.out, {_WORST: _scenario_file(config, worst.document)})
-    found = "a collision" if worst.gap <= 0 else f"a smallest gap of {worst.gap:.2f} m"
-    print(f"A search of {worst.episodes} episodes with {config.controller} found {found}.")
+    gap, time = _margins(config, worst.document)
+    found = ["a collision" if gap <= 0 else f"a smallest gap of {gap:.2f} m"] * math.isfinite(gap)
+    found += ["a red run" if time < 0 else f"{time:.2f} s left before red"] * math.isfinite(time)
+    print(
+        f"A search of {worst.episodes} episodes with {config.controller} found {' and '.join(found) or 'no danger'}."
+    )
     print(f"Run it again: eacc check {options.out / _WORST}")
-    return worst.gap >= LEAST_GAP
+    return gap >= LEAST_GAP and time >= 0
 
 
-def _sample(config: Config, options: argparse.Namespace) -> bool:
+def _sample(config: Config, make: Maker, options: argparse.Namespace) -> bool:
     seeds = range(config.sim.seed, config.sim.seed + options.episodes)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
-    jobs = [functools.partial(least_gaps, config, batch) for batch in batches]
+    jobs = [functools.partial(least_gaps, config, batch, make) for batch in batches]
     with progress_bar(len(seeds), "episodes") as progress:
         found = run_jobs(
             jobs, lambda done: progress(done * _BATCH), options.workers, options.scheduler
         )
     results = sorted(result for batch in found for result in batch)
-    failures = [seed for gap, seed in results if gap < LEAST_GAP]
-    collisions = sum(gap <= 0 for gap, _ in results)
+    gaps, times, _ = zip(*results, strict=True)
     print(
-        f"{len(results)} episodes with {config.controller}: {collisions} collisions, "
-        f"{len(failures)} closer than {LEAST_GAP:g} m. "
-        f"Smallest gap: {results[0][0]:.2f} m (seed {results[0][1]})."
+        f"{len(results)} episodes with {config.controller}: "
+        f"{sum(gap <= 0 for gap in gaps)} collisions, "
+        f"{sum(gap < LEAST_GAP for gap in gaps)} closer than {LEAST_GAP:g} m. "
+        f"Smallest gap: {gaps[0]:.2f} m (seed {results[0][2]})."
     )
+    if options.roads:
+        print(
+            f"{sum(time < 0 for time in times)} red runs. Least time before red: {min(times):.2f} s."
+        )
+    failures = [seed for gap, time, seed in results if gap < LEAST_GAP or time < 0][:_MOST_SAVED]
     if failures:
         files = {
-            f"episode-{s}.yaml": _scenario_file(config, episode(config, s))
-            for s in failures[:_MOST_SAVED]
+            f"episode-{seed}.yaml": _scenario_file(config, episode(config, seed, make))
+            for seed in failures
         }
         write_files(options.out, files)
         print(f"Saved {len(files)}. Run one again: eacc check {options.out / next(iter(files))}")

@@ -1,4 +1,4 @@
-"""Looks for the episode with the smallest gap, by SciPy's differential evolution."""
+"""Looks for the episode with the smallest gap or time before red, by SciPy's differential evolution."""
 
 from __future__ import annotations
 
@@ -11,32 +11,38 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.parallel import Runner
-from eacc_core.sim.episodes import DIMENSIONS, episode_at
+from eacc_core.sim.episodes import DIMENSIONS, Maker
+from eacc_core.sim.judge import LEAST_GAP
 from eacc_core.sim.loop import simulate
+from eacc_core.sim.road_rules import before_red
 from eacc_core.sim.scenario_files import parse_scenario
 
 #: Episodes in a generation. Few, since most of the dimensions matter little.
 _POPULATION = 40
 #: The least that the optimiser takes.
 _LEAST_POPULATION = 5
+#: Stands in for the margin of an episode with no leader that crosses no line.
+_NO_DANGER = 1e3
 
 
 class Worst(NamedTuple):
-    gap: float
     document: dict[str, Any]
     episodes: int
 
 
-def _episode(config: Config, point: Array) -> dict[str, Any]:
+def _episode(config: Config, make: Maker, point: Array) -> dict[str, Any]:
     """The last share picks the noise, so the search can also keep an unlucky run of frames."""
-    return episode_at(config, point.tolist(), int(point[-1] * 2**30))
+    return make(config, point.tolist(), int(point[-1] * 2**30))
 
 
-def _least_gap(config: Config, point: Array) -> float:
-    return float(simulate(config, parse_scenario(_episode(config, point))).gap.min())
+def _margin(config: Config, make: Maker, point: Array) -> float:
+    run = simulate(config, parse_scenario(_episode(config, make, point)))
+    return min(float(run.gap.min()) - LEAST_GAP, before_red(run), _NO_DANGER)
 
 
-def search(config: Config, episodes: int, run: Runner, progress: Callable[[float], None]) -> Worst:
+def search(
+    config: Config, make: Maker, episodes: int, run: Runner, progress: Callable[[float], None]
+) -> Worst:
     from scipy.optimize import differential_evolution
 
     population = max(min(_POPULATION, episodes), _LEAST_POPULATION)
@@ -50,7 +56,7 @@ def search(config: Config, episodes: int, run: Runner, progress: Callable[[float
         return gaps
 
     found = differential_evolution(
-        functools.partial(_least_gap, config),
+        functools.partial(_margin, config, make),
         [(0.0, 1.0)] * (DIMENSIONS + 1),
         init=random.random((population, DIMENSIONS + 1)),
         maxiter=max(episodes // population - 1, 0),
@@ -62,4 +68,4 @@ def search(config: Config, episodes: int, run: Runner, progress: Callable[[float
         updating="deferred",
         workers=evaluate,
     )
-    return Worst(float(found.fun), _episode(config, found.x) | {"name": "worst-case"}, done)
+    return Worst(_episode(config, make, found.x) | {"name": "worst-case"}, done)

@@ -26,18 +26,22 @@ _LIMIT_COLOURS = {
     "safe_distance": "#f0e442",
     "safety_filter": "#c1121f",
     "hold": GREY,
+    "signal": "#7a0c14",
+    "speed_limit": "#8fd3b6",
 }
 _OTHER_COLOURS = (BLUE, "#7b4fa3", "#8c564b", "#17becf", "#000000", "#a6d854", ORANGE, "#fbb4ae")
 
 
-def panels(labels: Sequence[str], across: str, height: float = 1.9) -> tuple[Figure, Any]:
+def panels(
+    labels: Sequence[str], across: str, height: float = 1.9, linked: bool = True
+) -> tuple[Figure, Any]:
     """A column of axes with these labels, and `across` under the last."""
     from matplotlib.figure import Figure
 
     shares = [_BAND_HEIGHT if label == _BAND else 1.0 for label in labels]
     figure = Figure(figsize=(10, height * sum(shares) + 0.5), constrained_layout=True)
     grid = {"height_ratios": shares}
-    column = figure.subplots(len(labels), sharex=True, squeeze=False, gridspec_kw=grid)[:, 0]
+    column = figure.subplots(len(labels), sharex=linked, squeeze=False, gridspec_kw=grid)[:, 0]
     for axes, label in zip(column, labels, strict=True):
         axes.set_ylabel(label)
         axes.grid(color="#e8ebef")
@@ -89,17 +93,21 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
     labels = ["Speed (m/s)", "Gap (m)", "Battery energy (Wh)", "Force (N)", _BAND, "Step time (ms)"]
     figure, axes = panels(labels[:3] if brief else labels, "Time (s)", 1.6 if brief else 1.9)
     name = run.config.controller
-    axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
+    if run.scenario.traffic:
+        axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
     other, reference = metrics.reference_trip(run, motor)
-    colour = ORANGE if run.scenario.log else GREY
-    if reference and run.scenario.log:
-        axes[0].plot(run.time, reference.speeds, color=colour, lw=1, label=other)
+    colour = ORANGE if other == "driver" else GREY
+    if reference and other == "driver":
+        axes[0].plot(reference.times, reference.speeds, color=colour, lw=1, label=other)
+    if run.scenario.log:
         axes[1].plot(run.time, run.scenario.log.gaps_at(run.time), color=colour, lw=1, label=other)
     axes[0].plot(run.time, run.speed, color=BLUE, label=name)
     legend(axes[0])
     draw_gap(axes[1], run)
     if reference:
-        axes[2].plot(run.time, reference.energy / JOULES_PER_WH, color=colour, lw=1, label=other)
+        axes[2].plot(
+            reference.times, reference.energy / JOULES_PER_WH, color=colour, lw=1, label=other
+        )
     own = metrics.own_trip(run, motor)
     axes[2].plot(run.time, own.energy / JOULES_PER_WH, color=BLUE, label=name)
     legend(axes[2])

@@ -8,6 +8,7 @@ from pathlib import Path
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.report import page, plots, summary
+from eacc_core.report.road_plots import road_figure
 from eacc_core.sim import metrics
 from eacc_core.sim.run import Run
 
@@ -62,6 +63,12 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
             *map(page.paragraph, summary.remarks(figures)),
             page.image(plots.run_figure(first, motor), "Speed, limits, gap, energy and force"),
         ]
+        if street := first.scenario.street:
+            name, other = metrics.reference_trip(first, motor)
+            figure = road_figure(first, street, other if name == "driver" else None)
+            parts.insert(
+                -1, page.image(figure, "Distance against time, and speed against distance")
+            )
         if len(runs) > 1:
             parts.append(page.image(plots.platoon_figure(runs), "Speed and gap of each car"))
         texts = [

@@ -24,6 +24,7 @@ Figures = dict[str, Any]
 def trip_figures(trip: Trip) -> Figures:
     return {
         "distance": trip.distance,
+        "trip_time": trip.duration,
         "energy_wh": trip.energy_wh,
         "energy_wh_per_km": 1000 * trip.energy_wh / trip.distance
         if trip.distance > 1
@@ -48,6 +49,8 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
     notes = [note for vehicle in run.scenario.traffic[:1] for note in vehicle.drive.notes]
     if reference and (fastest := reference.speeds.max()) > run.config.set_speed + 0.5:
         notes.append(f"the {name} reaches {fastest:.1f} m/s; raise set_speed to keep up")
+    if name == "driver" and not run.scenario.log:
+        notes.append("the driver is a model (IDM) who sees each signal's colour alone")
     notes += [str(saving)] if saving else []
     compared = trip_figures(reference) if reference else None
     if compared and (log := run.scenario.log):
@@ -109,6 +112,7 @@ def summary_table(figures: Figures) -> list[list[str]]:
     other, rows = figures[name] or {}, [["", figures["controller"], name]]
     for label, key, digits in (
         ("Distance (m)", "distance", 0),
+        ("Trip time (s)", "trip_time", 1),
         ("Battery energy (Wh)", "energy_wh", 1),
         ("Consumption (Wh/km)", "energy_wh_per_km", 1),
         ("RMS jerk (m/s³)", "rms_jerk", 3),

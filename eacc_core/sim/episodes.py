@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,7 +61,7 @@ class Draws:
         return options[min(int(next(self._shares) * len(options)), len(options) - 1)]
 
 
-def _car(config: Config, draw: Draws) -> _Values:
+def drawn_car(config: Config, draw: Draws) -> _Values:
     """The configured car, or one with a slower actuator that the controller is told of."""
     car, safety = config.vehicle, config.safety
     rate = draw.perhaps(0.3, 4, 20) * car.mass
@@ -81,7 +81,7 @@ def _car(config: Config, draw: Draws) -> _Values:
     }
 
 
-def _sensor(config: Config, draw: Draws) -> _Values:
+def drawn_sensor(config: Config, draw: Draws) -> _Values:
     """Errors that add up to what the controller allows for, which may be more than configured."""
     safety, noisy = config.safety, draw.chance(0.7)
     share = max(safety.gap_error_share, draw.perhaps(0.4, 0, 0.08))
@@ -177,7 +177,7 @@ def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
     fastest = math.sqrt(0.8 * (car.max_force - road_load(car, 0.0)) / max(car.drag, 1e-9))
     settings: _Values = {"set_speed": draw.between(5, min(36, fastest)), "sim.seed": seed % 2**31}
     speed = draw.between(0, settings["set_speed"])
-    settings |= _car(config, draw) | _sensor(config, draw) | _radio(draw)
+    settings |= drawn_car(config, draw) | drawn_sensor(config, draw) | _radio(draw)
     leader = _leader(config.updated(settings), draw, speed)
     failures = _failures(draw)
     if any("sensor.enabled" in event["set"] for event in failures):
@@ -194,6 +194,10 @@ def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
     }
 
 
-def episode(config: Config, seed: int) -> _Values:
+#: Makes a scenario's document from a config, a point and a seed.
+Maker = Callable[[Config, Iterable[float], int], _Values]
+
+
+def episode(config: Config, seed: int, make: Maker = episode_at) -> _Values:
     """A random one. The same config and seed give the same."""
-    return episode_at(config, np.random.default_rng(seed).random(DIMENSIONS), seed)
+    return make(config, np.random.default_rng(seed).random(DIMENSIONS), seed)
