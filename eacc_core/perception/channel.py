@@ -42,6 +42,7 @@ class Channel:
         #: The last frame of any kind, and the stamp of the last that was believed.
         self.heard, self._heard_position, self._believed = report.stamp, position, report.stamp
         self._cadence, self._delay, self._period = now - report.stamp + period, 0.0, period
+        self._own_position = -math.inf
         self._looked, self._last_object, self._bad_frames = now, report.stamp, 0
         # Nothing speaks against the first frame, so it is believed at once, and for a full run.
         frame = _frame(report, position)
@@ -138,7 +139,7 @@ class Channel:
         old = self._track
         if old and not self.vanished and old.seen_for >= _ESTABLISHED:
             last = old.estimate(self.heard)
-            if last.speed < _STANDING and old.last.gap < _CLOSE:
+            if last.speed < _STANDING and last.position - self._own_position < _CLOSE:
                 self.vanished = old
         self._track, self._successor, self._bad_frames = new, None, 0
         self._believed = new.last.stamp if new else self.heard
@@ -164,6 +165,7 @@ class Channel:
 
     def look(self, now: float, position: float, safety: SafetySettings) -> bool:
         """Return whether the source is fresh, for a car whose odometer reads `position`."""
+        self._own_position = position
         if self.vanished and self.vanished.last.position < position:
             self.vanished = None
         timeout = max(_STALE_FACTOR * self._cadence + _STALE_SLACK, _STALE_SOONEST)
