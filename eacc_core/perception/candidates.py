@@ -10,7 +10,7 @@ _EVIDENCE = 0.245
 #: No frame stands for more than this, so it takes two at 5 Hz, three at 10 Hz and five at 20 Hz.
 _LONGEST_FRAME = 0.125
 #: Real vehicles are missed far more often than ghosts repeat, so a miss counts this much less.
-_MISS_WEIGHT = 0.3
+_MISS_WEIGHT = 0.15
 #: Room for a real vehicle among a few false frames.
 _MOST = 4
 
@@ -37,9 +37,15 @@ class Candidates:
             return shown
         return None
 
-    def _match(self, frame: Frame) -> Track:
-        for track in self._evidence:
-            if frame.stamp > track.last.stamp and track.fits(frame):
+    def remember(self, track: Track) -> None:
+        """One frame that is not odd brings back a track that was just let go, with its age."""
+        self._evidence[track] = 2 * _EVIDENCE
+
+    def _match(self, frame: Frame) -> Track | None:
+        for track, evidence in self._evidence.items():
+            if frame.stamp > track.latest and track.fits(frame):
+                if evidence >= _EVIDENCE or track.seen_for > _EVIDENCE / _MISS_WEIGHT:
+                    return track if track.take(frame) else None
                 # A candidate has no acceleration yet, so nothing is odd for it.
                 track.update(frame, learn=False)
                 return track

@@ -12,7 +12,7 @@ from eacc_core.perception.candidates import Candidates
 from eacc_core.perception.reach import Reach
 from eacc_core.perception.scene import Threat
 from eacc_core.perception.source_errors import SourceErrors
-from eacc_core.perception.vehicle_track import LONGEST_ABSENCE, Frame, Track
+from eacc_core.perception.vehicle_track import LONGEST_ABSENCE, LONGEST_JUMP, Frame, Track
 from eacc_core.settings import SafetySettings
 from eacc_core.signals import LeaderReport
 
@@ -57,6 +57,14 @@ class Channel:
     def tracks(self) -> list[Track]:
         return [track for track in (self._track, self.vanished) if track]
 
+    @property
+    def target(self) -> Track:
+        """The track to follow. A successor need not wait for that if it would stop the sooner."""
+        nearest, successor = min(self.tracks, key=lambda one: one.last.position), self._successor
+        if successor is None or nearest is not self._track or _is_twin(successor, nearest):
+            return nearest
+        return min(nearest, successor, key=lambda one: _stopping_place(one, successor.last.stamp))
+
     def add(
         self, report: LeaderReport, position: float, now: float, safety: SafetySettings
     ) -> None:
@@ -79,6 +87,7 @@ class Channel:
         if track and self._overdue(track, safety):
             if not self._successor:
                 self.reach.lost(track.last.gap)
+                self._candidates.remember(track)
             self._replace(self._successor)
         if frame is None and self._track is None:
             self._believed, self._bad_frames = report.stamp, 0
@@ -126,9 +135,8 @@ class Channel:
         if abs(track.last.speed) < _STANDING:
             patience = LONGEST_ABSENCE
         # A track needs no more evidence against it than it had for it.
-        return min(
-            patience, LONGEST_ABSENCE, math.inf if track is self._founder else track.seen_for
-        )
+        credit = (safety.false_run + _JITTER) * (track is self._founder and not self._successor)
+        return min(patience, LONGEST_ABSENCE, track.seen_for + credit)
 
     def _overdue(self, track: Track, safety: SafetySettings) -> bool:
         """Only an unbroken run of clear frames says that the road is clear."""
@@ -149,11 +157,12 @@ class Channel:
             self.vanished = None
 
     def _account_for_vanished(self) -> None:
-        """It is back, or another vehicle has come through its place."""
+        """It is back, or drives off as seen by another point, or another has come through."""
         vanished, track = self.vanished, self._track
-        if vanished and track and track.first.stamp > vanished.last.stamp:
-            spot = vanished.last._replace(position=track.last.position)
-            if vanished.is_at(spot):
+        if vanished and track and track.seen_for >= _ESTABLISHED:
+            back = vanished.is_at(vanished.last._replace(position=track.last.position))
+            beyond = track.first.position - vanished.last.position
+            if back or (0 <= beyond <= LONGEST_JUMP and track.last.speed > _STANDING):
                 self.vanished = None
 
     def release(self) -> None:
@@ -206,12 +215,14 @@ def _is_twin(new: Track, old: Track) -> bool:
 
 
 def _displaces(new: Track, old: Track) -> bool:
-    """Whether `new` is the nearer, or would stop the sooner."""
-    if _is_twin(new, old):
-        return False
-    ours, theirs = new.estimate(new.last.stamp), old.estimate(new.last.stamp)
-    further = ours.position - theirs.position
-    return min(further, further + (ours.speed**2 - theirs.speed**2) / (2 * _ORDINARY_BRAKING)) < 0
+    """A nearer vehicle hides the old one, so its frames say nothing more of that."""
+    nearer = new.last.position < old.estimate(new.last.stamp).position
+    return nearer and not _is_twin(new, old)
+
+
+def _stopping_place(track: Track, time: float) -> float:
+    position, speed, _ = track.estimate(time)
+    return position + speed * speed / (2 * _ORDINARY_BRAKING)
 
 
 def _has_left(vanished: Track, frame: Frame) -> bool:

@@ -136,7 +136,7 @@ class LeaderTracker:
         return groups
 
     def _sighting(self, channel: Channel, now: float) -> _Sighting:
-        track = min(channel.tracks, key=lambda track: track.last.position)
+        track = channel.target
         doubt = channel.errors.shortfall(track.last.gap)
         return _Sighting(channel, track, track.estimate(now), doubt)
 

@@ -19,7 +19,9 @@ _ORDINARY_CHANGE = 4.0
 _GATE, _SPEED_SLACK = 5.0, 0.15
 #: The reported point may move along one vehicle by this, in m, and this share of the gap, up to
 #: about a car's length.
-_JUMP, _JUMP_SHARE, _LONGEST_JUMP = 1.0, 0.15, 4.5
+_JUMP, _JUMP_SHARE, LONGEST_JUMP = 1.0, 0.15, 4.5
+#: A vehicle that is seen at rest twice may have crept at this speed in between, in m/s.
+_CREEPING = 0.5
 #: After this long unseen, in s, a vehicle could be anywhere.
 LONGEST_ABSENCE = 3.0
 #: Variance a second of the speed and of the acceleration, in ordinary driving.
@@ -72,27 +74,26 @@ class Track:
     def is_at(self, frame: Frame, jumping: bool = True) -> bool:
         """Whether this vehicle could be where `frame` says, if need be by `jumping` along it."""
         last, elapsed = self.last, frame.stamp - self.last.stamp
-        mean = (last.speed + frame.speed) / 2 - self._slip.speed
         # It may have changed speed and back again in between, but not from rest to rest.
-        swerve = min(HARDEST_BRAKING / 4 * elapsed, abs(last.speed) + abs(frame.speed) + 0.5)
-        noise = self._errors.gap.deviation * range_scale(last.gap)
-        noise += self._errors.wander(last.gap) * min(elapsed, 1.0)
-        slack = (
-            min(_JUMP + jumping * _JUMP_SHARE * last.gap, _LONGEST_JUMP)
-            + _GATE * noise
-            + swerve * elapsed
-        )
-        return abs(frame.position - last.position - mean * elapsed) <= slack
+        swerve = min(HARDEST_BRAKING / 4 * elapsed, abs(last.speed) + abs(frame.speed) + _CREEPING)
+        return self._misplaced(last, frame, jumping) <= swerve * elapsed
+
+    def _misplaced(self, before: Frame, frame: Frame, jumping: bool = True) -> float:
+        """By how many metres the two places differ from what their speeds and errors explain."""
+        elapsed, mean = frame.stamp - before.stamp, (before.speed + frame.speed) / 2
+        noise = self._errors.gap.deviation * range_scale(before.gap)
+        noise += self._errors.wander(before.gap) * min(elapsed, 1.0)
+        slack = min(_JUMP + jumping * _JUMP_SHARE * before.gap, LONGEST_JUMP) + _GATE * noise
+        return abs(frame.position - before.position - (mean - self._slip.speed) * elapsed) - slack
+
+    def _reachable(self, change: float, elapsed: float) -> bool:
+        slack = self._speed_slack
+        return -HARDEST_BRAKING * elapsed - slack <= change <= _BRISKEST * elapsed + slack
 
     def fits(self, frame: Frame) -> bool:
         """Whether `frame` can be of this vehicle. Ids flicker, so only the motion counts."""
         elapsed, change = frame.stamp - self.last.stamp, frame.speed - self._speed.value
-        slack = self._speed_slack
-        return (
-            elapsed <= LONGEST_ABSENCE
-            and -HARDEST_BRAKING * elapsed - slack <= change <= _BRISKEST * elapsed + slack
-            and self.is_at(frame)
-        )
+        return elapsed <= LONGEST_ABSENCE and self._reachable(change, elapsed) and self.is_at(frame)
 
     @property
     def _speed_slack(self) -> float:
@@ -103,8 +104,8 @@ class Track:
         elapsed, odd = frame.stamp - self.last.stamp, self._odd
         surprise = self._surprise(frame)
         ordinary = _ORDINARY_CHANGE * min(elapsed, self._errors.interval) + self._speed_slack
-        if abs(surprise) > ordinary:
-            if not (odd and self._surprise(odd) * surprise > 0):
+        if abs(surprise) > ordinary or self._misplaced(self.last, frame) > 0:
+            if not (odd and self._bears_out(odd, frame)):
                 self._odd = frame
                 return False
             # Only the two frames tell hard braking from a step, as to a car in the same place.
@@ -115,6 +116,10 @@ class Track:
         self._odd = None
         self.update(frame)
         return True
+
+    def _bears_out(self, odd: Frame, frame: Frame) -> bool:
+        reachable = self._reachable(frame.speed - odd.speed, frame.stamp - odd.stamp)
+        return reachable and self._misplaced(odd, frame) <= 0
 
     def doubt(self) -> None:
         """A frame did not fit, so an odd one before it was the start of a glitch."""

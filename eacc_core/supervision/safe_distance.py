@@ -13,6 +13,9 @@ _SPARE_ACCELERATION = 0.2
 _SPARE_TIME = 0.03
 #: And this many standard deviations of the noise on the leader's speed.
 _SPARE_NOISE = 2.0
+#: A leader that leaves the lane looks like a run of false frames at first. So that this needs no
+#: hard braking, the car also makes room for this share of a full run, at this rate in m/s².
+_RESERVE_SHARE, _RESERVE_DECELERATION = 0.85, 0.15
 
 
 def safe_distance(context: Context) -> Bound | None:
@@ -29,4 +32,10 @@ def safe_distance(context: Context) -> Bound | None:
     opening = speed * (1 + min(leader.acceleration, 0.0) / braking) - car.speed
     # Doubt of the car's own speed costs distance, but does not use it up.
     opening += scene.motion.doubt
-    return Bound("safe_distance", (opening + margin / _APPROACH_TIME) / car.stopping_time)
+    # A leader that shares its plan is followed to the window's edge, for energy.
+    run = 0.0 if leader.plan else _RESERVE_SHARE * context.config.safety.false_run
+    reserve = leader.speed * max(run - seen, 0.0)
+    needed, wanted = (
+        (opening + left / _APPROACH_TIME) / car.stopping_time for left in (margin, margin - reserve)
+    )
+    return Bound("safe_distance", min(needed, max(wanted, -_RESERVE_DECELERATION)))

@@ -128,3 +128,26 @@ def test_actuator_model_agrees_with_the_plant():
 def test_faults_that_drivers_report_on_a_plant_that_is_not_ours(data, case):
     cases = runpy.run_path(str(data.parent / "cases" / "sensors.py"))
     assert cases["judge"]({case: cases[case]}) == []
+
+
+def test_a_glimpse_of_a_vanished_vehicle_does_not_end_the_hold():
+    def seen(time, *true):
+        return true if time < 2 or 6 < time < 6.4 else CLEAR
+
+    assert follow(lambda _: 0.0, 2.8, 15, seen)[1].max() == 0
+
+
+def test_a_vehicle_that_is_seen_by_another_point_is_followed_when_it_leaves():
+    def leader(time):
+        return float(np.interp(time, [8, 12], [0, 5]))
+
+    times, speeds, *_ = follow(leader, 3, 15, during(2, 99, lambda gap, speed: (gap + 3, speed)))
+    assert speeds[times < 8].max() == 0
+    assert speeds[-1] > 2
+
+
+def test_an_obstacle_that_is_seen_in_short_bursts_is_not_forgotten_between_them():
+    def seen(time, gap, speed):
+        return (gap, speed) if gap < 150 and time % 0.9 < 0.29 else CLEAR
+
+    assert follow(lambda _: 0.0, 180, 20, seen, speed=25.0, set_speed=25)[2].min() > 2
