@@ -97,9 +97,8 @@ def _search(config: Config, make: Maker, options: argparse.Namespace) -> bool:
     gap, time = _margins(config, worst.document)
     found = ["a collision" if gap <= 0 else f"a smallest gap of {gap:.2f} m"] * math.isfinite(gap)
     found += ["a red run" if time < 0 else f"{time:.2f} s left before red"] * math.isfinite(time)
-    print(
-        f"A search of {worst.episodes} episodes with {config.controller} found {' and '.join(found) or 'no danger'}."
-    )
+    result = " and ".join(found) or "no danger"
+    print(f"A search of {worst.episodes} episodes with {config.controller} found {result}.")
     print(f"Run it again: eacc check {options.out / _WORST}")
     return gap >= LEAST_GAP and time >= 0
 
@@ -121,9 +120,7 @@ def _sample(config: Config, make: Maker, options: argparse.Namespace) -> bool:
         f"Smallest gap: {gaps[0]:.2f} m (seed {results[0][2]})."
     )
     if options.roads:
-        print(
-            f"{sum(time < 0 for time in times)} red runs. Least time before red: {min(times):.2f} s."
-        )
+        print(f"{sum(time < 0 for time in times)} red runs. Least time to red: {min(times):.2f} s.")
     failures = [seed for gap, time, seed in results if gap < LEAST_GAP or time < 0][:_MOST_SAVED]
     if failures:
         files = {

@@ -1,4 +1,4 @@
-"""Looks for the episode with the smallest gap or time before red, by SciPy's differential evolution."""
+"""Looks for the smallest gap, or time before red, by SciPy's differential evolution."""
 
 from __future__ import annotations
 

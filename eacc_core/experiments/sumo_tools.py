@@ -40,10 +40,31 @@ def run_tool(name: str, *arguments: object) -> str:
 
 
 @contextlib.contextmanager
-def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterator[Any]:
-    """Yield libsumo, started on these XML elements. A process can run one at a time."""
+def started(*options: object) -> Iterator[Any]:
+    """Yield libsumo, started with these options. A process can run one at a time."""
     with contextlib.redirect_stdout(io.StringIO()):
         libsumo = require("libsumo", "SUMO", PACKAGES)
+    quiet = ("--no-step-log", "--no-warnings", "-X", "never", "--xml-validation.routes", "never")
+    fixed = (
+        "--step-method.ballistic",
+        "--collision.mingap-factor",
+        0,
+        "--collision.action",
+        "warn",
+    )
+    try:
+        libsumo.start(list(map(str, ("sumo", *quiet, *fixed, *options))))
+        try:
+            yield libsumo
+        finally:
+            libsumo.close()
+    except (libsumo.TraCIException, libsumo.FatalTraCIError) as error:
+        raise InputError(f"SUMO failed: {error}") from None
+
+
+@contextlib.contextmanager
+def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterator[Any]:
+    """The same, on these XML elements."""
     with tempfile.TemporaryDirectory() as scratch:
         files = {tag: Path(scratch, f"{tag}.xml") for tag in ("nodes", "edges", "routes", "net")}
         for tag, content in (("nodes", nodes), ("edges", edges), ("routes", routes)):
@@ -51,27 +72,8 @@ def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterato
         net, traffic = files["net"], files["routes"]
         sources = ("-n", files["nodes"], "-e", files["edges"])
         run_tool("netconvert", *sources, "-o", net, "-X", "never", "--no-internal-links")
-        quiet = (
-            "--no-step-log",
-            "--no-warnings",
-            "-X",
-            "never",
-            "--xml-validation.routes",
-            "never",
-        )
-        fixed = (
-            "--step-method.ballistic",
-            "--time-to-teleport",
-            -1,
-            "--collision.mingap-factor",
-            0,
-        )
-        arguments = ("sumo", "-n", net, "-r", traffic, "--collision.action", "warn", *quiet, *fixed)
-        libsumo.start(list(map(str, (*arguments, *options))))
-        try:
+        with started("-n", net, "-r", traffic, "--time-to-teleport", -1, *options) as libsumo:
             yield libsumo
-        finally:
-            libsumo.close()
 
 
 def vehicle_type(name: str, config: Config, model: str, time_gap: float) -> str:

@@ -9,13 +9,10 @@ from typing import Any
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.controller import CruiseController
 from eacc_core.experiments import sumo_tools
+from eacc_core.experiments.sumo_car import SumoCar, sensor_report
 from eacc_core.io.motors import load_powertrain
-from eacc_core.perception.leader_fusion import VANISHED
-from eacc_core.signals import EgoState, LeaderReport, Mode
 from eacc_core.sim import metrics
-from eacc_core.sim.plant import Plant
 from eacc_core.sim.trip import Trip, driven_trip
 
 _STEP = 0.1
@@ -29,8 +26,6 @@ PEERS = {"ACC": 1.2, "IDM": 1.5}
 #: Others change lanes in front of a car by its model's safe gap. Ours has SUMO's default model for
 #: that, since the gap of SUMO's ACC is one that no car with a lagging actuator can stop in.
 _OURS = "Krauss", 1.2
-#: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
-_DRIVER_PATIENCE = 1.0
 _EGO = "ego"
 
 
@@ -102,21 +97,11 @@ class _Jams:
             self._sumo.vehicle.setSpeed(name, 0)
 
 
-def _report(sumo: Any, config: Config, time: float) -> LeaderReport:
-    name, distance = sumo.vehicle.getLeader(_EGO, config.sensor.range) or ("", math.inf)
-    # SUMO measures from the end of the car's own minimum gap.
-    gap = distance + config.gap.standstill
-    if not name or gap > config.sensor.range:
-        return LeaderReport(time, "sensor", math.inf)
-    return LeaderReport(time, "sensor", gap, [sumo.vehicle.getSpeed(name)], vehicle_id=name)
-
-
 def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome:
     """The car keeps the middle lane. Unless a `peer` drives, no safety check of SUMO's acts."""
-    ours, taps, waited = not peer, 0, 0.0
-    controller, plant = CruiseController(config), Plant(config, 0.0, 0.0)
+    ours, car = not peer, SumoCar(config, 0.0)
     every = max(round(config.time_step / _STEP), 1)
-    samples, emergencies, force, names = [], 0, plant.force, [""]
+    samples, names = [], [""]
     options = ("--step-length", _STEP, "--seed", config.sim.seed)
     with sumo_tools.simulation(*_network(), _routes(config, duration, peer), *options) as sumo:
         sumo.simulationStep()
@@ -127,19 +112,13 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
         for step in range(round(duration / _STEP) + 1):
             time, speed = step * _STEP, sumo.vehicle.getSpeed(_EGO)
             if step % every == 0:
-                report = _report(sumo, config, time)
+                report = sensor_report(sumo, _EGO, config.sensor.range, time)
                 samples.append((time, speed, report.gap))
                 names += [report.vehicle_id] * (report.vehicle_id not in ("", names[-1]))
                 if ours:
-                    tap = waited >= _DRIVER_PATIENCE
-                    command = controller.step(time, EgoState(time, speed, overridden=tap), [report])
-                    taps += tap
-                    waited = (waited + every * _STEP) * (VANISHED in command.status.problems)
-                    force = command.force
-                    emergencies += command.mode is Mode.EMERGENCY
+                    car.decide(report)
             if ours:
-                plant.advance(config, force, _STEP, 0.0, 0.0)
-                sumo.vehicle.setSpeed(_EGO, max(plant.speed, 0.0))
+                sumo.vehicle.setSpeed(_EGO, car.advance(_STEP))
             jams.update(time)
             sumo.simulationStep()
         collisions = int(sumo.simulation.getParameter("", "stats.safety.collisions"))
@@ -150,8 +129,8 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
         driven_trip(config, load_powertrain(config.motor), times, speeds),
         collisions,
         len(names) - 1,
-        emergencies,
-        taps,
+        car.emergency_steps,
+        car.taps,
         float(gaps.min()),
         metrics.median_time_gap(speeds, gaps),
     )

@@ -31,6 +31,8 @@ _STOP_SPEED = 3.0
 _ACCELERATION, _GLIDE_RATE = 1.4, 0.5
 #: Until green is seen it must be able to stop at this rate, in m/s², after this time, in s.
 _READY_BRAKING, _READY_TIME = 2.2, 0.5
+#: A signal that would need this much braking, in m/s², is past planning: the limit decides.
+_TOO_LATE = 3.2
 #: It aims to cross this long before yellow, in s. At full speed it does not give up a green that
 #: it misses by this little, since it could not stop for that yellow in comfort anyway.
 _CLOSING_MARGIN, _NEAR_MISS = 1.0, 1.5
@@ -60,7 +62,7 @@ class Route:
 
     def course(self, situation: Situation, road: Road, speeds: Array) -> Course:
         """`speeds` are a guess, for each cell."""
-        signals, stop = _ahead(road)
+        signals, stop = _ahead(road, situation.speed)
         places = np.add.accumulate(speeds * CELLS)
         fastest = self._ceiling(road, stop, np.append(0.0, places))
         limits = np.minimum(
@@ -146,12 +148,13 @@ class Route:
         )
 
 
-def _ahead(road: Road) -> tuple[list[Line], float]:
+def _ahead(road: Road, speed: float) -> tuple[list[Line], float]:
     """The signals to plan for, and the distance of the stop that ends them."""
     signals: list[Line] = []
+    too_near = speed * (_READY_TIME + speed / (2 * _TOO_LATE))
     for line in road.lines:
         if line.colour in ("green", "yellow", "red"):
-            signals += [line] * (line.distance > 0 and len(signals) < _SIGNALS)
+            signals += [line] * (line.distance > too_near and len(signals) < _SIGNALS)
         elif line.distance > 0 and (line.colour == "stop" or line.distance < _BLIND_STOP):
             return signals, line.distance
     return signals, math.inf

@@ -49,7 +49,7 @@ def _rows(outcomes: Sequence[Outcome]) -> list[Figures]:
     return rows
 
 
-def _saving(ours: Sequence[Figures], theirs: Sequence[Figures]) -> Figures:
+def saving(ours: Sequence[Figures], theirs: Sequence[Figures]) -> Figures:
     def ratio(key: str) -> float:
         total = sum(row[key] for row in theirs)
         return sum(row[key] for row in ours) / total if total > 0 else math.nan
@@ -69,7 +69,7 @@ def figures(outcomes: Sequence[Outcome]) -> Figures:
     ours, *peers = zip(*trips, strict=True)
     return {
         "runs": [row for rows in trips for row in rows],
-        "savings": [_saving(ours, theirs) for theirs in peers],
+        "savings": [saving(ours, theirs) for theirs in peers],
     }
 
 
@@ -79,13 +79,15 @@ def as_lines(figures: Figures) -> str:
         for row in figures["runs"]
     ]
     lines = [as_text([["Driver", *(title for title, _ in _COLUMNS.values())], *body]), _METHOD]
-    for saving in figures["savings"]:
-        percent, longer = saving["saving_percent"], saving["longer_trip_percent"]
-        if math.isfinite(percent):
-            text = f"saved {percent:.1f}%, after correcting for {longer:+.1f}% of trip time"
-        elif abs(longer) > 100 * GREATEST_MISMATCH:
-            text = f"no saving is given, since {mismatch_reason(-longer / 100)}"
-        else:
-            text = "no saving is given, since the trip is too short"
-        lines.append(f"Against {saving['against']}: {text}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *map(saving_line, figures["savings"])])
+
+
+def saving_line(saved: Figures) -> str:
+    percent, longer = saved["saving_percent"], saved["longer_trip_percent"]
+    if math.isfinite(percent):
+        text = f"saved {percent:.1f}%, after correcting for {longer:+.1f}% of trip time"
+    elif abs(longer) > 100 * GREATEST_MISMATCH:
+        text = f"no saving is given, since {mismatch_reason(-longer / 100)}"
+    else:
+        text = "no saving is given, since the trip is too short"
+    return f"Against {saved['against']}: {text}."
