@@ -51,8 +51,10 @@ def _drive(options: argparse.Namespace) -> tuple[Config, Scenario]:
         scenario = one_scenario(name)
         config = shared.load_config(options, scenario.defaults)
         refuse_baseline(config)
-        duration = min(config.sim.duration or scenario.duration, scenario.duration)
-        return config, dataclasses.replace(scenario, duration=duration)
+        if 0 < config.sim.duration < scenario.duration:
+            # What it expects of the whole drive says nothing of a part.
+            scenario = dataclasses.replace(scenario, duration=config.sim.duration, expect={})
+        return config, scenario
     drive = load_drive(config)
     if isinstance(drive, RadarLog):
         config, drive = shared.keeping_up(config, options, drive)

@@ -10,6 +10,7 @@ leaves room to coast when the leader slows. Braking wastes far more than catchin
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass
@@ -33,11 +34,12 @@ from eacc_core.planning.eco_program import (
     SPEED,
     Program,
     Rows,
+    Shape,
 )
 from eacc_core.planning.energy_fit import EnergyFit
 from eacc_core.planning.protocol import Plan, PlanningError, Situation
 from eacc_core.planning.qp import UNBOUNDED
-from eacc_core.planning.route import Course, Route
+from eacc_core.planning.route import Course, Route, is_town
 
 #: The leader returns to its mean speed in this share of its persistence, from above.
 _RETURN_FROM_ABOVE = 0.85
@@ -83,7 +85,6 @@ class EcoPlanner:
         self.steps = math.ceil(ENDS[-1] / config.time_step)
         self._samples = config.time_step * np.arange(self.steps + 1)
         window = config.gap
-        self._far = eco_program.gap_rows(window.max_time)
         self._strongest = acceleration_bounds(config)[1]
 
         # The tube: a disturbance builds up only until feedback removes it.
@@ -92,16 +93,17 @@ class EcoPlanner:
         self._speed_limit = config.set_speed - faster * acting
         self._least = window.standstill + envelope.allowances(config).gap_margin
         self._least += faster * acting * (acting / 2 + window.min_time)
-        self._far_tube = -slower * acting * (acting / 2 + window.max_time)
+        self._slowed, self._acting = -slower * acting, acting
         build = functools.partial(eco_program.build, config, self._fit)
-        self._program = functools.lru_cache(maxsize=48)(build)
+        self._program = functools.lru_cache(maxsize=96)(build)
         self._route = Route(config, self._fit)
         self._last: tuple[float, Array, Array] | None = None
 
     def plan(self, situation: Situation) -> Plan:
         size, speed, alone = len(CELLS), situation.speed, math.isinf(situation.gap)
         known = None if alone else int(MIDDLES.searchsorted(situation.preview))
-        program = self._program(known, eco_program.speed_band(speed), situation.road is not None)
+        road, band = situation.road, eco_program.speed_band(speed)
+        program = self._program(Shape(band, known, road is not None, bool(road and is_town(road))))
         guess = self._guess(situation)
         course = self._course(situation, guess)
         ceiling = envelope.speed_ceiling(speed, np.minimum(self._speed_limit, course.fastest), ENDS)
@@ -162,11 +164,15 @@ class EcoPlanner:
         if situation.relief is not None:
             near -= self._at_ends(situation.relief)
 
-        aim = window.standstill + window.max_time * speed - gaps
-        aim -= envelope.out_of_sight(config, situation, leader_speeds, ENDS)
-        far = aim + np.maximum(envelope.resting_allowance(config, guess.speeds), -self._far_tube)
+        aim = window.standstill + program.max_time * speed - gaps
+        aim -= envelope.out_of_sight(config, program.max_time, situation, leader_speeds, ENDS)
+        tube = self._slowed * (self._acting / 2 + program.max_time)
+        far = aim + np.maximum(envelope.resting_allowance(program.max_time, guess.speeds), -tube)
+        if situation.road:
+            # The road says how fast to go, so a new leader needs no allowance of its own.
+            situation = dataclasses.replace(situation, catch_up=math.inf)
         fastest = envelope.catch_up_speeds(situation, leader_speeds, ceiling, ENDS, self._strongest)
-        reachable = self._far @ (np.diff(fastest, prepend=speed) / CELLS)
+        reachable = program.far @ (np.diff(fastest, prepend=speed) / CELLS)
         if math.isfinite(situation.catch_up) or situation.road:
             aim = np.maximum(aim, reachable)
 
@@ -208,7 +214,7 @@ class EcoPlanner:
         # The speed left at the end is also worth the losses of gaining it.
         motion += CELLS * (drive - drive[-1] + 2 * fit.square[cell] * force)
         motion -= 2 * program.square * guess.accelerations
-        motion += 2 * (program.room * beyond) @ self._far
+        motion += 2 * (program.room * beyond) @ program.far
         motion[0] -= 2 * program.jerk[0] * situation.acceleration
         waste = np.maximum(CELLS * (guess.speeds - brake), 0.0)[:EARLY]
         return np.concatenate([motion, CELLS * (drive + brake), waste, np.zeros(len(CELLS))])

@@ -52,12 +52,24 @@ _NEAR_SLACK, _CLEAR_SLACK = 0.15, 5.0
 #: or a metre beyond the maximum gap. With no preview, a narrow window is too small to absorb the
 #: leader's changes: at these widths in s, the unit grows by what the car covers in these times.
 _FAR_SLACK_TIME = (2.0, 5.0), (3.0, 0.0)
+#: In town the window is at most this wide, in s. A longer gap loses greens, for those behind too.
+_TOWN_WINDOW = 0.8
 #: Curvature beyond the road load's own, which keeps successive plans from overshooting,
 _DAMPING = 3.0
 #: and the least of it, for a crawl, in 1/s.
 _LEAST_CURVATURE = 0.01
 #: These only keep the Hessian positive definite.
 _BRAKE_WEIGHT, _WASTE_WEIGHT = 0.05, 0.5
+
+
+class Shape(NamedTuple):
+    """What the matrices depend on."""
+
+    band: int
+    #: The cells that the leader's plan covers, or `None` with no leader.
+    known_cells: int | None
+    road: bool
+    town: bool
 
 
 class Rows(NamedTuple):
@@ -76,10 +88,12 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """A QP, and the weights and the speed that it was built with."""
+    """A QP, and what it was built with: a speed, the maximum gap and its rows, and weights."""
 
     qp: QuadraticProgram
     speed: float
+    max_time: float
+    far: Array
     square: Array
     curvature: Array
     room: Array
@@ -95,23 +109,21 @@ def gap_rows(time_gap: float) -> Array:
     return -TRAVEL - time_gap * SPEED
 
 
-def build(
-    config: Config, fit: EnergyFit, known_cells: int | None, band: int, road: bool
-) -> Program:
-    """For a leader whose plan covers `known_cells`, or for none."""
-    followed, known_cells = (
-        known_cells is not None,
-        len(CELLS) if known_cells is None else known_cells,
+def build(config: Config, fit: EnergyFit, shape: Shape) -> Program:
+    size, window, speed = len(CELLS), config.gap, _BAND_RATIO**shape.band
+    max_time = (
+        min(window.max_time, window.min_time + _TOWN_WINDOW) if shape.town else window.max_time
     )
-    size, window, speed = len(CELLS), config.gap, _BAND_RATIO**band
-    here, far = fit.at(np.array([speed]))[0], gap_rows(window.max_time)
-    blind = 0.0 if known_cells else (speed / _BLIND_SPEED) ** 2
+    here, far = fit.at(np.array([speed]))[0], gap_rows(max_time)
+    known_cells = len(CELLS) if shape.known_cells is None else shape.known_cells
+    absorbing = not (known_cells or shape.town)
+    blind = absorbing * (speed / _BLIND_SPEED) ** 2
     square = CELLS * fit.square[here]
     curvature = CELLS * _DAMPING * (fit.steady_curvature[here] + _LEAST_CURVATURE)
-    width = (window.max_time - window.min_time) * (speed + _SLOWEST_BAND)
+    width = (max_time - window.min_time) * (speed + _SLOWEST_BAND)
     doubt = -np.expm1(-np.maximum(ENDS - NODES[known_cells], 0.0) / _DOUBT_TIME)
     room = CELLS * _ROOM_WEIGHT * (1 + _BLIND_ROOM * blind) * doubt / width**2
-    room[-1] += followed * _FINAL_ROOM_WEIGHT / width**2
+    room[-1] += (shape.known_cells is not None) * _FINAL_ROOM_WEIGHT / width**2
     spacing = np.diff(MIDDLES, prepend=MIDDLES[0] - config.time_step)
     jerk = _JERK_WEIGHT * (1 + _BLIND_JERK * blind) / spacing
     change = np.eye(size) - np.eye(size, k=-1)
@@ -123,16 +135,16 @@ def build(
     )
     slack = _SLACK_WEIGHT * CELLS / (1 + ENDS) ** 2
     others = np.concatenate([_BRAKE_WEIGHT * CELLS, _WASTE_WEIGHT * CELLS[:EARLY], slack])
-    give = 0.0 if known_cells else np.interp(window.max_time - window.min_time, *_FAR_SLACK_TIME)
-    rows = _rows(config, speed, 1 + float(give) * speed, road)
+    give = absorbing * np.interp(max_time - window.min_time, *_FAR_SLACK_TIME)
+    rows = _rows(config, speed, far, 1 + float(give) * speed, shape.road)
     hessian = scipy.linalg.block_diag(motion, np.diag(others))
     program = quadratic_program(config.solver, hessian, np.vstack(rows))
     program.lower[:size], program.upper[:size] = acceleration_bounds(config)
     program.lower[size : 2 * size + EARLY] = 0.0
-    return Program(program, speed, square, curvature, room, jerk)
+    return Program(program, speed, max_time, far, square, curvature, room, jerk)
 
 
-def _rows(config: Config, speed: float, far_slack: float, road: bool) -> Rows:
+def _rows(config: Config, speed: float, far: Array, far_slack: float, road: bool) -> Rows:
     same = np.eye(len(CELLS))
 
     def block(motion: Array, brake: float = 0.0, waste: float = 0.0, slack: float = 0.0) -> Array:
@@ -141,7 +153,7 @@ def _rows(config: Config, speed: float, far_slack: float, road: bool) -> Rows:
     return Rows(
         speed=block(SPEED),
         near=block(gap_rows(config.gap.min_time), slack=_NEAR_SLACK),
-        far=block(gap_rows(config.gap.max_time), slack=-far_slack),
+        far=block(far, slack=-far_slack),
         clear=block(gap_rows(clearance.slope(config, speed)), slack=_CLEAR_SLACK)[:EARLY],
         brake=block(same, brake=1.0),
         waste=block(same, waste=1.0)[:EARLY],

@@ -46,9 +46,9 @@ def allowances(config: Config) -> Allowances:
     return Allowances(0.4, 0.4) if config.supervisor else Allowances(0.0, -math.inf)
 
 
-def resting_allowance(config: Config, speeds: Array) -> Array:
+def resting_allowance(max_time: float, speeds: Array) -> Array:
     """Metres to add to the maximum gap, which closes in on s0 at rest. Negative once moving."""
-    return REST_CLEARANCE + _REST_SLACK - config.gap.max_time / 2 * speeds
+    return REST_CLEARANCE + _REST_SLACK - max_time / 2 * speeds
 
 
 def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
@@ -69,7 +69,9 @@ def catch_up_speeds(
     return np.asarray(fastest)
 
 
-def out_of_sight(config: Config, situation: Situation, leader_speeds: Array, times: Array) -> Array:
+def out_of_sight(
+    config: Config, max_time: float, situation: Situation, leader_speeds: Array, times: Array
+) -> Array:
     """Metres to take off the maximum gap, so that the leader stays in sight.
 
     They follow the leader's settled speed. Its present one would pass on every ripple, and the
@@ -79,9 +81,7 @@ def out_of_sight(config: Config, situation: Situation, leader_speeds: Array, tim
         -times / SETTLING_TIME
     )
     speeds, window = leader_speeds + trailing, config.gap
-    beyond = window.standstill + window.max_time * speeds - situation.sight
+    beyond = window.standstill + max_time * speeds - situation.sight
     return np.asarray(
-        beyond.clip(
-            0.0, np.maximum(window.max_time - window.min_time - _LEAST_WINDOW, 0) * np.abs(speeds)
-        )
+        beyond.clip(0.0, np.maximum(max_time - window.min_time - _LEAST_WINDOW, 0) * np.abs(speeds))
     )

@@ -86,7 +86,7 @@ class Problem:
         if situation.sight < gap.standstill + gap.max_time * self.config.set_speed:
             leader_speeds = situation.leader_speeds[1 : size + 1]
             upper[2 * size :] -= envelope.out_of_sight(
-                self.config, situation, leader_speeds, self.times
+                self.config, gap.max_time, situation, leader_speeds, self.times
             )
         return lower, upper
 
@@ -105,7 +105,7 @@ class Problem:
             self.input_bounds[1],
         )
         upper[2 * size :] += np.maximum(
-            envelope.resting_allowance(self.config, speed + self.times / 4), 0
+            envelope.resting_allowance(self.config.gap.max_time, speed + self.times / 4), 0
         )
         inputs = np.diff(fastest, prepend=speed) / self.config.time_step
         np.maximum(upper[2 * size :], self.rows[2 * size :] @ inputs, out=upper[2 * size :])

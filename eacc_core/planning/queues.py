@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.perception.road_view import Road
+from eacc_core.perception.road_view import Line, Road
 from eacc_core.planning.greens import greens
 
 #: A leader's length with the gap that it leaves, in m, and its usual rates in m/s².
@@ -20,11 +20,16 @@ _QUEUEING, _LONGEST_QUEUE = 1.0, 200.0
 _HEADWAY = 2.0
 
 
+def next_line(road: Road, gap: float) -> Line | None:
+    """The first that the leader has not crossed."""
+    return next((line for line in road.lines if line.distance > gap + _LENGTH / 2), None)
+
+
 def at_signal(
     road: Road, now: float, gap: float, speeds: Array, times: Array, top_speed: float
 ) -> tuple[Array, float, float] | None:
     """Its speeds, when it moves off, and when the car can cross; or `None` if it will not wait."""
-    line = next((line for line in road.lines if line.distance > gap + _LENGTH / 2), None)
+    line = next_line(road, gap)
     if line is None or not (expected := greens(line, now)):
         return None
     room, speed, opens = (

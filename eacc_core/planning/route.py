@@ -10,7 +10,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.perception.road_view import Line, Profile, Road
-from eacc_core.planning import schedule
+from eacc_core.planning import queues, schedule
 from eacc_core.planning.eco_program import CELLS, ENDS
 from eacc_core.planning.energy_fit import EnergyFit
 from eacc_core.planning.greens import Green, greens
@@ -21,6 +21,10 @@ from eacc_core.planning.qp import UNBOUNDED
 _SIGNALS, _CHOICE_PERIOD = 8, 1.0
 #: A signal with no known colour is planned as a stop once it is this near, in m.
 _BLIND_STOP = 100.0
+#: A road with no stop line ahead is in town if its limit is at most this, in m/s.
+_TOWN_LIMIT = 17.0
+#: A green and a leader both within this many metres make the car part of a moving queue.
+_QUEUE = 150.0
 #: The road's speeds are looked up this far apart, in m.
 _CELL = 10.0
 #: The plan slows for a limit or a stop at no more than this, in m/s², which the motor can take.
@@ -38,6 +42,8 @@ _TOO_LATE = 3.2
 _CLOSING_MARGIN, _NEAR_MISS = 1.0, 1.5
 #: The least gliding speed yields to this share of a lower limit's or the leader's speed.
 _YIELDING = 0.7
+#: Nearer to a leader than this, in m, the car may go as slowly as that does.
+_WELL_BACK = 15.0
 
 
 class Course(NamedTuple):
@@ -63,6 +69,13 @@ class Route:
     def course(self, situation: Situation, road: Road, speeds: Array) -> Course:
         """`speeds` are a guess, for each cell."""
         signals, stop = _ahead(road, situation.speed)
+        if (
+            signals
+            and signals[0].colour == "green"
+            and max(signals[0].distance, situation.gap) < _QUEUE
+        ):
+            # There are cars behind too, and to glide through this green would cost them theirs.
+            signals = signals[:1]
         places = np.add.accumulate(speeds * CELLS)
         fastest = self._ceiling(road, stop, np.append(0.0, places))
         limits = np.minimum(
@@ -96,7 +109,7 @@ class Route:
         pace = max(pace, glide)
         prices = self._fit.prices[self._fit.at(np.minimum(cruise, pace))]
         prices = prices * np.where(pace < cruise, 1.0, self._haste)
-        slowest = np.minimum(min(glide, _beside_leader(situation)), _YIELDING * fastest)
+        slowest = np.minimum(np.minimum(glide, _behind_leader(situation)), _YIELDING * fastest)
         slowest = np.minimum(slowest, situation.speed + _GLIDE_RATE * ENDS)
         first_pace = schedule.pace_at(0.0, distances, chosen, free)
         return Course(slowest, fastest, nearest, furthest, prices, np.minimum(fastest, first_pace))
@@ -137,8 +150,11 @@ class Route:
         shortest[0] += _starting_delay(situation.speed, float(caps[0]), float(distances[1]))
         stretches: list[schedule.Stretch] = []
         for line, length, time in zip(signals, np.diff(distances), shortest, strict=True):
-            queue = 0.0 if stretches else situation.queue_time
+            queue = situation.queue_time * (line is queues.next_line(road, situation.gap))
             usable = _usable(greens(line, situation.time), line.distance, free, queue)
+            if not stretches:
+                # To let a green go by would hold up those behind, on the word of later timings.
+                usable = [next(green for green in usable if green.closes >= time)]
             stretches.append(schedule.Stretch(float(length), max(float(time), 1e-3), usable))
         cell = self._fit.at(np.array(free))
         time_price = free * float(self._haste * self._fit.prices[cell] - self._fit.per_metre[cell])
@@ -146,6 +162,10 @@ class Route:
         return schedule.choose_greens(
             stretches, situation.speed, self._fit, max(time_price, 0.1), glide
         )
+
+
+def is_town(road: Road) -> bool:
+    return bool(road.lines) or bool(road.speed_limits.at(0.0) <= _TOWN_LIMIT)
 
 
 def _ahead(road: Road, speed: float) -> tuple[list[Line], float]:
@@ -187,7 +207,10 @@ def _gliding_time(speed: float, glide: float, distance: float) -> float:
     return (math.sqrt(speed * speed + 2 * rate * distance) - speed) / rate
 
 
-def _beside_leader(situation: Situation) -> float:
-    if math.isinf(situation.gap):
-        return math.inf
-    return 0.0 if situation.relief is not None else _YIELDING * float(situation.leader_speeds.min())
+def _behind_leader(situation: Situation) -> Array:
+    """The least gliding speed holds while it keeps the car well back from a slow leader."""
+    if situation.relief is not None:
+        return 0 * ENDS
+    return np.asarray(
+        _YIELDING * (situation.leader_speeds.min() + max(situation.gap - _WELL_BACK, 0.0) / ENDS)
+    )

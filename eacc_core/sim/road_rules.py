@@ -30,8 +30,7 @@ def before_red(run: Run) -> float:
                     signal.at, run.position[step - 1 : step + 1], run.time[step - 1 : step + 1]
                 )
             )
-            end = next(end for colour, end in signal.phases(time) if colour == "red")
-            margin = min(margin, end - signal.red - time)
+            margin = min(margin, signal.red_begins(time) - time)
     return margin
 
 

@@ -16,8 +16,6 @@ from eacc_core.sim.street import Signal, Steps, Street
 
 #: The map reaches at least this far ahead, and this far behind, in m.
 _AHEAD, _BEHIND = 1500.0, 5.0
-#: A signal announces so many phases: two whole cycles.
-_PHASES = 7
 #: A false end lies within this many seconds of the one before, either way.
 _FALSE_ENDS = (-5.0, 40.0)
 #: The car stands at a stop below this speed, in m/s, and within this distance, in m.
@@ -83,15 +81,11 @@ class Roadside:
     ) -> list[Phase]:
         if signal.at - position > settings.range:
             return [Phase("unknown")]
-        colours, ends = zip(*itertools.islice(signal.phases(time), _PHASES), strict=True)
+        phases = signal.announced(time)
         if settings.timings == "none":
-            return [Phase(colours[0])]
+            return [Phase(phases[0].colour)]
+        ends = np.array([(one.earliest_end, one.likely_end, one.latest_end) for one in phases])
         if settings.timings == "random":
-            false = time + offset + self._random.uniform(*_FALSE_ENDS, (_PHASES, 3)).cumsum(axis=0)
-            return [
-                Phase(colour, *own) for colour, own in zip(colours, false.tolist(), strict=True)
-            ]
-        shift = offset + settings.timing_error
-        return [
-            Phase(colour, *[end + shift] * 3) for colour, end in zip(colours, ends, strict=True)
-        ]
+            ends = time + self._random.uniform(*_FALSE_ENDS, ends.shape).cumsum(axis=0)
+        ends += offset + settings.timing_error
+        return [Phase(one.colour, *own) for one, own in zip(phases, ends.tolist(), strict=True)]

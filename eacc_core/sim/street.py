@@ -8,6 +8,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from eacc_core.road import Phase
+
+#: A signal announces so many phases: two whole cycles.
+_ANNOUNCED = 7
 #: A place, and the value that holds from there on.
 Steps = Sequence[tuple[float, float]]
 
@@ -38,6 +42,14 @@ class Signal:
 
     def colour(self, time: float) -> str:
         return next(self.phases(time))[0]
+
+    def red_begins(self, time: float) -> float:
+        """The start of the present red, or else of the next."""
+        return next(end for colour, end in self.phases(time) if colour == "red") - self.red
+
+    def announced(self, time: float) -> list[Phase]:
+        coming = itertools.islice(self.phases(time), _ANNOUNCED)
+        return [Phase(colour, end, end, end) for colour, end in coming]
 
 
 @dataclass(frozen=True)

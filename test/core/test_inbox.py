@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from eacc_core import Config, CruiseController, EgoState, LeaderReport, Mode
+from eacc_core import Config, CruiseController, EgoState, LeaderReport, Mode, RoadAhead
 from eacc_core.io.bags import serialised, type_store
-from eacc_core.stack import messages
+from eacc_core.stack import messages, road_messages
 from eacc_core.stack.inbox import Inbox
 from eacc_core.stack.recording import TOPICS
 
@@ -60,6 +60,13 @@ def test_a_long_time_out_suits_a_publisher_that_sends_on_change():
 def test_a_steady_publisher_of_override_is_missed():
     commands = drive(10, override(dict.fromkeys(range(25), False)))
     assert commands[-1].status.problems == ("override is silent",)
+
+
+def test_a_road_is_used_and_its_silence_reported():
+    fields = road_messages.to_fields(RoadAhead(100.0, [(0.0, 9.0)]))
+    commands = drive(11, lambda step: {} if step else {"road_ahead": fields})
+    assert (commands[9].status.limit, commands[9].status.problems) == ("speed_limit", ())
+    assert commands[-1].status.problems == ("road_ahead is silent",)
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,10 @@ from eacc_core.sim.scenario_files import find_scenarios
         ("solver-fails", "no_planner"),
         ("driver-overrides", "driver"),
         ("long-descent", "coast"),
+        ("lower-limit", "speed_limit"),
+        ("curve", "curve"),
+        ("yellow-far", "signal"),
+        ("stop-sign", "stop_line"),
     ],
 )
 def test_each_limit_governs_where_it_should_and_is_documented(checkout, scenario, limit):

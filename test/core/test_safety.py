@@ -87,6 +87,10 @@ IMPOSSIBLE = {
     "moves_off_within": ("resume", 0.1),
     "hold_interval": ("stop-and-go", 60),
     "max_reversals": ("resume", 0),
+    "waits_at_line": ("yellow-near", True),
+    "within_limits": ("too-fast", True),
+    "min_speed": ("resume", 1),
+    "min_travel": ("wait", 1),
     "says": ("resume", "odometry"),
     "final_mode": ("resume", "hold"),
 }
@@ -95,7 +99,11 @@ IMPOSSIBLE = {
 @pytest.mark.parametrize("name", EXPECTATIONS)
 def test_every_expectation_can_fail(name):
     source, argument = IMPOSSIBLE[name]
-    scenario = dataclasses.replace(find_scenarios(source)[0], expect={name: argument})
+    if source == "too-fast":
+        scenario = dataclasses.replace(find_scenarios("unknown-limit")[0], speed=20)
+    else:
+        scenario = find_scenarios(source)[0]
+    scenario = dataclasses.replace(scenario, expect={name: argument})
     assert not judge(simulate(Config(), scenario))[-1].passed
 
 

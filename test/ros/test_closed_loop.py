@@ -59,6 +59,15 @@ def test_scenario_passes_over_ros(tmp_path, name):
     assert summary(tmp_path)["name"] == name
 
 
+def test_town_drive_over_ros_agrees_with_eacc_simulate(tmp_path):
+    result = demo("scenario:=town", f"out:={tmp_path / 'ros'}")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert main(["simulate", "--scenario", "town", "--out", str(tmp_path / "plain")]) == 0
+    over_ros, plain = summary(tmp_path / "ros"), summary(tmp_path / "plain")
+    assert over_ros["controller"] == "eco"
+    assert over_ros["energy_wh"] == pytest.approx(plain["energy_wh"], rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("argument", "cause"), [("controler:=eco", "'controller'"), ("namespace:=my-car", "letters")]
 )

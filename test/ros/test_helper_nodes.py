@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from eacc.msg import ControllerStatus, LeaderTrajectory, SpeedPlan, WheelForceCommand
+from eacc.msg import ControllerStatus, LeaderTrajectory, RoadAhead, SpeedPlan, WheelForceCommand
 from harness import Road
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
+import eacc_core
 from eacc_core.cli.main import main
-from eacc_core.stack import messages
+from eacc_core.stack import messages, road_messages
 
 SIMULATED = {"use_sim_time": True, "estimator": False}
 
@@ -62,6 +63,26 @@ def test_markers_show_both_cars_the_window_and_the_plan(peer, start):
     road.gap, road.sources = math.inf, ["sensor", "v2v"]
     peer.until(lambda: latest()["leader"].action == Marker.DELETE, road.drive)
     assert latest()["car"].action == Marker.ADD
+
+
+def test_a_red_signal_slows_the_car_and_is_drawn(peer, start):
+    start("controller", SIMULATED)
+    start("markers")
+    drawn, road = peer.listen(MarkerArray, "markers"), Road(peer).connect()
+
+    def drive(lines):
+        fields = road_messages.to_fields(eacc_core.RoadAhead(road.time, stop_lines=lines))
+        peer.send(RoadAhead, "road_ahead", fields)
+        road.drive()
+
+    def latest():
+        return [one for array in drawn[-1:] for one in array.markers if one.ns == "stop_line"]
+
+    red = [eacc_core.StopLine(60.0, "a", [eacc_core.Phase("red")])]
+    peer.until(lambda: latest() and road.commands[-1].acceleration < -1.5, lambda: drive(red))
+    (line,) = latest()
+    assert (line.pose.position.x, line.color.r > 2 * line.color.g) == (60, True)
+    peer.until(lambda: not latest(), lambda: drive([]))
 
 
 def test_replay_repeats_what_the_node_did(peer, start, tmp_path, capsys):
