@@ -8,7 +8,7 @@ from eacc_core.config import Config
 from eacc_core.perception.leader_fusion import LeaderTracker, RawTracker
 from eacc_core.perception.observer import Senses
 from eacc_core.perception.own_motion import EgoEstimator, RawOdometry
-from eacc_core.planning.guidance import Guidance, RoadGuidance
+from eacc_core.planning.guidance import Guidance, SupervisedGuidance
 from eacc_core.signals import Mode
 from eacc_core.supervision.comfort import any_range, comfort_under_load, comfortable_range
 from eacc_core.supervision.crossings import Crossings, NoCrossings
@@ -41,7 +41,7 @@ def _crossings(config: Config) -> type[Crossings]:
 
 
 def _lines(config: Config) -> list[Limit]:
-    return [stop_line, going_on, green_speed] if config.safety.stop_lines else []
+    return [going_on, stop_line, green_speed] if config.safety.stop_lines else []
 
 
 def _for_the_road(config: Config) -> Parts:
@@ -64,7 +64,7 @@ def _for_the_road(config: Config) -> Parts:
         crossings=_crossings(config),
         holds_in=set(Mode),
     )
-    return Parts(Senses(EgoEstimator, LeaderTracker), RoadGuidance, rules)
+    return Parts(Senses(EgoEstimator, LeaderTracker), SupervisedGuidance, rules)
 
 
 def _as_in_the_paper(config: Config) -> Parts:

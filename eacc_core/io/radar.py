@@ -75,7 +75,7 @@ def split_targets(
         median_filter(sensed, window, mode="nearest") - speeds
     )
     holes = np.diff(times) > max(_LONGEST_MISS, 2 * step)
-    if names is None:
+    if names is None or not any(names):
         unexplained = median_filter(gaps - np.cumsum(closing), window, mode="nearest")
         changes = np.abs(np.diff(unexplained)) > _NEW_TARGET
     else:

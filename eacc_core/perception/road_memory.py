@@ -21,6 +21,10 @@ _OLDEST = 5.0
 _PASSED = 2.0
 #: A line with the same id within this many metres of a known one is that one.
 _SAME_LINE = 10.0
+#: Its place moves by this share of each change, which halves the noise of a position fix.
+_PLACE_GAIN = 0.4
+#: A green that outlives an announced end by this long, in s, is being extended: its times go.
+_OUTLIVED = 2.0
 #: Peaks of the colours' age are remembered for this long, in s.
 _AGE_MEMORY = 20.0
 #: Stands in for no curvature, in 1/m, so that a straight has a finite speed that never binds.
@@ -31,6 +35,8 @@ class _Known(NamedTuple):
     line: Line
     #: When its phases were true.
     stamp: float
+    #: The soonest that its present green was ever said to end.
+    promised: float = math.inf
 
 
 class RoadMemory:
@@ -49,7 +55,7 @@ class RoadMemory:
         self._profiles = {name: one.moved(shift) for name, one in self._profiles.items()}
         self._lines = [
             _Known(line._replace(distance=line.distance + shift, green_at=-math.inf), -math.inf)
-            for line, _ in self._lines
+            for line, *_ in self._lines
         ]
         self._stamp = self._looked = -math.inf
         self._position = -travelled
@@ -91,23 +97,33 @@ class RoadMemory:
             except RefusedError as error:
                 reasons.append(str(error))
                 phases, whole = road_checks.UNKNOWN, whole and not math.isnan(place)
-            if place > origin - _PASSED:
-                name = line.id if isinstance(line.id, str) else ""
-                yield self._updated(unmatched, name, place, phases)
+            if not math.isnan(place):
+                known = self._updated(
+                    unmatched, line.id if isinstance(line.id, str) else "", place, phases
+                )
+                yield from [known] * (known.line.distance > origin - _PASSED)
         # A line that could not be placed may have been any of these.
         yield from () if whole else unmatched
 
     def _updated(
         self, unmatched: list[_Known], name: str, place: float, phases: tuple[Phase, ...]
     ) -> _Known:
-        key, green_at = next(self._keys), -math.inf
-        for index, (known, _) in enumerate(unmatched):
-            if known.name == name and abs(known.distance - place) < _SAME_LINE:
-                key, green_at = known.key, unmatched.pop(index).line.green_at
-                break
+        key, green_at, promised = next(self._keys), -math.inf, math.inf
+        offsets = [
+            abs(one.line.distance - place) if one.line.name == name else math.inf
+            for one in unmatched
+        ]
+        if min(offsets, default=math.inf) < _SAME_LINE:
+            known, _, promised = unmatched.pop(offsets.index(min(offsets)))
+            key, green_at = known.key, known.green_at
+            place = known.distance + _PLACE_GAIN * (place - known.distance)
         colour = phases[0].colour if phases else "stop"
-        green_at = {"green": self._stamp, "red": -math.inf}.get(colour, green_at)
-        return _Known(Line(key, name, place, colour, phases, green_at), self._stamp)
+        if colour != "green":
+            green_at, promised = -math.inf if colour == "red" else green_at, math.inf
+        else:
+            green_at, promised = self._stamp, min(promised, phases[0].likely_end)
+            phases = (Phase(colour),) if self._stamp > promised + _OUTLIVED else phases
+        return _Known(Line(key, name, place, colour, phases, green_at), self._stamp, promised)
 
     def look(self, now: float, position: float, config: Config) -> Road | None:
         """The road for a car whose odometer reads `position`, if any was ever given."""
@@ -118,7 +134,7 @@ class RoadMemory:
         self._usual_age *= math.exp((self._looked - now) / _AGE_MEMORY)
         self._usual_age = max(self._usual_age, min(now - self._stamp, timeout))
         self._looked, lines = now, []
-        for line, stamp in self._lines:
+        for line, stamp, _ in self._lines:
             if (distance := line.distance - position) > -_PASSED:
                 colour = "stale" if line.phases and now - stamp > timeout else line.colour
                 lines.append(

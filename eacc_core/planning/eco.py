@@ -41,11 +41,11 @@ from eacc_core.planning.protocol import Plan, PlanningError, Situation
 from eacc_core.planning.qp import UNBOUNDED
 from eacc_core.planning.route import Course, Route, is_town
 
-#: The leader returns to its mean speed in this share of its persistence, from above.
-_RETURN_FROM_ABOVE = 0.85
-#: From below it takes these shares at these mean speeds in m/s: a dip in town is a short stop, and
-#: one on a motorway is a wave.
-_RETURN_FROM_BELOW = (12.0, 18.0), (0.5, 1.5)
+#: The leader returns to its mean speed in these shares of its persistence. Dips are the shorter.
+_RETURN_FROM_ABOVE, _RETURN_FROM_BELOW = 0.85, 0.5
+#: Between these mean speeds, in m/s, a dip turns from a short stop into a wave that lasts this much
+#: longer. Only a narrow window heeds that, since a wide one has room to wait and see.
+_WAVE_SPEEDS, _WAVE_SHARE = (12.0, 18.0), 1.0
 #: The last plan is a good guess for this long, in s.
 _GUESS_AGE = 2.0
 #: With no map, the present grade fades over this long, in s.
@@ -85,6 +85,7 @@ class EcoPlanner:
         self.steps = math.ceil(ENDS[-1] / config.time_step)
         self._samples = config.time_step * np.arange(self.steps + 1)
         window = config.gap
+        self._wave = _WAVE_SHARE * eco_program.narrowness(config)
         self._strongest = acceleration_bounds(config)[1]
 
         # The tube: a disturbance builds up only until feedback removes it.
@@ -148,7 +149,8 @@ class EcoPlanner:
         """Its speed and travel at each cell's end. Past the preview, it drifts back to its mean."""
         speeds, mean = situation.leader_speeds[: self.steps + 1], situation.mean_speed
         unknown = np.maximum(self._samples - situation.preview, 0.0)
-        shares = np.where(speeds < mean, np.interp(mean, *_RETURN_FROM_BELOW), _RETURN_FROM_ABOVE)
+        below = _RETURN_FROM_BELOW + np.interp(mean, _WAVE_SPEEDS, (0.0, self._wave))
+        shares = np.where(speeds < mean, below, _RETURN_FROM_ABOVE)
         returned = -(np.expm1(-unknown / (shares * situation.persistence)) ** 3)
         speeds = speeds + (mean - speeds) * returned
         travel = (np.add.accumulate(speeds) - (speeds + speeds[0]) / 2) * self._config.time_step

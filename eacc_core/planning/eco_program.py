@@ -42,16 +42,16 @@ _ACCELERATION_WEIGHT = 0.2
 _ROOM_WEIGHT, _FINAL_ROOM_WEIGHT = 0.25, 100.0
 #: That cost sets in over this many seconds past the preview.
 _DOUBT_TIME = 15.0
-#: With no preview, every change of the leader's acceleration moves the whole prediction, and the
-#: faster the car the more it costs to follow. So at this speed in m/s the weights on jerk and on
-#: room are this many times greater, and they grow with its square.
+#: A window that is this narrow, in s, cannot hold the leader's small changes. One this wide can.
+_NARROW, _WIDE = 2.0, 5.0
+#: With no preview the car then absorbs them. Following them costs more the faster it goes, so at
+#: this speed in m/s the weights on jerk and room are this many times greater, by its square.
 _BLIND_SPEED, _BLIND_JERK, _BLIND_ROOM = 20.0, 40.0, 3.0
 _SLACK_WEIGHT = 30.0
 #: A unit of slack is this many metres short of the minimum gap, or of the safe distance,
 _NEAR_SLACK, _CLEAR_SLACK = 0.15, 5.0
-#: or a metre beyond the maximum gap. With no preview, a narrow window is too small to absorb the
-#: leader's changes: at these widths in s, the unit grows by what the car covers in these times.
-_FAR_SLACK_TIME = (2.0, 5.0), (3.0, 0.0)
+#: or a metre beyond the maximum gap, and when absorbing also what the car covers in this time.
+_FAR_SLACK_TIME = 3.0
 #: In town the window is at most this wide, in s. A longer gap loses greens, for those behind too.
 _TOWN_WINDOW = 0.8
 #: Curvature beyond the road load's own, which keeps successive plans from overshooting,
@@ -104,6 +104,10 @@ def speed_band(speed: float) -> int:
     return round(math.log(max(speed, _SLOWEST_BAND), _BAND_RATIO))
 
 
+def narrowness(config: Config) -> float:
+    return float(np.interp(config.gap.max_time - config.gap.min_time, (_NARROW, _WIDE), (1, 0)))
+
+
 def gap_rows(time_gap: float) -> Array:
     """From the accelerations to the change of gap - `time_gap` v."""
     return -TRAVEL - time_gap * SPEED
@@ -116,7 +120,7 @@ def build(config: Config, fit: EnergyFit, shape: Shape) -> Program:
     )
     here, far = fit.at(np.array([speed]))[0], gap_rows(max_time)
     known_cells = len(CELLS) if shape.known_cells is None else shape.known_cells
-    absorbing = not (known_cells or shape.town)
+    absorbing = 0.0 if known_cells or shape.town else narrowness(config)
     blind = absorbing * (speed / _BLIND_SPEED) ** 2
     square = CELLS * fit.square[here]
     curvature = CELLS * _DAMPING * (fit.steady_curvature[here] + _LEAST_CURVATURE)
@@ -135,8 +139,7 @@ def build(config: Config, fit: EnergyFit, shape: Shape) -> Program:
     )
     slack = _SLACK_WEIGHT * CELLS / (1 + ENDS) ** 2
     others = np.concatenate([_BRAKE_WEIGHT * CELLS, _WASTE_WEIGHT * CELLS[:EARLY], slack])
-    give = absorbing * np.interp(max_time - window.min_time, *_FAR_SLACK_TIME)
-    rows = _rows(config, speed, far, 1 + float(give) * speed, shape.road)
+    rows = _rows(config, speed, far, 1 + absorbing * _FAR_SLACK_TIME * speed, shape.road)
     hessian = scipy.linalg.block_diag(motion, np.diag(others))
     program = quadratic_program(config.solver, hessian, np.vstack(rows))
     program.lower[:size], program.upper[:size] = acceleration_bounds(config)

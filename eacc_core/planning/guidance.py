@@ -178,7 +178,7 @@ class Guidance:
         return plan
 
 
-class RoadGuidance(Guidance):
+class SupervisedGuidance(Guidance):
     """For real roads: it also restores a lost gap gently, and moves off briskly."""
 
     def __init__(self, config: Config, planner: Planner) -> None:

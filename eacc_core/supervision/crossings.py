@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from eacc_core.config import GRAVITY, Config
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision import comfort
 from eacc_core.supervision.limit import Verdict
+from eacc_core.supervision.slowing import GENTLE, ground_lost
 
 #: The car rests this far before a line, in m.
 REST_DISTANCE = 1.0
@@ -20,6 +22,8 @@ _STARTING_SPEED, STARTING_ACCELERATION = 5.0, 0.8
 _COMFORT_SHARE = 0.9
 #: Below this speed, in m/s, the car stops within the error of its position.
 _CREEPING = 0.5
+#: Below this one, a stop goes on even if the line now seems to be just behind.
+_WALKING = 2.0
 #: A colour that is not known is a problem within this many metres, or seconds, of its line.
 _NEAR, _NEAR_TIME = 50.0, 8.0
 
@@ -30,10 +34,11 @@ class Crossings:
 
     def judge(self, config: Config, scene: Scene) -> Verdict:
         verdict, decided, self._stops = Verdict(), self._stops, {}
-        for line in scene.road.lines if scene.road else ():
-            left = line.green_at + config.safety.yellow_time - RED_MARGIN - scene.time
-            clears = line.colour != "stop" and _reach(config, scene, left) > line.distance
-            can_stop = _shortest_stop(config, scene) <= line.distance
+        lines = scene.road.lines if scene.road else ()
+        shortest = _shortest_stop(config, scene) if lines else 0.0
+        for place, line in enumerate(lines):
+            halt = _next_halt(config, scene, lines[place + 1 :], decided)
+            clears, can_stop = _clears(config, scene, line, halt), shortest <= line.distance
             if line.colour == "green":
                 if can_stop and not clears:
                     verdict = verdict._replace(guard=min(verdict.guard, line.distance))
@@ -41,17 +46,20 @@ class Crossings:
             stops = decided.get(line.key)
             if stops is None:
                 stops = _comfortable_stop(config, scene) <= line.distance
+                # Braking for this line must not leave the car on an earlier one at red.
+                stops &= all(_clears(config, scene, one, line.distance) for one, _ in verdict.go)
                 stops |= scene.motion.speed < _CREEPING and line.distance > -_CREEPING
             stops |= can_stop and not clears
             # A car that the driver took over a line, or that slid over it, does not wait there.
-            stops &= line.distance > 0 or (scene.motion.speed < _CREEPING and not scene.handed_back)
+            stops &= line.distance > 0 or (scene.motion.speed < _WALKING and not scene.handed_back)
             self._stops[line.key] = stops
             problems = verdict.problems + _problems(scene, line, stops or clears)
             if stops:
                 guard = min(verdict.guard, line.distance)
                 return verdict._replace(stop=line, guard=guard, problems=problems)
-            if line.distance > 0 and verdict.go is None:
-                verdict = verdict._replace(go=line, time_left=left, problems=problems)
+            if line.distance > 0:
+                go = (*verdict.go, (line, _time_left(config, scene, line)))
+                verdict = verdict._replace(go=go, problems=problems)
         return verdict
 
 
@@ -62,13 +70,40 @@ class NoCrossings(Crossings):
         return Verdict()
 
 
-def _reach(config: Config, scene: Scene, time: float) -> float:
-    """The metres that the car covers in `time` if it goes on."""
-    if time <= 0:
+def _time_left(config: Config, scene: Scene, line: Line) -> float:
+    if line.colour == "stop":
         return -math.inf
-    speed = max(min(scene.motion.speed, scene.lead_speed), 0.0)
+    return line.green_at + config.safety.yellow_time - RED_MARGIN - scene.time
+
+
+def _next_halt(
+    config: Config, scene: Scene, later: Sequence[Line], decided: dict[int, bool]
+) -> float:
+    """The distance of the first of these lines that the car has to stop at."""
+    for line in later:
+        if line.colour != "green" and (decided.get(line.key) or not _clears(config, scene, line)):
+            return line.distance
+    return math.inf
+
+
+def _clears(config: Config, scene: Scene, line: Line, halt: float = math.inf) -> bool:
+    """Whether the car is over `line` before red, though it slows for the road and for `halt`."""
+    time, speed = (
+        _time_left(config, scene, line),
+        max(min(scene.motion.speed, scene.lead_speed), 0.0),
+    )
     gaining = max(time - config.vehicle.response_time - config.time_step, 0.0)
-    return speed * time + (speed < _STARTING_SPEED) * STARTING_ACCELERATION / 2 * gaining**2
+    gained = (speed < _STARTING_SPEED) * STARTING_ACCELERATION / 2 * gaining**2
+    if time <= 0 or speed * time + gained <= line.distance:
+        return False
+    assert scene.road
+    hardest = _COMFORT_SHARE * comfort.deceleration_limit(config.comfort, speed)
+    lower = [(halt - REST_DISTANCE, 0.0, hardest)] * math.isfinite(halt)
+    for starts, values in (scene.road.speed_limits, scene.road.curve_speeds):
+        ahead = (starts > 0) & (values < speed)
+        lower += [(*one, GENTLE) for one in zip(starts[ahead], values[ahead], strict=True)]
+    lost = max((ground_lost(speed, line.distance, *one) for one in lower), default=0.0)
+    return bool(speed * time + gained - lost > line.distance)
 
 
 def _stop(config: Config, scene: Scene, braking: float, ramp: float) -> float:

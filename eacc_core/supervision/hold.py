@@ -26,8 +26,9 @@ _REACH = 1.45
 _INTERVAL = 5.0
 #: to within this, in m.
 _USED_UP = 0.3
-#: The car waits within this far of a stop line, in m.
-_LINE_REACH = 1.8
+#: The car waits within this far of a stop line, in m. It edges on only once the line is this far,
+#: so that errors of position do not walk it over.
+_LINE_REACH, _LINE_DOUBT = 1.8, 5.0
 #: The leader is moving above this speed, in m/s: over twice what counts as standing.
 _DEPARTURE_SPEED = 0.12
 #: These shares of one report's errors come on top. The estimates are smoother than that.
@@ -52,7 +53,7 @@ def is_waiting(motion: Motion, line: Line | None, held: bool) -> bool:
     if line is None:
         return False
     if held:
-        return line.distance < _LINE_REACH + _ARRIVAL_REACH
+        return line.distance < _LINE_DOUBT
     return line.distance < _LINE_REACH and motion.speed < _ARRIVAL_SPEED + 2 * motion.noise
 
 

@@ -31,9 +31,8 @@ class Verdict(NamedTuple):
     stop: Line | None = None
     #: The nearest distance at which the car must stay able to stop, a line's that is green too.
     guard: float = math.inf
-    #: The nearest line that it goes on over although it is not green, and the seconds left for it.
-    go: Line | None = None
-    time_left: float = math.inf
+    #: The lines that it goes on over although they are not green, with the seconds left for each.
+    go: tuple[tuple[Line, float], ...] = ()
     problems: tuple[str, ...] = ()
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from eacc_core.arrays import Array
@@ -14,7 +16,7 @@ _FADE = 0.6
 #: A speed below what is allowed may close in on it at this rate, in 1/s.
 _GAIN = 1.0
 #: The deceleration for a limit or a curve that is known in time, in m/s². A motor can recover it.
-_GENTLE = 1.0
+GENTLE = 1.0
 
 
 def lead_distance(context: Context, distance: Array | float) -> Array:
@@ -41,4 +43,17 @@ def within(context: Context, speeds: Profile) -> float:
     if not lower.any():
         return here
     distances = lead_distance(context, speeds.starts[first:][lower])
-    return min(here, float(slowing(speed, distances, speeds.values[first:][lower], _GENTLE).min()))
+    return min(here, float(slowing(speed, distances, speeds.values[first:][lower], GENTLE).min()))
+
+
+def ground_lost(
+    speed: float, place: float, distance: float, target: float, braking: float
+) -> float:
+    """How far behind a steady car it is at `place`, if it is to be at `target` by `distance`.
+
+    It brakes as late as `braking` allows, or at once and harder.
+    """
+    room = max(distance - _FADE * speed, 1e-3)
+    braking = max(braking, (speed * speed - target * target) / (2 * room))
+    reached = math.sqrt(target * target + 2 * braking * max(room - place, 0.0))
+    return max(speed - reached, 0.0) ** 2 / (2 * braking)

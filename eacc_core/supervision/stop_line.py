@@ -40,12 +40,12 @@ def stop_line(context: Context) -> Bound | None:
 
 def going_on(context: Context) -> Bound | None:
     """Once it goes on at yellow, nothing but the leader's safe distance slows it into the red."""
-    line, left = context.verdict.go, context.verdict.time_left
-    if line is None or left <= 0:
-        return None
-    time = max(left - _SPARE_TIME, context.config.time_step)
-    least = 2 * (line.distance - context.scene.lead_speed * time) / time**2
-    return Bound("signal", math.inf, least=min(least, STARTING_ACCELERATION))
+    config, speed, needed = context.config, context.scene.lead_speed, []
+    for line, left in context.verdict.go:
+        if left > 0:
+            time = max(left - _SPARE_TIME, config.time_step)
+            needed.append(min(2 * (line.distance - speed * time) / time**2, STARTING_ACCELERATION))
+    return Bound("signal", math.inf, least=max(needed)) if needed else None
 
 
 def green_speed(context: Context) -> Bound | None:

@@ -76,6 +76,41 @@ def test_an_error_of_position_does_not_release_a_car_that_waits():
     assert 58 < cruise(news, 25)[0][-1] < 60
 
 
+def test_noise_on_a_lines_place_does_not_walk_the_car_over_it():
+    random = np.random.default_rng(3)
+
+    def news(now, place):
+        line = StopLine(40 - place + random.normal(0, 0.7), "a", [Phase("red")])
+        return None if round(5 * now) % 5 else RoadAhead(now, stop_lines=[line])
+
+    assert cruise(news, 60, 8.0)[0][-1] < 40
+
+
+@pytest.mark.parametrize("controller", ["robust", "eco"])
+@pytest.mark.parametrize(("spacing", "later"), [(8, 0.6), (17, 0.0), (17, -20.0), (30, 1.0)])
+def test_two_signals_close_together_are_judged_together(controller, spacing, later):
+    config = Config.from_mapping({"controller": controller, "roadside.timings": "none"})
+    for change in np.arange(3.5, 6.5, 0.3):
+        signals = [
+            Signal(90, 30, 3, 40, change - 30),
+            Signal(90 + spacing, 30, 3, 40, change + later - 30),
+        ]
+        run = simulate(
+            config, Scenario("", 14, 13.9, street=Street(speed_limits=TOWN, signals=signals))
+        )
+        assert road_rules.before_red(run) > 0
+        assert run.acceleration.min() > -5.5
+
+
+def test_eco_does_not_slow_for_long_for_a_green_that_keeps_being_extended():
+    def news(now, place):
+        return RoadAhead(
+            now, TOWN, stop_lines=[StopLine(300 - place, "", [Phase("green", likely_end=now + 1)])]
+        )
+
+    assert cruise(news, 25, 13.9, "eco")[0][-1] > 300
+
+
 def test_goes_on_over_a_red_that_came_too_late_and_says_so():
     def news(now, place):
         return RoadAhead(now, stop_lines=[StopLine(8 - place, "a", [Phase("red")])])
