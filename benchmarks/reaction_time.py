@@ -1,4 +1,4 @@
-"""Times a report that calls for emergency braking until the command is back, over DDS.
+"""Times the report that confirms an obstacle until the emergency command is back, over DDS.
 
 The yardstick is an echo node, which answers the same report with a command and does nothing else.
 """
@@ -8,7 +8,6 @@ from __future__ import annotations
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,9 @@ from stack import SPEED, Stack, stack_with_controller
 from eacc_ros import transport
 from eacc_ros.process import run_node
 
-_TRIALS = 200
+_TRIALS, _WARM_UP = 100, 3
+#: The sensor's period, in s, and the frames of a free road that let the brakes off again.
+_PERIOD, _FREE_FRAMES = 0.05, 20
 
 
 class Echo(Node):
@@ -32,46 +33,44 @@ class Echo(Node):
         self._answers.publish(WheelForceCommand(header=report.header, immediate=True))
 
 
-def _wait(stack: Stack, wanted: Callable[[Any], bool], patience: float) -> float | None:
-    """The time at which the next such command arrives."""
+def _frame(stack: Stack, topic: Any, gap: float, speed: float) -> float | None:
+    """Send a report, and wait for a period. Return the delay of an immediate answer."""
+    stack.odometry.publish(stack.odometry_message())
+    time.sleep(_PERIOD / 2)
+    report = stack.report_message("sensor", gap, [speed])
     stack.commands.clear()
-    deadline = time.perf_counter() + patience
-    while time.perf_counter() < deadline:
-        stack.spinner.spin_once(timeout_sec=0.05)
-        if stack.commands and wanted(stack.commands[-1][1]):
-            return stack.commands[-1][0]
-    return None
+    sent = time.perf_counter()
+    topic.publish(report)
+    while (left := sent + _PERIOD / 2 - time.perf_counter()) > 0:
+        stack.spinner.spin_once(timeout_sec=left)
+    return next((at - sent for at, command in stack.commands if command.immediate), None)
+
+
+def _trial(stack: Stack, sensor: Any, echo: Any) -> tuple[float, float]:
+    """The echo's delay and the controller's. One that never came counts as a second."""
+    for _ in range(_FREE_FRAMES):
+        _frame(stack, sensor, 100.0, SPEED)
+    yardstick = _frame(stack, echo, 100.0, SPEED)
+    gaps = 25 - SPEED * _PERIOD * np.arange(10)
+    delays = (_frame(stack, sensor, gap, 0.0) for gap in gaps.tolist())
+    return yardstick or 1.0, next(filter(None, delays), 1.0)
 
 
 def main() -> bool:
-    delays: dict[str, list[float]] = {"echo_in": [], "leader/sensor": []}
     with (
         stack_with_controller() as (stack, _),
         subprocess.Popen([sys.executable, __file__, "echo"]) as echo,
     ):
-        topics = {
-            name: stack.create_publisher(LeaderTrajectory, name, transport.REPORTS)
-            for name in delays
-        }
+        sensor, echoed = (
+            stack.create_publisher(LeaderTrajectory, name, transport.REPORTS)
+            for name in ("leader/sensor", "echo_in")
+        )
         stack.create_subscription(WheelForceCommand, "echo_out", stack.take, transport.OUTPUT)
-        while not topics["echo_in"].get_subscription_count() and echo.poll() is None:
+        while not echoed.get_subscription_count() and echo.poll() is None:
             time.sleep(0.1)
-        for trial in range(-10, _TRIALS):
-            # A step on a free road lets the brakes off again.
-            stack.odometry.publish(stack.odometry_message())
-            topics["leader/sensor"].publish(stack.report_message("sensor", 100.0, [SPEED]))
-            _wait(stack, lambda command: not command.immediate, 1.0)
-            for name, topic in topics.items():
-                stack.odometry.publish(stack.odometry_message())
-                time.sleep(0.03)
-                report = stack.report_message("sensor", 20.0, [0.0])
-                sent = time.perf_counter()
-                topic.publish(report)
-                arrived = _wait(stack, lambda command: command.immediate, 0.1)
-                if trial >= 0:
-                    delays[name].append(arrived - sent if arrived else 1.0)
+        delays = [_trial(stack, sensor, echoed) for _ in range(_WARM_UP + _TRIALS)]
         echo.terminate()
-    yardstick, own = (1000 * np.quantile(times, [0.5, 0.99]) for times in delays.values())
+    yardstick, own = 1000 * np.quantile(delays[_WARM_UP:], [0.5, 0.99], axis=0).T
     for name, (median, tail) in (("echo", yardstick), ("controller", own)):
         print(f"{name:10} median {median:.2f} ms   p99 {tail:.2f} ms")
     print(f"controller over echo: median {own[0] / yardstick[0]:.2f}x (target 3 at most)")

@@ -122,6 +122,18 @@ class Road:
         self.peer.spin(0.005)
         self.peer.send(Clock, "clock", {"clock": messages.time_fields(self.time)})
 
+    def show_obstacle(self):
+        """Two frames of a standing one, between steps. The second confirms it."""
+        sources, self.sources = self.sources, []
+        for gap in (15.0, 15.0 - 0.05 * self.speed):
+            assert not self.commands[-1].immediate
+            self.publish(0.05)
+            self.peer.spin(0.1)
+            self.report("sensor", gap, [0.0])
+            self.peer.spin(0.1)
+        self.peer.until(lambda: self.commands[-1].immediate)
+        self.sources = sources
+
     def drive(self, steps=1):
         """Advance by whole periods, and return the last command and status."""
 

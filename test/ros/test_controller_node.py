@@ -87,13 +87,9 @@ def test_resumes_after_the_clock_pauses_or_jumps(peer, start):
         assert (command.mode, list(status.problems)) == (WheelForceCommand.FOLLOW, [])
 
 
-def test_brakes_at_once_between_steps(peer, road):
+def test_brakes_at_once_between_steps(road):
     road.drive()
-    road.sources = []
-    road.publish(0.05)
-    peer.spin(0.1)
-    road.report("sensor", 15.0, [0.0])
-    peer.until(lambda: road.commands[-1].immediate)
+    road.show_obstacle()
     assert (road.commands[-1].mode, road.commands[-1].force) == (WheelForceCommand.EMERGENCY, -7800)
 
 

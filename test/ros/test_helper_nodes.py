@@ -92,11 +92,8 @@ def test_replay_repeats_what_the_node_did(peer, start, tmp_path, capsys):
     )
     road = Road(peer).connect()
     road.drive(5)
-    road.publish(0.05)
-    peer.spin(0.1)
-    road.report("sensor", 15.0, [0.0])
-    peer.until(lambda: road.commands[-1].immediate)
-    road.publish(-60.05)
+    road.show_obstacle()
+    road.publish(-60.1)
     road.drive(5)
     node.terminate()
     assert node.wait(20) == 0
