@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from eacc_core.config import Config
 from eacc_core.parts import choose_parts
@@ -50,11 +50,11 @@ class CruiseController:
         now: float,
         ego: EgoState | None,
         reports: _Reports = (),
-        road: RoadAhead | Unreadable | None = None,
+        road: RoadAhead | Sequence[RoadAhead] | Unreadable | None = None,
     ) -> Command:
         """Return the command for `now`, given the reports that arrived since the last call.
 
-        With no `road`, the last one is carried on the odometer.
+        With no `road`, the last one is carried on the odometer. A list holds several sources.
         Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
         """
         try:

@@ -33,8 +33,9 @@ class StopLine:
 
 @dataclass(frozen=True)
 class RoadAhead:
-    """Distances run along the route from the front bumper at `stamp`. It replaces the last one.
+    """Distances run along the route from the front bumper at `stamp`.
 
+    It replaces the last one from the same `source`. The roads of different sources all hold.
     Each pair of a distance and a value holds until the next: `speed_limits` in m/s (`math.inf`
     where none is known), signed `curvatures` in 1/m, and `grades` in rad, uphill positive.
     """
@@ -44,3 +45,4 @@ class RoadAhead:
     curvatures: Sequence[tuple[float, float]] = ()
     grades: Sequence[tuple[float, float]] = ()
     stop_lines: Sequence[StopLine] = ()
+    source: str = ""

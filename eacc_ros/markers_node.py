@@ -11,6 +11,7 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
+from eacc_core.perception.road_sources import MAX_SOURCES
 from eacc_core.stack.road_messages import colour_of
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
@@ -33,19 +34,20 @@ class MarkersNode(Node):
         config, _ = parameters.declare(self, {}, only=("vehicle.front_overhang",))
         self._front = config.vehicle.front_overhang
         self._plan = SpeedPlan()
-        self._road: Any = None
+        #: By source: the last road, and when it came.
+        self._roads: dict[str, tuple[Any, float]] = {}
         self._lines_drawn = 0
         self._frame_missing = False
         self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
         self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
-        self.create_subscription(RoadAhead, "road_ahead", self._on_road, transport.LATEST)
+        self.create_subscription(RoadAhead, "road_ahead", self._on_road, transport.REPORTS)
         self.create_subscription(ControllerStatus, "status", self._on_status, transport.LATEST)
 
     def _report(self) -> None:
         problems = self._watchdog.problems()
-        if self._road is None:
+        if not self._roads:
             problems.remove("road_ahead is silent")
         if self._frame_missing and not self._watchdog.is_silent("status"):
             problems.append("status names no frame to draw in")
@@ -58,7 +60,8 @@ class MarkersNode(Node):
 
     def _on_road(self, message: Any) -> None:
         self._watchdog.heard("road_ahead")
-        self._road = message
+        if message.source in self._roads or len(self._roads) < MAX_SOURCES:
+            self._roads[message.source] = message, transport.now(self)
 
     def _on_status(self, status: Any) -> None:
         def marker(
@@ -104,8 +107,12 @@ class MarkersNode(Node):
             plan,
             label,
         ]
-        silent = self._road is None or self._watchdog.is_silent("road_ahead")
-        lines = [] if silent else list(self._road.stop_lines)
+        lines = [
+            line
+            for road, came in self._roads.values()
+            if 0 <= transport.now(self) - came <= _TIMEOUTS["road_ahead"]
+            for line in road.stop_lines
+        ]
         for number, line in itertools.zip_longest(range(max(len(lines), self._lines_drawn)), lines):
             colour = colour_of(line.phases[0]) if line and line.phases else "stop"
             place, shade = line.distance if line else math.nan, _LINE_COLOURS.get(colour, _GREY)

@@ -37,7 +37,7 @@ INPUTS = {
     "odom": (Odometry, LATEST),
     "override": (Bool, LATEST),
     "grade_ahead": (GradeProfile, LATEST),
-    "road_ahead": (RoadAhead, LATEST),
+    "road_ahead": (RoadAhead, REPORTS),
     **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
 }
 OUTPUTS = {

@@ -1,4 +1,4 @@
-# The road ahead. Each message replaces the last one, and any list may be empty.
+# The road ahead. Any list may be empty.
 
 # Distances run along the route, in m, from the front bumper at this stamp.
 std_msgs/Header header
@@ -13,3 +13,6 @@ RoadValue[<=1024] curvatures
 RoadValue[<=1024] grades
 
 StopLine[<=1024] stop_lines
+
+# A message replaces the last one with the same source. Those of different sources all hold.
+string<=64 source

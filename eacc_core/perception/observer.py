@@ -12,7 +12,7 @@ from eacc_core.perception.clock import LATEST_TIME, Clock
 from eacc_core.perception.leader_fusion import LeaderTracker
 from eacc_core.perception.own_motion import EgoEstimator
 from eacc_core.perception.refusals import Refusals
-from eacc_core.perception.road_memory import RoadMemory
+from eacc_core.perception.road_sources import RoadSources
 from eacc_core.perception.scene import Scene, Threat
 from eacc_core.perception.validation import RefusedError, checked_ego, number, with_grades
 
@@ -38,9 +38,7 @@ class Observer:
     def reset(self) -> None:
         """Start afresh, as for a car that has not been driven."""
         self._carried: tuple[Threat, ...] = ()
-        self._road, self._stride = RoadMemory(), 0.0
-        #: A road waits here until there is odometry to place it by.
-        self._news: object = None
+        self._road, self._stride = RoadSources(), 0.0
         self._force: float | None = None
         self._overridden = False
         self._restart()
@@ -69,7 +67,8 @@ class Observer:
 
     def observe(self, now: object, ego: object, reports: object, road: object) -> Scene:
         """The scene for a step. Raises `NoSceneError` with no time, or before any odometry."""
-        time, self._news = number(now), self._news if road is None else road
+        time = number(now)
+        self._road.offer(road)
         if not abs(time) < LATEST_TIME:
             raise NoSceneError("the time is not finite")
         if self._clock.stepped is not None and not self._clock.continues(time):
@@ -100,10 +99,9 @@ class Observer:
             reports = () if reports is None else [reports]
         accepted = self.refusals.accepted(reports, now, config.safety.leader_timeout)
         estimator = self._estimator
-        if estimator and self._news is not None:
-            for reason in self._road.take(self._news, now, estimator.position_at)[:1]:
+        if estimator:
+            for reason in self._road.place(now, estimator.position_at)[:1]:
                 self.refusals.refuse(now, f"refused part or all of the road: {reason}")
-            self._news = None
         problems += self.refusals.problems(now)
         if estimator is None or (blind and self._first):
             raise NoSceneError(*problems)

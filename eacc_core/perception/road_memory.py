@@ -1,8 +1,7 @@
-"""Carries the last `RoadAhead` on the car's odometer."""
+"""Carries one source's last `RoadAhead` on the car's odometer."""
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from eacc_core.config import Config
 from eacc_core.perception import road_checks
 from eacc_core.perception.road_view import Line, Profile, Road
-from eacc_core.perception.validation import RefusedError, Unreadable, checked_stamp
+from eacc_core.perception.validation import RefusedError, checked_stamp
 from eacc_core.road import Phase, RoadAhead
 
 #: An older road cannot be placed, since the odometer is remembered for little longer, in s.
@@ -42,10 +41,10 @@ class _Known(NamedTuple):
 class RoadMemory:
     """A part with a bad value is refused alone, and what was known of that part stands."""
 
-    def __init__(self) -> None:
+    def __init__(self, keys: Iterator[int]) -> None:
         self._profiles: dict[str, Profile] = {}
         self._lines: list[_Known] = []
-        self._keys = itertools.count()
+        self._keys = keys
         self._stamp = self._looked = -math.inf
         self._usual_age = self._position = 0.0
 
@@ -60,10 +59,8 @@ class RoadMemory:
         self._stamp = self._looked = -math.inf
         self._position = -travelled
 
-    def take(self, road: object, now: float, odometer: Callable[[float], float]) -> list[str]:
+    def take(self, road: RoadAhead, now: float, odometer: Callable[[float], float]) -> list[str]:
         """Return the reasons for whatever was refused. An overtaken road changes nothing."""
-        if not isinstance(road, RoadAhead):
-            return [road.reason if isinstance(road, Unreadable) else "it is not a RoadAhead"]
         try:
             stamp = checked_stamp(road.stamp, now, _OLDEST)
         except RefusedError as error:

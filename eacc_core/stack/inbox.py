@@ -11,16 +11,16 @@ from collections import deque
 from typing import Any
 
 from eacc_core.controller import CruiseController
+from eacc_core.perception.road_sources import MAX_SOURCES
 from eacc_core.perception.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack import road_messages
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.override import Override
+from eacc_core.stack.placement import Placement
 from eacc_core.stack.pose import Pose
 
-#: Past poses are kept this far apart, in s, so that 300 of them outlast any report's delay.
-_POSE_SPACING = 0.02
 #: The road is carried on by the car's own speed, which drifts over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0
 
@@ -30,14 +30,20 @@ class Inbox:
         self.controller = controller
         self._override = Override()
         self._profile: Any = None
-        #: The road that came since the last step, and the seconds since any did.
-        self._road: Any = None
-        self._road_silence = math.nan
-        self.car_frame = self._world_frame = ""
-        self._latest: tuple[float, Pose, float] | None = None
-        self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
+        #: By source: the road that came since the last step, and the seconds since any did.
+        self._roads: dict[str, Any] = {}
+        self._road_silences: dict[str, float] = {}
+        self._placement = Placement()
         self._pending: dict[str, deque[Any]] = {source: deque(maxlen=32) for source in SOURCES}
         self._stepped = -math.inf
+
+    @property
+    def car_frame(self) -> str:
+        return self._placement.car_frame
+
+    @property
+    def _latest(self) -> tuple[float, Pose, float] | None:
+        return self._placement.latest
 
     @property
     def speed(self) -> float:
@@ -46,30 +52,21 @@ class Inbox:
     def receive(self, now: float, topic: str, message: Any) -> Command | None:
         """Take a message. Return a command if it calls for emergency braking at once."""
         if topic == "odom":
-            self._add_odometry(message)
+            self._placement.add_odometry(message)
         elif topic == "override":
             self._override.receive(bool(message.data))
         elif topic == "grade_ahead":
             self._profile = message
         elif topic == "road_ahead":
-            self._road, self._road_silence = message, 0.0
+            self._add_road(message)
         else:
             return self._add_report(now, topic.removeprefix("leader/"), message)
         return None
 
-    def _add_odometry(self, message: Any) -> None:
-        stamp, pose = seconds(message.header.stamp), Pose.from_message(message.pose.pose)
-        speed = float(message.twist.twist.linear.x)
-        self._latest = stamp, pose, speed
-        self._world_frame, self.car_frame = message.header.frame_id, message.child_frame_id
-        if math.isfinite(sum(pose) + speed):
-            poses = self._poses
-            while poses and poses[-1][0] >= stamp:
-                poses.pop()
-            # The newest pose is always kept. Older ones are thinned.
-            if len(poses) > 1 and poses[-1][0] - poses[-2][0] < _POSE_SPACING:
-                poses.pop()
-            poses.append(self._latest)
+    def _add_road(self, message: Any) -> None:
+        """One source too many still gets through, for the controller to refuse."""
+        if message.source in self._road_silences or len(self._road_silences) <= MAX_SOURCES:
+            self._roads[message.source], self._road_silences[message.source] = message, 0.0
 
     def _add_report(self, now: float, source: str, message: Any) -> Command | None:
         latest = self._latest
@@ -91,10 +88,12 @@ class Inbox:
         config = self.controller.config
         problems = self._override.step(config.time_step, config.safety.override_timeout)
         problems += self._profile_problems()
-        self._road_silence += config.time_step
-        problems += ("road_ahead is silent",) * (self._road_silence > _PROFILE_TIMEOUT)
-        road, self._road = self._road and road_messages.from_message(self._road), None
-        command = self.controller.step(now, self._ego(), reports, road)
+        for source in self._road_silences:
+            self._road_silences[source] += config.time_step
+            if self._road_silences[source] > _PROFILE_TIMEOUT:
+                problems += (f"road_ahead{f' from {source}' * bool(source)} is silent",)
+        roads, self._roads = list(map(road_messages.from_message, self._roads.values())), {}
+        command = self.controller.step(now, self._ego(), reports, roads)
         if not problems:
             return command
         status = dataclasses.replace(command.status, problems=command.status.problems + problems)
@@ -123,33 +122,9 @@ class Inbox:
     def _report(self, source: str, message: Any) -> LeaderReport | Unreadable:
         stamp = seconds(message.header.stamp)
         try:
-            gap = self._gap(stamp, message)
+            gap = self._placement.gap(message, self.controller.config.vehicle.front_overhang)
         except RefusedError as error:
             return Unreadable(source, str(error))
         return LeaderReport(
             stamp, source, gap, message.speeds, message.time_step, message.vehicle_id
         )
-
-    def _gap(self, stamp: float, message: Any) -> float:
-        frame = message.header.frame_id
-        if not self._poses:
-            raise RefusedError("there is no odometry to place it by")
-        if frame not in (self.car_frame, self._world_frame):
-            raise RefusedError(
-                f"its frame {frame!r:.40} is neither {self._world_frame!r} nor {self.car_frame!r}"
-            )
-        if message.road_clear:
-            return math.inf
-        origin = Pose(0.0, 0.0, 0.0) if frame == self.car_frame else self._pose_at(stamp)
-        distance = origin.distance_ahead(message.position.x, message.position.y)
-        return distance - self.controller.config.vehicle.front_overhang
-
-    def _pose_at(self, stamp: float) -> Pose:
-        later = None
-        for time, pose, speed in reversed(self._poses):
-            if time <= stamp:
-                if later is None:
-                    return pose.moved(speed * (stamp - time))
-                return pose.towards(later[1], (stamp - time) / (later[0] - time))
-            later = time, pose
-        return pose.moved(speed * (stamp - time))

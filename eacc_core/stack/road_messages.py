@@ -31,7 +31,7 @@ def from_message(message: Any) -> RoadAhead:
     lines = [
         StopLine(one.distance, one.id, list(map(phase, one.phases))) for one in message.stop_lines
     ]
-    return RoadAhead(stamp, limits, curvatures, grades, lines)
+    return RoadAhead(stamp, limits, curvatures, grades, lines, message.source)
 
 
 def to_fields(road: RoadAhead, epoch: float = 0.0) -> Fields:
@@ -47,4 +47,4 @@ def to_fields(road: RoadAhead, epoch: float = 0.0) -> Fields:
         {"distance": float(one.distance), "id": one.id, "phases": list(map(phase, one.phases))}
         for one in road.stop_lines
     ]
-    return fields | {"header": header(epoch + road.stamp, CAR_FRAME)}
+    return fields | {"header": header(epoch + road.stamp, CAR_FRAME), "source": road.source}

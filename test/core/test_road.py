@@ -308,3 +308,35 @@ def test_town_drive_is_reported_recorded_and_replayed(eacc, tmp_path):
 def test_a_bad_road_in_a_scenario_is_named(road, cause):
     with pytest.raises(ValueError, match=cause):
         parse_scenario({"name": "x", "duration": 5, "road": road})
+
+
+def test_a_map_and_a_radio_both_hold():
+    def news(now, place):
+        if round(5 * now) % 5 == 0:
+            return RoadAhead(now, [(60 - place, 8.0)], stop_lines=[StopLine(260 - place)])
+        signal = StopLine(150 - place, "", [Phase("red" if now < 25 else "green")])
+        limits = [(0.0, 12.0), (170 - place, 5.0), (200 - place, math.inf)]
+        return RoadAhead(now, limits, stop_lines=[signal], source="radio")
+
+    places, speeds, _ = cruise(news, 60)
+    assert 148 < places[124] < 150
+    assert speeds[places > 60].max() == pytest.approx(8, abs=0.2)
+    assert speeds[(places > 170) & (places < 200)].max() < 5.2
+    assert 258 < places[-1] < 260
+
+
+@pytest.mark.parametrize("offset", [-6, 6])
+@pytest.mark.parametrize(("heard_until", "stops"), [(60, False), (2, True)])
+def test_a_radio_gives_the_colour_of_a_signal_on_the_map(offset, heard_until, stops):
+    def news(now, place):
+        mapped = RoadAhead(now, stop_lines=[StopLine(150 + offset - place, "", [Phase("unknown")])])
+        lines = [StopLine(150 - place, "", [Phase("green")])]
+        return [mapped] + [RoadAhead(now, stop_lines=lines, source="radio")] * (now < heard_until)
+
+    places, speeds, _ = cruise(news, 25)
+    assert (places[-1] < 150, speeds.min() < 13.5) == (stops, stops)
+
+
+def test_one_source_too_many_is_refused_and_reported():
+    *_, commands = cruise(lambda now, _: [RoadAhead(now, source=str(n)) for n in range(9)], 1)
+    assert "more than 8" in commands[-1].status.problems[0]
