@@ -46,6 +46,8 @@ _RETURN_FROM_ABOVE, _RETURN_FROM_BELOW = 0.85, 0.5
 #: Between these mean speeds, in m/s, a dip turns from a short stop into a wave that lasts this much
 #: longer. Only a narrow window heeds that, since a wide one has room to wait and see.
 _WAVE_SPEEDS, _WAVE_SHARE = (12.0, 18.0), 1.0
+#: In town, a leader that is about to gain this many m/s is heading for the limit, not for its mean.
+_PULLING_AWAY = 1.0
 #: The last plan is a good guess for this long, in s.
 _GUESS_AGE = 2.0
 #: With no map, the present grade fades over this long, in s.
@@ -148,6 +150,9 @@ class EcoPlanner:
     def _leader(self, situation: Situation) -> tuple[Array, Array]:
         """Its speed and travel at each cell's end. Past the preview, it drifts back to its mean."""
         speeds, mean = situation.leader_speeds[: self.steps + 1], situation.mean_speed
+        if situation.road and is_town(situation.road) and speeds[-1] > speeds[0] + _PULLING_AWAY:
+            limit = float(situation.road.speed_limits.at(situation.gap))
+            mean = max(mean, min(limit, self._config.set_speed))
         unknown = np.maximum(self._samples - situation.preview, 0.0)
         below = _RETURN_FROM_BELOW + np.interp(mean, _WAVE_SPEEDS, (0.0, self._wave))
         shares = np.where(speeds < mean, below, _RETURN_FROM_ABOVE)

@@ -53,7 +53,7 @@ _NEAR_SLACK, _CLEAR_SLACK = 0.15, 5.0
 #: or a metre beyond the maximum gap, and when absorbing also what the car covers in this time.
 _FAR_SLACK_TIME = 3.0
 #: In town the window is at most this wide, in s. A longer gap loses greens, for those behind too.
-_TOWN_WINDOW = 0.8
+_TOWN_WINDOW = 0.5
 #: Curvature beyond the road load's own, which keeps successive plans from overshooting,
 _DAMPING = 3.0
 #: and the least of it, for a crawl, in 1/s.

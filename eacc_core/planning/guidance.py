@@ -27,7 +27,7 @@ _MOVING_OFF = 8.0
 _GRADE_PLACES = np.arange(0, 2000, 10.0)
 
 
-def _surroundings(scene: Scene, previous: float) -> dict[str, Any]:
+def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
     """The part of a `Situation` that needs no leader. The road's grades win over `grade_ahead`."""
     ego, road = scene.ego, scene.road
     grades, spacing = np.asarray(ego.grade_ahead), ego.grade_spacing
@@ -41,6 +41,7 @@ def _surroundings(scene: Scene, previous: float) -> dict[str, Any]:
         "grade_ahead": grades if len(grades) else None,
         "grade_spacing": spacing,
         "road": road,
+        "busy": busy,
     }
 
 
@@ -52,16 +53,18 @@ class Guidance:
         self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
         self._predictor = Predictor(config.time_step, self._steps, config.vehicle.response_time)
         self._plans_road = getattr(planner, "plans_road", False)
-        self._habits = Habits()
+        self._habits, self._bustle = Habits(), queues.Bustle()
         self._newcomer = False
 
     def take_over(self, other: Guidance) -> None:
         """Keep what `other` has learnt of the leader."""
-        self._habits, self._newcomer = other._habits, other._newcomer
+        self._habits, self._bustle, self._newcomer = other._habits, other._bustle, other._newcomer
 
     def notice(self, scene: Scene) -> None:
         """Keep up with a scene, whether or not it gets a plan."""
         self._newcomer |= scene.newcomer
+        if scene.traffic.changed and scene.traffic.leader is not None:
+            self._bustle.new_leader(scene.time)
         if scene.traffic.changed:
             self._habits = Habits()
 
@@ -85,7 +88,7 @@ class Guidance:
                 gap=math.inf,
                 leader_speeds=np.full(self._steps + 1, config.set_speed),
                 mean_speed=config.set_speed,
-                **_surroundings(scene, previous),
+                **_surroundings(scene, previous, self._bustle.busy(scene.time)),
             )
             try:
                 plan = self._checked_plan(alone)
@@ -163,7 +166,7 @@ class Guidance:
             clearance=self._clearance(scene, leader),
             settled_speed=self._habits.settled_speed,
             queue_time=queue_time,
-            **_surroundings(scene, previous),
+            **_surroundings(scene, previous, self._bustle.busy(scene.time)),
         )
 
     def _checked_plan(self, situation: Situation) -> Plan:

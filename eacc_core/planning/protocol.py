@@ -69,6 +69,8 @@ class Situation:
     #: The road, if one was given, and the seconds until a queue lets the car over the next line.
     road: Road | None = None
     queue_time: float = 0.0
+    #: Whether leaders come and go, as in busy traffic.
+    busy: bool = False
 
 
 @dataclass(frozen=True, eq=False)

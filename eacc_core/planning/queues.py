@@ -18,6 +18,21 @@ _REACTION, _WAVE_SPEED = 0.5, 7.0
 _QUEUEING, _LONGEST_QUEUE = 1.0, 200.0
 #: The car crosses this long after its leader, in s.
 _HEADWAY = 2.0
+#: Traffic is busy while the last two leaders both came within this many seconds.
+_BUSY_TIME = 180.0
+
+
+class Bustle:
+    """Whether there are cars about that would take the room which a glide leaves."""
+
+    def __init__(self) -> None:
+        self._arrivals = -math.inf, -math.inf
+
+    def new_leader(self, now: float) -> None:
+        self._arrivals = self._arrivals[1], now
+
+    def busy(self, now: float) -> bool:
+        return 0 <= now - self._arrivals[0] < _BUSY_TIME
 
 
 def next_line(road: Road, gap: float) -> Line | None:

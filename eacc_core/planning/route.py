@@ -82,7 +82,7 @@ class Route:
             road.speed_limits.at(places - speeds * CELLS / 2), self._config.set_speed
         )
         cruise, free = self._share * limits, self._share * float(limits[0])
-        glide = min(self._config.eco.glide_speed, _YIELDING * free)
+        glide = min(self._least_glide(situation, free), _YIELDING * free)
 
         chosen, distances = (
             self._greens(situation, road, signals, free),
@@ -113,6 +113,10 @@ class Route:
         slowest = np.minimum(slowest, situation.speed + _GLIDE_RATE * ENDS)
         first_pace = schedule.pace_at(0.0, distances, chosen, free)
         return Course(slowest, fastest, nearest, furthest, prices, np.minimum(fastest, first_pace))
+
+    def _least_glide(self, situation: Situation, free: float) -> float:
+        """In busy traffic a slow car is overtaken, and a later place in a queue costs greens."""
+        return max(self._config.eco.glide_speed, situation.busy * _YIELDING * free)
 
     def _ceiling(self, road: Road, stop: float, places: Array) -> Array:
         """For each cell's end, the least that the road allows over the cell or soon after it."""
@@ -158,7 +162,7 @@ class Route:
             stretches.append(schedule.Stretch(float(length), max(float(time), 1e-3), usable))
         cell = self._fit.at(np.array(free))
         time_price = free * float(self._haste * self._fit.prices[cell] - self._fit.per_metre[cell])
-        glide = self._config.eco.glide_speed
+        glide = self._least_glide(situation, free)
         return schedule.choose_greens(
             stretches, situation.speed, self._fit, max(time_price, 0.1), glide
         )

@@ -50,7 +50,9 @@ def road_episode_at(config: Config, point: Iterable[float], seed: int) -> dict[s
 
     # A leader runs every light, or stops of its own accord before the first.
     own = draw.between(speed, limit)
-    gap = safe_gap(config.updated(settings), speed + 1, own, 0.0) * 1.3 + draw.between(3, 25)
+    # Behind a much faster leader the safe gap is below zero.
+    least = max(safe_gap(config.updated(settings), speed + 1, own, 0.0), 0.0)
+    gap = 1.3 * least + draw.between(3, 25)
     rate, room = draw.between(1, 4), signals[0]["at"] - gap - 5
     start = (room - own * own / (2 * rate)) / own
     moves = [{"at": round(start, 3), "to": 0.0, "rate": rate}] * (draw.chance(0.3) and start > 0)

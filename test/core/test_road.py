@@ -26,9 +26,11 @@ from eacc_core.perception.road_view import Line
 from eacc_core.planning.greens import greens
 from eacc_core.planning.schedule import pace_at
 from eacc_core.sim import metrics, road_rules
+from eacc_core.sim.episodes import episode
 from eacc_core.sim.judge import judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.plant import Plant
+from eacc_core.sim.road_episodes import road_episode_at
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.scenario_files import one_scenario, parse_scenario
 from eacc_core.sim.street import Signal, Street
@@ -234,6 +236,20 @@ def test_eco_allows_for_a_queue():
     assert simulate(ECO, queue).speed.min() > 3 > simulate(Config(), queue).speed.min()
 
 
+def test_eco_glides_less_slowly_once_leaders_have_come_and_gone():
+    street = Street(900, TOWN, signals=[Signal(750, 30, 3, 100, 85)])
+
+    def slowest(*entries):
+        visitors = [{"gap": 60, "speed": 14, "enters": at, "leaves": at + 4} for at in entries]
+        scenario = parse_scenario(
+            {"name": "busy", "duration": 70, "speed": 13.9, "traffic": visitors}
+        )
+        run = simulate(ECO, dataclasses.replace(scenario, street=street))
+        return run.speed[run.position < 700].min()
+
+    assert slowest(2, 10) > 0.65 * 13.9 > slowest(2)
+
+
 def test_haste_trades_time_against_energy():
     street = Street(900, [(0.0, 20.0), (600.0, 9.0)])
     slow, quick = (
@@ -282,6 +298,15 @@ def test_campaign_finds_red_runs_only_with_the_rule_off(eacc, tmp_path):
     assert (status, "\n0 red runs" in text) == (0, True)
     assert eacc(*options, "--set", "safety.stop_lines=false")[0] == 1
     assert "no red run" in eacc("check", next((tmp_path / "out").glob("episode-*.yaml")))[1]
+
+
+def test_a_road_episode_with_a_far_faster_leader_starts_behind_it():
+    gaps = [
+        leader["gap"]
+        for seed in range(1500)
+        for leader in episode(ECO, seed, road_episode_at)["traffic"]
+    ]
+    assert min(gaps) >= 3
 
 
 def test_town_drive_is_reported_recorded_and_replayed(eacc, tmp_path):
