@@ -23,6 +23,7 @@
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <!-- DAQP, OSQP and Clarabel have no rosdep keys. Without them the controller solves with SciPy. -->
   <exec_depend>python3-dateutil</exec_depend>

@@ -31,20 +31,20 @@ class Stack(Node):
         self.odometry = self.create_publisher(Odometry, "odom", transport.OUTPUT)
         self.spinner = SingleThreadedExecutor()
         self.spinner.add_node(self)
-        self._started = time.time()
+        self.started = time.time()
 
     def take(self, command: Any) -> None:
         self.commands.append((time.perf_counter(), command))
 
     def odometry_message(self) -> Any:
         now = time.time()
-        fields = messages.odometry(EgoState(now, SPEED), SPEED * (now - self._started))
+        fields = messages.odometry(EgoState(now, SPEED), SPEED * (now - self.started))
         return transport.filled(Odometry(), fields)
 
     def report_message(self, source: str, gap: float, speeds: list[float]) -> Any:
         now = time.time()
         report = LeaderReport(now, source, gap, speeds)
-        fields = messages.leader_trajectory(report, SPEED * (now - self._started), 0.0)
+        fields = messages.leader_trajectory(report, SPEED * (now - self.started), 0.0)
         return transport.filled(LeaderTrajectory(), fields)
 
 

@@ -136,6 +136,7 @@ class PlantSettings:
     speed_noise: float = setting(0.0, "Uniform noise on the odometry's speed", "m/s", (0, 2))
     speed_step: float = setting(0.0, "That speed is rounded to this", "m/s", (0, 0.5))
     speed_floor: float = setting(0.0, "Below this it reads zero", "m/s", (0, 2))
+    gate: bool = setting(False, "Commands pass Autoware's stock command gate")
 
 
 @dataclass(frozen=True)

@@ -8,67 +8,57 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from eacc.msg import LeaderTrajectory, WheelForceCommand
+from eacc.msg import WheelForceCommand
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from eacc_core.errors import InputError
-from eacc_core.perception.validation import RefusedError
+from eacc_core.declaration import Setting
 from eacc_core.stack import autoware
 from eacc_core.stack.pose import Pose
 from eacc_ros import diagnostics, parameters, transport
+from eacc_ros.autoware_objects_node import Surroundings
 from eacc_ros.watchdog import Watchdog
 
-#: In s. The mode lasts as long as the `override` that is made from it, and objects as long as a
-#: leader report, both by the controller's defaults.
+_OWN = autoware.AUTOWARE_PARAMETERS | {
+    "find_leader": Setting(True, "Do the work of `autoware_objects` too, which delays steering")
+}
+#: In s. The mode lasts as long as the `override` that is made from it, by the controller's default.
 _TIMEOUTS = {
     "odom": autoware.ODOMETRY_TIMEOUT,
-    "trajectory": autoware.TRAJECTORY_TIMEOUT,
-    "objects": 1.5,
     "control_mode": 1.0,
     "control_in": autoware.COMMAND_TIMEOUT,
     "wheel_force": autoware.COMMAND_TIMEOUT,
+    "parking": 1.0,
 }
 #: Without one of these the bridge sends no command, or does not know who drives.
 _VITAL = ("control_in", "control_mode")
+_UNHEARD = "nothing subscribes to control_out, so the gate does not hear us"
 
 
 class AutowareNode(Node):
     def __init__(self) -> None:
-        try:
-            from autoware_control_msgs.msg import Control
-            from autoware_perception_msgs.msg import PredictedObjects
-            from autoware_planning_msgs.msg import Trajectory
-            from autoware_vehicle_msgs.msg import ControlModeReport
-        except ImportError as error:
-            raise InputError(
-                f"the bridge needs autoware_msgs; source Autoware first ({error})"
-            ) from None
+        control = transport.autoware_type("control", "Control")
+        mode = transport.autoware_type("vehicle", "ControlModeReport")
         super().__init__("eacc_autoware_bridge", **parameters.NODE_OPTIONS)
-        config, own = parameters.declare(
-            self, autoware.AUTOWARE_PARAMETERS, only=("vehicle.front_overhang",)
-        )
-        self._finder = autoware.LeaderFinder(
-            config.vehicle.front_overhang, own["corridor_width"] / 2
-        )
+        config, own = parameters.declare(self, _OWN, only=("vehicle.front_overhang",))
+        lane = config.vehicle.front_overhang, own["corridor_width"]
+        self._surroundings = Surroundings(self, *lane, self._report) if own["find_leader"] else None
         self._slope_compensation = own["slope_compensation"]
         self._ours: Any = None
         self._theirs: Any = None
-        self._autonomous = self._limiting = False
-        self._complaint = ""
+        self._odometry: Any = None
+        self._autonomous = self._limiting = self._parking = False
 
-        self._control = self.create_publisher(Control, "control_out", transport.LATCHED)
-        self._leader = self.create_publisher(LeaderTrajectory, "leader/sensor", transport.OUTPUT)
+        self._control = self.create_publisher(control, "control_out", transport.LATCHED)
         self._override = self.create_publisher(Bool, "override", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._on_check)
         for kind, topic, callback, qos in (
             (Odometry, "odom", self._on_odometry, transport.LATEST),
-            (Trajectory, "trajectory", self._on_trajectory, transport.LATEST),
-            (PredictedObjects, "objects", self._on_objects, transport.LATEST),
-            (ControlModeReport, "control_mode", self._on_mode, transport.LATEST),
-            (Control, "control_in", self._on_control, transport.COMMAND),
+            (mode, "control_mode", self._on_mode, transport.LATEST),
+            (Bool, "parking", self._on_parking, transport.LATEST),
+            (control, "control_in", self._on_control, transport.COMMAND),
             (WheelForceCommand, "wheel_force", self._on_command, transport.COMMAND),
         ):
             self.create_subscription(
@@ -78,24 +68,22 @@ class AutowareNode(Node):
     @property
     def _engaged(self) -> bool:
         """While the mode is not known, the driver may be in charge."""
-        return self._autonomous and not self._watchdog.is_silent("control_mode")
+        known = not self._watchdog.is_silent("control_mode")
+        return self._autonomous and known and not self._is_parking
+
+    @property
+    def _is_parking(self) -> bool:
+        return self._parking and not self._watchdog.is_silent("parking")
 
     def _on_input(self, topic: str, callback: Callable[[Any], None], message: Any) -> None:
         self._watchdog.heard(topic)
         callback(message)
 
     def _on_odometry(self, message: Any) -> None:
-        self._finder.odometry = message
+        self._odometry = message
 
-    def _on_trajectory(self, message: Any) -> None:
-        self._finder.trajectory = message
-
-    def _on_objects(self, message: Any) -> None:
-        try:
-            self._leader.publish(transport.filled(LeaderTrajectory(), self._finder.leader(message)))
-            self._complaint = ""
-        except RefusedError as error:
-            self._complaint = f"cannot pick a leader: {error}"
+    def _on_parking(self, message: Any) -> None:
+        self._parking = message.data
 
     def _on_mode(self, message: Any) -> None:
         self._autonomous = message.mode in (message.AUTONOMOUS, message.AUTONOMOUS_VELOCITY_ONLY)
@@ -126,9 +114,8 @@ class AutowareNode(Node):
     def _relay(self) -> None:
         control, speed, grade = self._theirs, math.nan, 0.0
         if not self._watchdog.is_silent("odom"):
-            odometry = self._finder.odometry
-            speed = odometry.twist.twist.linear.x
-            grade = Pose.from_message(odometry.pose.pose).grade
+            speed = self._odometry.twist.twist.linear.x
+            grade = Pose.from_message(self._odometry.pose.pose).grade
         if changes := autoware.lowered(control.longitudinal, self._own_demand(grade), speed):
             control = transport.filled(copy.deepcopy(control), {"longitudinal": changes})
         self._control.publish(control)
@@ -137,13 +124,19 @@ class AutowareNode(Node):
 
     def _report(self) -> None:
         is_silent, problems = self._watchdog.is_silent, self._watchdog.problems()
-        if self._engaged and self._complaint and not is_silent("objects"):
-            problems.append(self._complaint)
+        if self._surroundings:
+            # Its own reports tell why `parking` is silent.
+            problems = [one for one in problems if not one.startswith(("odom", "parking"))]
+            problems += self._surroundings.problems()
+        if not self._control.get_subscription_count():
+            problems.append(_UNHEARD)
         level = diagnostics.WARN if problems else diagnostics.OK
         if is_silent("control_in"):
             state, self._limiting = "sending nothing", False
         elif is_silent("control_mode"):
             state = "passing through: who controls the speed is not known"
+        elif self._is_parking:
+            state = "passing through: Autoware is parking"
         elif not self._engaged:
             state = "passing through: Autoware does not control the speed"
         elif self._own_demand() is None:

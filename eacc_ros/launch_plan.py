@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
+import socket
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +15,8 @@ from eacc_core.errors import InputError
 from eacc_core.io.documents import read_config
 from eacc_core.sim.platoon import MAX_FOLLOWERS
 from eacc_core.sim.scenario_files import one_scenario
-from eacc_core.stack.autoware import AUTOWARE_PARAMETERS
+from eacc_core.stack.autoware import AUTOWARE_PARAMETERS, GATE_PARAMETERS, behind_gate
+from eacc_core.v2x.parameters import V2X_PARAMETERS
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class LaunchPlan:
                 settings |= checked({_SHORT.get(name, name): value})
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", str(own["namespace"]), re.ASCII):
             raise InputError("namespace must be names of letters, digits and _, joined by /")
-        if own["record"] and Path(_absolute(own["record"])).exists():
+        if own.get("record") and Path(_absolute(own["record"])).exists():
             raise InputError(f"cannot record: {own['record']} exists already")
         refuse_baseline(Config.from_mapping(settings))
         return self.build(own, settings)
@@ -92,6 +94,11 @@ _AUTOWARE_TOPICS = {
     "control_in": "/control/trajectory_follower/control_cmd",
     "control_out": "/control/eacc/control_cmd",
 }
+_V2X_TOPICS = {"fix": "fix", "odom": "odom"}
+
+
+def _topics(defaults: dict[str, str]) -> dict[str, Setting]:
+    return {name: Setting(topic, f"The topic for `{name}`") for name, topic in defaults.items()}
 
 
 def _absolute(path: Value) -> str:
@@ -107,6 +114,18 @@ def _controller(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
     return [NodePlan("controller", namespace, parameters), *markers]
 
 
+def free_port() -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def _v2x(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    parameters = settings | {key: own[key] for key in ("use_sim_time", *V2X_PARAMETERS)}
+    topics = {name: str(own[name]) for name in _V2X_TOPICS}
+    return [NodePlan("v2x", str(own["namespace"]), parameters, topics)]
+
+
 def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     if own["scenario"]:
         scenario = one_scenario(str(own["scenario"]))
@@ -115,6 +134,9 @@ def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
     simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
     simulator |= {"out": _absolute(own["out"]), "followers": followers}
     nodes = [NodePlan("simulator", namespace, simulator)]
+    if own.get("v2x"):
+        simulator["v2x_port"] = port = free_port()
+        nodes.append(NodePlan("v2x", namespace, settings | {"port": port, "use_sim_time": True}))
     if not followers:
         return nodes + _controller(own, settings)
     for car in (f"car{place + 1}" for place in range(followers)):
@@ -125,14 +147,22 @@ def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
 
 
 def _autoware(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
-    # Autoware's lower demand often wins, which an estimator would take for a load.
-    settings = {"vehicle.front_overhang": _SAMPLE_OVERHANG} | settings | {"estimator": False}
+    preset = read_config("autoware")
+    if own["config"] == "autoware":
+        # Its forces are for the default mass and the stock gate.
+        settings = {key: value for key, value in settings.items() if value != preset.get(key)}
+    defaults: dict[str, Value] = {"vehicle.front_overhang": _SAMPLE_OVERHANG}
+    defaults["vehicle.actuator_delay"] = preset["vehicle.actuator_delay"]
+    settings = defaults | settings | {"estimator": preset["estimator"]}
+    gate = (float(own[name]) for name in GATE_PARAMETERS)
+    settings |= behind_gate(Config.from_mapping(settings).vehicle, *gate)
     topics = {name: str(own[name]) for name in _AUTOWARE_TOPICS}
     controller, *markers = _controller(own, settings)
     bridge = settings | {key: own[key] for key in ("use_sim_time", *AUTOWARE_PARAMETERS)}
     return [
-        NodePlan("autoware_bridge", controller.namespace, bridge, topics),
+        NodePlan("autoware_bridge", controller.namespace, bridge | {"find_leader": False}, topics),
         dataclasses.replace(controller, remappings={"odom": topics["odom"]}),
+        NodePlan("autoware_objects", controller.namespace, bridge, topics),
         *markers,
     ]
 
@@ -141,7 +171,10 @@ CONTROLLER = LaunchPlan(
     _STACK | {"autostart": Setting(True, "Activate at once; false waits for a lifecycle manager")},
     _controller,
 )
-SIM = LaunchPlan(_SIMULATION, _simulation)
+SIM = LaunchPlan(
+    _SIMULATION | {"v2x": Setting(False, "Send V2X as real bytes by UDP, through the v2x node")},
+    _simulation,
+)
 PLATOON = LaunchPlan(
     _SIMULATION | {"followers": Setting(3, "Cars in the platoon", "", (1, MAX_FOLLOWERS))},
     _simulation,
@@ -149,7 +182,15 @@ PLATOON = LaunchPlan(
 AUTOWARE = LaunchPlan(
     _STACK
     | {"namespace": dataclasses.replace(_COMMON["namespace"], default="eacc")}
+    | {"config": dataclasses.replace(_COMMON["config"], default="autoware")}
     | AUTOWARE_PARAMETERS
-    | {name: Setting(topic, f"The topic for `{name}`") for name, topic in _AUTOWARE_TOPICS.items()},
+    | GATE_PARAMETERS
+    | _topics(_AUTOWARE_TOPICS),
     _autoware,
+)
+V2X = LaunchPlan(
+    {name: _STACK[name] for name in ("config", "namespace", "use_sim_time")}
+    | V2X_PARAMETERS
+    | _topics(_V2X_TOPICS),
+    _v2x,
 )

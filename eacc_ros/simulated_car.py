@@ -14,16 +14,19 @@ from eacc_core.sim.run import Recorder
 from eacc_core.sim.topics import sensed
 from eacc_core.stack import messages
 from eacc_ros import transport
+from eacc_ros.simulated_radio import SimulatedRadio
 
 
 class SimulatedCar:
     """Publishes what the car senses, and takes what its controller answers."""
 
-    def __init__(self, node: Any, car: PlatoonCar, prefix: str) -> None:
+    def __init__(
+        self, node: Any, car: PlatoonCar, prefix: str, radio: SimulatedRadio | None = None
+    ) -> None:
         self.car, self.world, self.recorder = car, car.world, Recorder(car.world)
         #: The ROS time at which the world's clock reads zero.
         self.epoch = 0.0
-        self._node = node
+        self._node, self._radio = node, radio
         self._inputs = {
             topic: node.create_publisher(kind, prefix + topic, transport.OUTPUT)
             for topic, (kind, _) in transport.INPUTS.items()
@@ -63,9 +66,10 @@ class SimulatedCar:
         return bool(self._latest[WheelForceCommand].mode == WheelForceCommand.INACTIVE)
 
     def publish(self) -> None:
-        for topic, fields in sensed(
-            self.world, *self.world.sense(), self.world.road_ahead(), self.epoch
-        ):
+        (ego, reports), road = self.world.sense(), self.world.road_ahead()
+        if self._radio:
+            reports, road = self._radio.send(self.world, reports, road, self.epoch)
+        for topic, fields in sensed(self.world, ego, reports, road, self.epoch):
             self._inputs[topic].publish(transport.filled(transport.INPUTS[topic][0](), fields))
 
     def advance(self) -> bool:

@@ -27,6 +27,7 @@ from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.stack.messages import time_fields
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.simulated_car import SimulatedCar
+from eacc_ros.simulated_radio import SimulatedRadio
 
 _OWN = {
     "out": Setting("", "Folder for trace.csv, summary.json and report.html"),
@@ -35,6 +36,7 @@ _OWN = {
     "followers": Setting(
         0, "Cars in namespaces car1...; 0 is one car here", "", (0, MAX_FOLLOWERS)
     ),
+    "v2x_port": Setting(0, "Send V2X as bytes to this local UDP port; 0 does not", "", (0, 65535)),
 }
 #: Wall seconds to wait for a controller to appear, and for its answer in lockstep.
 _START_TIMEOUT = 60.0
@@ -69,8 +71,11 @@ class SimulatorNode(Node):
         self._out = Path(own["out"]).expanduser() if own["out"] else None
         if self._out:
             check_writable(self._out, file_names(own["followers"]))
+        if own["v2x_port"] and own["followers"]:
+            raise InputError("v2x_port works with one car, and not with followers")
+        self._radio = SimulatedRadio(self, own["v2x_port"]) if own["v2x_port"] else None
         self._cars = [
-            SimulatedCar(self, car, f"{car.name}/" if own["followers"] else "")
+            SimulatedCar(self, car, f"{car.name}/" if own["followers"] else "", self._radio)
             for car in line_up(config, scenario, own["followers"] or 1)
         ]
         self.exit_status: int | None = None
@@ -103,6 +108,8 @@ class SimulatorNode(Node):
             self._wait_for_controllers()
 
     def on_answer(self) -> None:
+        if self._radio and not self._radio.answered():
+            return
         if self._driving and not self._realtime and all(c.answered(self._time) for c in self._cars):
             self._abandoned = any(car.disengaged for car in self._cars)
             if not self._abandoned:
@@ -110,10 +117,12 @@ class SimulatorNode(Node):
 
     def _wait_for_controllers(self) -> None:
         """The clock runs and the world waits, since a controller's timer needs the clock."""
-        if all([car.connected() for car in self._cars]):  # noqa: C419
+        bridged = self._radio is None or self._radio.connected()
+        if all([car.connected() for car in self._cars]) and bridged:  # noqa: C419
             self._settled += 1
         elif time.monotonic() - self._started > _START_TIMEOUT:
-            raise InputError("no controller answered on wheel_force; is use_sim_time set on it?")
+            silent = "controller answered on wheel_force" if bridged else "v2x node answered"
+            raise InputError(f"no {silent}; is use_sim_time set on it?")
         self._time += self._period
         if self._driving:
             for car in self._cars:
@@ -165,4 +174,6 @@ class SimulatorNode(Node):
         self.exit_status = 0 if passed and not lost else 1
 
     def close(self) -> None:
+        if self._radio:
+            self._radio.close()
         self._resources.close()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import array
+import importlib
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
 
+from eacc_core.errors import InputError
 from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import Fields
 
@@ -61,6 +63,15 @@ def filled(message: Any, fields: Fields) -> Any:
         else:
             setattr(message, name, value)
     return message
+
+
+def autoware_type(package: str, name: str) -> Any:
+    try:
+        return getattr(importlib.import_module(f"autoware_{package}_msgs.msg"), name)
+    except ImportError as error:
+        raise InputError(
+            f"the bridge needs autoware_msgs; source Autoware first ({error})"
+        ) from None
 
 
 def now(node: Any) -> float:

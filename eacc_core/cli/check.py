@@ -51,12 +51,16 @@ def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
     return f"{verdict}  {scenario.name:{width}}  {shown(gap.margin, 2):>8}  {details}".rstrip()
 
 
+def _text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else f"{value:g}"
+
+
 def _blame(config: Config, scenario: Scenario) -> list[str]:
     own, better = config.to_mapping(), limiting(config, scenario)
     if not better:
         return []
-    limits = " and ".join(f"{key}={own[key]:g}" for key in better)
-    values = " and ".join(f"{value:g}" for value in better.values())
+    limits = " and ".join(f"{key}={_text(own[key])}" for key in better)
+    values = " and ".join(map(_text, better.values()))
     return [f"      The car's limit is {limits}: it passes with {values}."]
 
 

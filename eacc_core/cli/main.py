@@ -20,10 +20,11 @@ from eacc_core.cli import (
     settings,
     simulate,
     traffic,
+    v2x,
 )
 from eacc_core.errors import InputError
 
-_COMMANDS = (simulate, check, campaign, compare, paper, traffic, replay, cycles, settings)
+_COMMANDS = (simulate, check, campaign, compare, paper, traffic, replay, v2x, cycles, settings)
 
 
 class _Parser(argparse.ArgumentParser):

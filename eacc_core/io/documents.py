@@ -20,7 +20,8 @@ FORMAT = 1
 NODE_PARAMETERS = frozenset(
     {"use_sim_time", "autostart", "config", "record", "out", "realtime", "scenario"}
     | {"followers", "vehicle_id", "rate", "corridor_width", "slope_compensation"}
-    | {"start_type_description_service", "qos_overrides"}
+    | {"v2x_port", "address", "port", "framing", "payload_offset", "turn", "antenna"}
+    | {"find_leader", "start_type_description_service", "qos_overrides"}
 )
 _MAX_BYTES = 10**6
 

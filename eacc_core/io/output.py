@@ -11,7 +11,13 @@ from eacc_core.errors import InputError
 
 #: How each kind of our files starts, or what it says near its start.
 _SIGNATURES = {
-    ".csv": (b"time,speed,gap,leader_speed,force,acceleration,wheel_force,", b"follower,preview,"),
+    ".csv": (
+        b"time,speed,gap,leader_speed,force,acceleration,wheel_force,",
+        b"follower,preview,",
+        b"time,vehicle,message,latitude,",
+        b"time,intersection,group,colour,earliest_end,",
+        b"intersection,lane,groups,turns,",
+    ),
     ".json": (b'"generator": "eacc"',),
     ".html": (b'<meta name="generator" content="eacc">',),
     ".yaml": (b"# Written by eacc",),

@@ -21,7 +21,7 @@ PROFILES = {
     "curvatures": (0.0, -1.0, 1.0),
     "grades": (0.0, -MAX_GRADE, MAX_GRADE),
 }
-UNKNOWN = (Phase("unknown"),)
+UNKNOWN: tuple[Phase, ...] = (Phase("unknown"),)
 
 
 def checked_profile(name: str, pairs: Any) -> Profile:

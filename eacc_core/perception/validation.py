@@ -15,7 +15,7 @@ from eacc_core.signals import EgoState, LeaderReport
 MAX_SPEEDS = 1024
 #: Clocks of different machines may differ by this much, in s.
 CLOCK_TOLERANCE = 0.1
-_MAX_SPEED = 150.0
+MAX_SPEED = 150.0
 _MAX_REVERSING_SPEED = 15.0
 _MAX_GAP = 1e5
 MAX_GRADE = 0.6
@@ -80,7 +80,7 @@ def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
         number(ego.speed),
         number(ego.grade),
     )
-    if not abs(speed) <= _MAX_SPEED:
+    if not abs(speed) <= MAX_SPEED:
         raise RefusedError("its speed is not finite, or out of range")
     if not abs(grade) <= MAX_GRADE:
         raise RefusedError("its grade is not finite, or out of range")
@@ -109,7 +109,7 @@ def checked_report(report: object, now: float, timeout: float) -> LeaderReport:
         raise RefusedError("its gap is negative or not a number")
     if gap > _MAX_GAP:
         return LeaderReport(stamp, report.source, math.inf)
-    speeds = _samples(report.speeds, "speeds", -_MAX_REVERSING_SPEED, _MAX_SPEED)
+    speeds = _samples(report.speeds, "speeds", -_MAX_REVERSING_SPEED, MAX_SPEED)
     time_step = number(report.time_step)
     if len(speeds) > 1 and not 1e-3 <= time_step <= 60:
         raise RefusedError("its time step is not between 1 ms and 60 s")

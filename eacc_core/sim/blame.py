@@ -20,7 +20,10 @@ def _shortcomings(config: Config) -> dict[str, float]:
         "min_force": min(car.min_force, round(scale * usual.min_force)),
         "max_force": max(car.max_force, round(scale * usual.max_force)),
     }
-    return {f"vehicle.{key}": new for key, new in matching.items() if new != getattr(car, key)}
+    better = {f"vehicle.{key}": new for key, new in matching.items()}
+    better |= {"plant.gate": False, "estimator": True}
+    own = config.to_mapping()
+    return {key: new for key, new in better.items() if new != own[key]}
 
 
 def limiting(config: Config, scenario: Scenario) -> dict[str, float]:

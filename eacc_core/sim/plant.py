@@ -10,6 +10,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY, Config
+from eacc_core.sim.gate import gate_limits
 
 #: The vehicle interface brakes at this rate, in m/s², once commands stop.
 TIMEOUT_DECELERATION = 3.0
@@ -73,7 +74,7 @@ class Plant:
         decay = math.exp(-step / lag) if lag > 0 else 0.0
         total = 0.0
         for _ in range(steps):
-            target = self._ramp(car.force_rate, step)
+            target = self._ramp(config, step)
             force = target + (self.force - target) * lag / step * (1 - decay)
             self.force = target + (self.force - target) * decay
             total += force
@@ -85,9 +86,13 @@ class Plant:
             self.position += before * step if euler else travelled
         return total / steps
 
-    def _ramp(self, rate: float, step: float) -> float:
-        """Follow the command at no more than `rate`. Return the mean over the step."""
-        start, change = self._ramped, self._arrived - self._ramped
+    def _ramp(self, config: Config, step: float) -> float:
+        """Follow the command as the car and the gate allow. Return the mean over the step."""
+        command, rate = self._arrived, config.vehicle.force_rate
+        if config.plant.gate:
+            least, fastest = gate_limits(config.vehicle, abs(self.speed))
+            command, rate = max(command, least), min(rate or math.inf, fastest)
+        start, change = self._ramped, command - self._ramped
         needed = abs(change) / rate if rate else 0.0
         share = min(step / needed, 1.0) if needed else 1.0
         self._ramped = start + share * change

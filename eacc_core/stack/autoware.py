@@ -1,4 +1,4 @@
-"""The logic of the Autoware bridge: objects to a leader, and the lower of two commands."""
+"""The logic of the Autoware bridge: the leader, the road, and the lower of two commands."""
 
 from __future__ import annotations
 
@@ -9,15 +9,22 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
-from eacc_core.declaration import Setting
-from eacc_core.perception.validation import MAX_SPEEDS, RefusedError
+from eacc_core.declaration import Setting, Value
+from eacc_core.perception.validation import RefusedError
+from eacc_core.road import RoadAhead
+from eacc_core.settings import VehicleSettings
 from eacc_core.signals import Mode
-from eacc_core.stack import lane, messages
+from eacc_core.stack import lane, messages, trajectory
 from eacc_core.stack.pose import Pose
 
 AUTOWARE_PARAMETERS = {
     "corridor_width": Setting(2.6, "Width of the strip that counts as the lane", "m", (0.5, 10)),
     "slope_compensation": Setting(True, "Add gravity to the acceleration, as Autoware's PID does"),
+}
+#: The stock gate's least limits, which it has from 30 m/s.
+GATE_PARAMETERS = {
+    "gate_deceleration": Setting(4.0, "What the command gate lets through", "m/s²", (2.2, 20)),
+    "gate_jerk": Setting(4.0, "The jerk that it lets through", "m/s³", (1, 1000)),
 }
 #: `Shape.type` of an outline, and the `ObjectClassification` labels that a car drives past.
 _POLYGON = 2
@@ -36,7 +43,10 @@ def _points(poses: Any) -> Array:
 
 
 def obstacle(message: Any) -> lane.Obstacle:
-    """From a `PredictedObject`, whose pose is its centre and whose twist is in its own frame."""
+    """From a `PredictedObject`, whose pose is its centre and whose twist is in its own frame.
+
+    Its predicted paths are left out: they keep the present speed, and so are no plan.
+    """
     state, shape = message.kinematics, message.shape
     pose = Pose.from_message(state.initial_pose_with_covariance.pose)
     outline = lane.box(shape.dimensions.x, shape.dimensions.y or shape.dimensions.x)
@@ -46,14 +56,7 @@ def obstacle(message: Any) -> lane.Obstacle:
     if not math.isfinite(sum(pose) + twist.x + twist.y + outline.sum()):
         raise RefusedError("an object's pose, twist or shape is not finite")
     velocity = lane.placed(np.array([twist.x, twist.y]), Pose(0.0, 0.0, pose.heading))
-    likeliest = max(state.predicted_paths, key=lambda path: path.confidence, default=None)
-    return lane.Obstacle(
-        bytes(message.object_id.uuid).hex(),
-        lane.placed(outline, pose),
-        velocity,
-        _points(list(likeliest.path)[:MAX_SPEEDS] if likeliest else []),
-        messages.seconds(likeliest.time_step) if likeliest else 0.0,
-    )
+    return lane.Obstacle(bytes(message.object_id.uuid).hex(), lane.placed(outline, pose), velocity)
 
 
 def _harmless(message: Any) -> bool:
@@ -69,9 +72,8 @@ class LeaderFinder:
         self.odometry: Any = None
         self.trajectory: Any = None
 
-    def leader(self, objects: Any) -> messages.Fields:
-        """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
-        stamp, frame = messages.seconds(objects.header.stamp), objects.header.frame_id
+    def _located(self, stamp: float, frame: str) -> tuple[lane.Lane, float]:
+        """The trajectory's path, and how far along it the car's origin is at `stamp`."""
         for name, message, timeout in (
             ("odometry", self.odometry, ODOMETRY_TIMEOUT),
             ("trajectory", self.trajectory, TRAJECTORY_TIMEOUT),
@@ -79,16 +81,45 @@ class LeaderFinder:
             if message is None or abs(stamp - messages.seconds(message.header.stamp)) > timeout:
                 raise RefusedError(f"the {name} is missing or stale")
             if message.header.frame_id != frame:
-                raise RefusedError(f"the {name} is not in the objects' frame {frame!r}")
+                raise RefusedError(f"the {name} is not in the frame {frame!r}")
         try:
             path = lane.Lane(_points(point.pose for point in self.trajectory.points))
         except ValueError as error:
             raise RefusedError(f"the trajectory is unusable: {error}") from None
         place, offset = path.locate(Pose.from_message(self.odometry.pose.pose))
         elapsed = stamp - messages.seconds(self.odometry.header.stamp)
-        front = place + self.odometry.twist.twist.linear.x * elapsed + self._overhang
-        if not (offset < _OFF_PATH and math.isfinite(front)):
+        place += self.odometry.twist.twist.linear.x * elapsed
+        if not (offset < _OFF_PATH and math.isfinite(place)):
             raise RefusedError("the car is not on the trajectory")
+        return path, place
+
+    def _profile(self) -> tuple[Array, Array]:
+        """Each point's distance along the trajectory, and its speed."""
+        points = self.trajectory.points
+        steps = np.hypot(*np.diff(_points(point.pose for point in points), axis=0).T)
+        speeds = np.array([point.longitudinal_velocity_mps for point in points])
+        if not np.isfinite(speeds).all():
+            raise RefusedError("the trajectory's speeds are not finite")
+        return np.append(0.0, np.cumsum(steps)), speeds
+
+    def is_parking(self) -> bool:
+        speed = self.odometry.twist.twist.linear.x if self.odometry else math.nan
+        return trajectory.is_parking(*self._profile(), speed)
+
+    def road(self) -> RoadAhead:
+        """As of the last odometry. It is empty while the car is parking."""
+        header = (self.odometry or self.trajectory).header
+        stamp = messages.seconds(header.stamp)
+        if self.is_parking():
+            return RoadAhead(stamp, source=trajectory.SOURCE)
+        place, (distances, speeds) = self._located(stamp, header.frame_id)[1], self._profile()
+        return trajectory.road_ahead(stamp, distances - place, speeds)
+
+    def leader(self, objects: Any) -> messages.Fields:
+        """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
+        stamp = messages.seconds(objects.header.stamp)
+        path, place = self._located(stamp, objects.header.frame_id)
+        front = place + self._overhang
         obstacles = [obstacle(one) for one in objects.objects if not _harmless(one)]
         fields = {"header": messages.header(stamp, self.odometry.child_frame_id)}
         found = lane.pick_leader(path, front, obstacles, self._half_width)
@@ -98,9 +129,16 @@ class LeaderFinder:
         return fields | {
             "vehicle_id": leader.name,
             "position": {"x": gap + self._overhang},
-            "time_step": leader.time_step,
             "speeds": lane.speeds_along(path, leader, front + gap),
         }
+
+
+def behind_gate(car: VehicleSettings, deceleration: float, jerk: float) -> dict[str, Value]:
+    """The settings of a car that can brake no harder, and no sooner, than the gate lets it."""
+    return {
+        "vehicle.min_force": max(car.min_force, car.mass * (GRAVITY * car.rolling - deceleration)),
+        "vehicle.force_rate": min(car.force_rate or math.inf, car.mass * jerk),
+    }
 
 
 def own_demand(command: Any, now: float, grade: float) -> float | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -94,13 +94,13 @@ def box(length: float, width: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """On the map. `path` holds its predicted centres, `time_step` apart."""
+    """On the map. `path` holds its planned centres, `time_step` apart, if it has a real plan."""
 
     name: str
     outline: Array
     velocity: Array
-    path: Array
-    time_step: float
+    path: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    time_step: float = 0.0
 
 
 def pick_leader(
@@ -113,7 +113,7 @@ def pick_leader(
 
 
 def speeds_along(lane: Lane, obstacle: Obstacle, distance: float) -> Array:
-    """Its speed along the lane, and then its predicted ones. What crosses or oncomes stands."""
+    """Its speed along the lane, and then its planned ones. What crosses or oncomes stands."""
     direction = lane.direction_at(distance)
     speed, pace = float(obstacle.velocity @ direction), float(np.hypot(*obstacle.velocity))
     if speed < 0.7 * pace or len(obstacle.path) < 3 or not obstacle.time_step >= 0.01:

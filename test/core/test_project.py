@@ -17,6 +17,7 @@ LAYERS = [
     "supervision",
     "io",
     "stack",
+    "v2x",
     "sim",
     "experiments",
     "report",

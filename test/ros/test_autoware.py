@@ -58,7 +58,7 @@ class Autoware:
         self.peer, self.time, self.place, self.speed = peer, 100.0, 0.0, 12.0
         self.objects, self.mode = [], vehicle.ControlModeReport.AUTONOMOUS
         self.demand = {"velocity": 15.0, "acceleration": 0.5}
-        self.silent = None
+        self.silent, self.stop, self.cruise = None, math.inf, 15.0
         self.relayed = peer.listen(control.Control, "control_out", transport.LATCHED)
         self.statuses = peer.listen(ControllerStatus, "status")
 
@@ -75,7 +75,10 @@ class Autoware:
         }
         self.send(Odometry, "odom", header | state | {"child_frame_id": "base_link"})
         self.send(vehicle.ControlModeReport, "control_mode", {"mode": self.mode})
-        points = [{"pose": pose(self.place + ahead)} for ahead in range(-4, 160, 4)]
+        points = [
+            {"pose": pose(place), "longitudinal_velocity_mps": self.cruise * (place < self.stop)}
+            for place in range(4 * round(self.place / 4) - 4, round(self.place) + 160, 4)
+        ]
         points = [transport.filled(planning.TrajectoryPoint(), point) for point in points]
         self.send(planning.Trajectory, "trajectory", header | {"points": points})
         self.send(perception.PredictedObjects, "objects", header | {"objects": self.objects})
@@ -107,7 +110,7 @@ def stack(peer, start):
         for name in ("odom", "objects", "trajectory", "control_mode", "control_in", "control_out")
     }
     plans = launch_plan.AUTOWARE.nodes(topics | {"use_sim_time": "true", "set_speed": "12"})
-    _, controller = (start(plan.executable, plan.parameters) for plan in plans)
+    _, controller, _ = (start(plan.executable, plan.parameters) for plan in plans)
     autoware = Autoware(peer)
     statuses = autoware.statuses
     peer.until(
@@ -132,6 +135,32 @@ def test_stops_behind_a_braking_car_and_ignores_the_next_lane(stack):
     assert speeds[50] > 10.5
     assert speeds[-1] == 0
     assert 2 <= min(gaps) <= gaps[-1] <= 3.5
+    assert not any(status.plan_source or status.problems for status in autoware.statuses[-90:])
+
+
+def test_slows_for_the_trajectorys_stop_point_and_leaves_when_it_is_lifted(stack):
+    autoware, _ = stack
+    autoware.stop = 100.0
+    hardest = min(autoware.step().acceleration for _ in range(230))
+    assert (autoware.speed, hardest > -2.5) == (0, True)
+    assert 99.5 < autoware.place < 101.5
+    autoware.stop = math.inf
+    assert [autoware.step() for _ in range(30)][-1].acceleration == 0.5
+
+
+def test_does_not_block_parking(stack):
+    autoware, _ = stack
+    autoware.speed, autoware.demand = 0.0, {"velocity": 1.0, "acceleration": 0.25}
+    autoware.objects = [predicted(1, autoware.place + OVERHANG + LENGTH / 2 + 1.2, 0.0)]
+    assert [autoware.step() for _ in range(15)][-1].acceleration < 0
+    autoware.cruise = 1.39
+    autoware.peer.until(lambda: autoware.step().acceleration == 0.25)
+    assert {autoware.step().acceleration for _ in range(10)} == {0.25}
+
+
+def test_warns_when_nothing_hears_the_relayed_commands(peer, start):
+    start("autoware_bridge")
+    assert Health(peer, "eacc_autoware_bridge").until(DiagnosticStatus.ERROR, "nothing subscribes")
 
 
 def test_autowares_stop_request_wins(stack):

@@ -13,6 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 import eacc_core
 from eacc_core.cli.main import main
 from eacc_core.stack import messages, road_messages
+from eacc_ros.launch_plan import AUTOWARE
 
 SIMULATED = {"use_sim_time": True, "estimator": False}
 
@@ -106,3 +107,18 @@ def test_replay_repeats_what_the_node_did(peer, start, tmp_path, capsys):
         ]
     assert any(command.immediate for command in recorded)
     assert recorded[-1].mode == WheelForceCommand.INACTIVE
+
+
+@pytest.mark.parametrize(
+    ("given", "force", "rate"),
+    [
+        ({}, -4682.4, 4800),
+        ({"config": "close"}, -4682.4, 4800),
+        ({"vehicle.mass": "2000", "vehicle.min_force": "-16000"}, -7804, 8000),
+        ({"gate_deceleration": "9", "gate_jerk": "20"}, -7800, 24000),
+    ],
+)
+def test_the_autoware_launch_allows_for_the_gate_with_any_config(given, force, rate):
+    settings = AUTOWARE.nodes(given)[1].parameters
+    found = [settings[f"vehicle.{key}"] for key in ("min_force", "force_rate", "actuator_delay")]
+    assert found == pytest.approx([force, rate, 0.15])

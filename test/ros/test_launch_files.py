@@ -8,8 +8,10 @@ import signal
 import subprocess
 
 import pytest
-from eacc.msg import WheelForceCommand
+from eacc.msg import RoadAhead, WheelForceCommand
 from harness import Road
+
+from eacc_ros.launch_plan import free_port
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")),
@@ -67,3 +69,19 @@ def test_autoware_launch_relays_the_followers_command(peer):
             lambda: peer.send(control, "/control/trajectory_follower/control_cmd", fields),
         )
     assert relayed[-1].longitudinal.acceleration == -1.25
+
+
+def test_v2x_launch_listens_and_publishes_its_road(peer):
+    roads = peer.listen(RoadAhead, "road_ahead")
+    with launched(
+        "v2x", f"namespace:={peer.get_namespace()}", f"port:={free_port()}", "turn:=left"
+    ):
+        peer.until(lambda: roads)
+    assert roads[0].source == "v2x"
+
+
+def test_sim_launch_follows_a_leader_by_its_cams_alone(tmp_path):
+    arguments = ["v2x:=true", "duration:=40", "sensor.enabled:=false"]
+    with launched("sim", f"out:={tmp_path}", *arguments) as launch:
+        assert launch.wait(120) == 0
+    assert json.loads((tmp_path / "summary.json").read_text())["distance"] > 150

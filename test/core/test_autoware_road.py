@@ -1,0 +1,76 @@
+"""Autoware's trajectory as a road, and the promise behind its gate, with no Autoware."""
+
+import numpy as np
+import pytest
+
+from eacc_core import Config
+from eacc_core.io.documents import read_config
+from eacc_core.settings import VehicleSettings
+from eacc_core.sim.loop import simulate
+from eacc_core.sim.scenario_files import parse_scenario
+from eacc_core.stack.autoware import behind_gate
+from eacc_core.stack.trajectory import is_parking, road_ahead
+
+POINTS = np.arange(-5.0, 200)
+
+
+def test_a_bend_and_a_stop_are_the_road_but_the_start_from_rest_is_not():
+    speeds = np.interp(POINTS, (0, 40, 60, 90, 110, 150), (0.25, 13.9, 13.9, 7, 7, 0))
+    road = road_ahead(1.0, POINTS, speeds)
+    starts, limits = np.array(road.speed_limits).T
+    assert limits[starts.searchsorted([1, 55, 100, 149]) - 1].tolist() == [14, 14, 7, 2]
+    assert [line.distance for line in road.stop_lines] == [151.5]
+
+
+@pytest.mark.parametrize(
+    ("speeds", "limits"),
+    [(np.where(POINTS < 199, 20.0, 0), [(0, 20)]), (0 * POINTS, []), (1.0 * (POINTS < -2), [])],
+)
+def test_no_line_at_the_horizon_or_where_autoware_already_holds_the_car(speeds, limits):
+    road = road_ahead(1.0, POINTS, speeds)
+    assert (list(road.speed_limits), list(road.stop_lines)) == (limits, [])
+
+
+@pytest.mark.parametrize(
+    ("speeds", "own", "parking"),
+    [
+        ([1.39] * 9 + [0], 0.0, True),
+        ([-1.39] * 9 + [0], -1.0, True),
+        ([1.39] * 9 + [0], 8.0, False),
+        ([1.0] * 2 + [0] * 30, 0.5, False),
+        ([0.25, 1, 2, 3], 0.0, False),
+        ([0, 0], 0.0, False),
+        ([], 0.0, False),
+    ],
+)
+def test_parking_is_told_from_creeping_in_a_lane(speeds, own, parking):
+    assert is_parking(np.arange(float(len(speeds))), np.array(speeds), own) == parking
+
+
+@pytest.mark.parametrize("speed", [20, 25, 30])
+@pytest.mark.parametrize("planner", ["robust", "eco"])
+def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
+    leader = {"gap": 5 * speed, "speed": speed, "moves": [{"at": 90, "to": 0, "rate": 8}]}
+    scenario = parse_scenario(
+        {"name": "gate", "duration": 105, "speed": speed, "traffic": [leader]}
+    )
+    common = {"controller": planner, "set_speed": speed + 4, "gap.max_time": 1.5, "sim.preview": 0}
+    common |= {"plant.gate": True, "estimator": False}
+    unaware, aware = (
+        simulate(Config.from_mapping(common | preset), scenario).gap.min()
+        for preset in ({}, read_config("autoware"))
+    )
+    assert unaware < 0 < 1 < aware
+
+
+def test_a_campaign_behind_the_gate_finds_nothing(eacc):
+    status, text = eacc("campaign", "--config", "autoware", "--episodes", 60, "--workers", 1)
+    assert (status, "0 collisions" in text) == (0, True)
+
+
+def test_the_gate_never_makes_a_car_better():
+    preset = read_config("autoware")
+    for key, value in behind_gate(VehicleSettings(), 4, 4).items():
+        assert value == pytest.approx(preset[key], rel=1e-3)
+    weak = VehicleSettings(mass=3000, min_force=-7000, force_rate=5000)
+    assert list(behind_gate(weak, 4, 4).values()) == [-7000, 5000]
