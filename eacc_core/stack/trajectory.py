@@ -25,7 +25,8 @@ _PARKED_BELOW = 2.5
 
 def road_ahead(stamp: float, distances: Array, speeds: Array) -> RoadAhead:
     """`distances` run from the car's origin, to which the trajectory's points refer."""
-    here = max(int(distances.searchsorted(0.0, side="right")) - 1, 0)
+    # A stop point just behind the car still has its line ahead.
+    here = max(int(distances.searchsorted(-_BEYOND, side="right")) - 1, 0)
     distances, speeds = distances[here:], speeds[here:]
     end = int(np.append(speeds < _STANDING, True).argmax())
     if end == 0:

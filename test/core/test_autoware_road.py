@@ -24,7 +24,7 @@ def test_a_bend_and_a_stop_are_the_road_but_the_start_from_rest_is_not():
 
 @pytest.mark.parametrize(
     ("speeds", "limits"),
-    [(np.where(POINTS < 199, 20.0, 0), [(0, 20)]), (0 * POINTS, []), (1.0 * (POINTS < -2), [])],
+    [(np.where(POINTS < 199, 20.0, 0), [(-2, 20)]), (0 * POINTS, []), (1.0 * (POINTS < -3), [])],
 )
 def test_no_line_at_the_horizon_or_where_autoware_already_holds_the_car(speeds, limits):
     road = road_ahead(1.0, POINTS, speeds)
