@@ -75,7 +75,7 @@ def test_bad_config_file_names_the_cause(file, text, message):
 def test_presets_are_valid_and_default_is_the_default():
     configs = {name: Config.from_mapping(read_config(name)) for name in preset_names()}
     assert configs["default"] == Config()
-    assert len(set(configs.values())) == len(configs) == 7
+    assert len(set(configs.values())) == len(configs) == 8
 
 
 def test_scenario_variants_and_moves(file):
