@@ -33,6 +33,8 @@ _HARMLESS = (10, 11)
 COMMAND_TIMEOUT = 0.5
 ODOMETRY_TIMEOUT, TRAJECTORY_TIMEOUT = 1.0, 2.0
 _OFF_PATH = 5.0
+#: A trajectory's end recedes if it has moved this far, in m, within this long, in s.
+_END_MOVES, _RECEDING_TIME = 1.0, 5.0
 _HOLD_ACCELERATION = -1.5
 #: A velocity command is where the acceleration leads in this time, in s.
 _VELOCITY_LEAD = 0.5
@@ -71,6 +73,9 @@ class LeaderFinder:
         self._overhang, self._half_width = front_overhang, half_width
         self.odometry: Any = None
         self.trajectory: Any = None
+        #: Where the trajectory ended, and the stamp at which that was last seen to move.
+        self._end: Array | None = None
+        self._end_moved = -math.inf
 
     def _located(self, stamp: float, frame: str) -> tuple[lane.Lane, float]:
         """The trajectory's path, and how far along it the car's origin is at `stamp`."""
@@ -113,7 +118,11 @@ class LeaderFinder:
         if self.is_parking():
             return RoadAhead(stamp, source=trajectory.SOURCE)
         place, (distances, speeds) = self._located(stamp, header.frame_id)[1], self._profile()
-        return trajectory.road_ahead(stamp, distances - place, speeds)
+        end = _points([self.trajectory.points[-1].pose])[0]
+        if self._end is None or math.dist(end, self._end) > _END_MOVES:
+            self._end, self._end_moved = end, -math.inf if self._end is None else stamp
+        receding = 0 <= stamp - self._end_moved < _RECEDING_TIME
+        return trajectory.road_ahead(stamp, distances - place, speeds, receding)
 
     def leader(self, objects: Any) -> messages.Fields:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""

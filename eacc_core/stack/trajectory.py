@@ -23,8 +23,14 @@ _PARKING_SPEED, _PARKING_TAIL = 1.6, 5.0
 _PARKED_BELOW = 2.5
 
 
-def road_ahead(stamp: float, distances: Array, speeds: Array) -> RoadAhead:
-    """`distances` run from the car's origin, to which the trajectory's points refer."""
+def road_ahead(stamp: float, distances: Array, speeds: Array, receding: bool = False) -> RoadAhead:
+    """`distances` run from the car's origin, to which the trajectory's points refer.
+
+    Autoware plans to stop at the end of each trajectory. That is no stop if the end is `receding`.
+    """
+    if receding and (speeds[:-1] >= _STANDING).all():
+        level = len(speeds) - int(np.append(np.diff(speeds)[::-1] >= 0, True).argmax())
+        distances, speeds = distances[:level], speeds[:level]
     # A stop point just behind the car still has its line ahead.
     here = max(int(distances.searchsorted(-_BEYOND, side="right")) - 1, 0)
     distances, speeds = distances[here:], speeds[here:]

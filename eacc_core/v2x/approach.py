@@ -12,14 +12,18 @@ from eacc_core.v2x.plane import along_arc, foot
 
 #: A lane ahead runs within this angle of the car's way, in rad, and this far aside, in m.
 _SAME_WAY, _ASIDE = math.radians(45), 6.0
-#: Beyond the mapped part that widens by this share of the way to it, up to this, in m.
-_WIDENING, _WIDEST = 0.05, 25.0
-#: With no heading yet, a lane is taken to run straight on for this far, in m.
-_BLIND_REACH = 100.0
+#: Before the mapped part that widens by this share of the way to it, and by this much more for
+#: each radian that the road must turn, up to this, in m.
+_WIDENING, _WIDENING_IN_BENDS, _WIDEST = 0.012, 0.15, 25.0
+#: With no heading yet, a lane is taken to run straight on for this far, in m, and to be no wider
+#: than it is, but for within this distance of its line.
+_BLIND_REACH, _AT_THE_LINE = 100.0, 15.0
 #: A line counts until the antenna is this far past it, in m, and its lane is ours for this far.
 PASSED, _CROSSING = 5.0, 30.0
 #: A lane that is mapped from this far before another's line, in m, lies beside it, and not beyond.
 _OVERLAP = 5.0
+#: The other lanes of an approach lie up to this much further aside, in m.
+_APPROACH_WIDTH = 8.0
 
 
 class Approach(NamedTuple):
@@ -37,6 +41,8 @@ class _Fit(NamedTuple):
     mapped_from: float
     aside: float
     lane: Lane
+    #: False for a lane that counts only as the neighbour of one that the car heads for.
+    is_ahead: bool
 
 
 def approaches(layout: Layout, own: Own, turn: str) -> Iterator[Approach]:
@@ -47,7 +53,7 @@ def approaches(layout: Layout, own: Own, turn: str) -> Iterator[Approach]:
         nearest, *others = fits
         fits = [fit for fit in others if fit.mapped_from > nearest.distance - _OVERLAP]
         abreast = [nearest, *(fit for fit in others if fit not in fits)]
-        if approach := _approach(abreast, own, turn):
+        if any(fit.is_ahead for fit in abreast) and (approach := _approach(abreast, own, turn)):
             yield approach
 
 
@@ -59,13 +65,20 @@ def _fit(lane: Lane, own: Own) -> _Fit | None:
     beyond, aside, turn = along_arc(own.place, facing, entry, inwards)
     distance = length + beyond if near.outside > 0 else near.along
     aside = abs(aside if near.outside > 0 else near.left)
-    gate = min(max(_ASIDE, 3 * own.error) + _WIDENING * beyond, _WIDEST)
-    if own.facing is None:
+    gate = min(
+        max(_ASIDE, 3 * own.error) + (_WIDENING + _WIDENING_IN_BENDS * turn) * beyond, _WIDEST
+    )
+    if own.facing is None and distance > _AT_THE_LINE:
         gate = (lane.width / 2 + own.error) * (beyond < _BLIND_REACH)
-    if not (turn < _SAME_WAY and aside < gate and beyond >= 0 and distance > -_CROSSING):
+    if not (
+        turn < _SAME_WAY
+        and aside < gate + _APPROACH_WIDTH
+        and beyond >= 0
+        and distance > -_CROSSING
+    ):
         return None
     # Before the mapped part, the car may yet take any lane.
-    return _Fit(distance, distance - length, 0.0 if near.outside > 0 else aside, lane)
+    return _Fit(distance, distance - length, 0.0 if near.outside > 0 else aside, lane, aside < gate)
 
 
 def _approach(fits: list[_Fit], own: Own, turn: str) -> Approach | None:

@@ -78,7 +78,7 @@ class Junctions:
     def road(self, now: float, path: OwnPath, turn: str, next_turn: str) -> RoadAhead | None:
         """`None` if the car has lost its place before a line: the controller carries that on."""
         own, self.problems = path.at(now), self._unmapped(now)
-        if own is None or path.plane is None:
+        if own is None or path.plane is None or path.is_adrift(now):
             return None if self._lines else RoadAhead(now, source=SOURCE)
         self._find_lines(own, path.plane, turn, next_turn)
         lines = [one for one in self._lines if one.approach.groups and one.distance(own) > -PASSED]

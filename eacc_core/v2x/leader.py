@@ -22,6 +22,9 @@ _CONFIRMING, _LETTING_GO = 1.0, 0.6
 _SENSOR_TIMEOUT, _BIAS_TIME = 0.3, 2.0
 #: A vehicle enters the lane within the first of these, in m, and leaves it beyond the second.
 _ENTERING, _LEAVING = 1.75, 2.4
+#: A car alongside the leader fits too, but not through this much change of speed, in m/s. Until
+#: then a match stands in only if it seems to be in the lane, and for this long, in s.
+_PROOF, _UNPROVEN_TIME = 3.0, 10.0
 
 
 class Target(NamedTuple):
@@ -39,10 +42,16 @@ class _Match:
         self.name, self.since, self.fitted = name, stamp, stamp
         #: What the radio adds to the gap, and where it puts the middle of our lane.
         self.bias, self.aside = bias, aside
+        self.slowest, self.fastest = math.inf, -math.inf
 
     @property
     def confirmed(self) -> bool:
         return self.fitted - self.since >= _CONFIRMING
+
+    def stands_in(self, one: Neighbour, silence: float) -> bool:
+        likely = abs(self.aside) < _ENTERING and silence < _UNPROVEN_TIME
+        proven = self.fastest - self.slowest > _PROOF
+        return (proven or likely) and abs(one.aside - self.aside) < _LEAVING
 
 
 class LeaderChoice:
@@ -76,6 +85,8 @@ class LeaderChoice:
         share = -math.expm1((match.fitted - target.stamp) / _BIAS_TIME)
         match.bias += share * (bias - match.bias)
         match.aside, match.fitted = one.aside, target.stamp
+        match.slowest = min(match.slowest, one.last.speed)
+        match.fastest = max(match.fastest, one.last.speed)
 
     def _misfit(self, one: Neighbour, target: Target, own: Own) -> float:
         age, wider = abs(target.stamp - one.last.stamp), _GATE_SHARE * target.gap
@@ -109,7 +120,7 @@ class LeaderChoice:
         if match.fitted != target.stamp:
             return math.nan
         if age > _SENSOR_TIMEOUT:
-            return gap - match.bias if abs(one.aside - match.aside) < _LEAVING else math.nan
+            return gap - match.bias if match.stands_in(one, age) else math.nan
         return target.gap + target.speed * age - (own.travelled - target.travelled)
 
     def _leads(self, one: Neighbour, own: Own, neighbours: Iterable[Neighbour]) -> bool:
@@ -117,7 +128,10 @@ class LeaderChoice:
         now = one.last.stamp
         if not self._is_in_lane(one, own, now):
             return False
-        ahead = (other for other in neighbours if self._is_in_lane(other, own, now))
+        ahead = [other for other in neighbours if self._is_in_lane(other, own, now)]
+        if followed := next((other for other in ahead if other.name == self._in_lane), None):
+            # Where a bend begins, the arc to a vehicle is not the road. The leader's trail is.
+            ahead = [other for other in ahead if not followed.passed_beside(other, _LEAVING)]
         self._in_lane = min(ahead, key=lambda other: other.distance(own, now), default=one).name
         return self._in_lane == one.name
 

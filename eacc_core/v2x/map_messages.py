@@ -27,6 +27,8 @@ _LIMIT_KINDS = ("vehicleMaxSpeed", "maxSpeedInConstructionZone")
 _LEAST_LIMIT = 100
 #: The first of the 12 bits of manoeuvres. They run straight, left, right and about.
 _FIRST_BIT = 0x800
+#: A lane's points and its own limit. One that cannot be placed has no points.
+_Course = tuple[tuple[complex, ...], float]
 
 
 def read_map(body: bytes, longitude_shift: int) -> list[Layout]:
@@ -44,10 +46,15 @@ def _layout(junction: Any, shift: int) -> Layout:
     plane, lanes = Plane(*origin), {lane["laneID"]: lane for lane in junction["laneSet"]}
     width = junction.get("laneWidth", 0) / 100 or _WIDTH
     general, approaches = _limit(junction.get("speedLimits", [])), {}
+    drawn = {
+        number: _drawn(lane["nodeList"][1], plane, shift)
+        for number, lane in lanes.items()
+        if lane["nodeList"][0] == "nodes"
+    }
     for number, lane in lanes.items():
         # Real maps swap ingress and egress. What leads somewhere is an approach.
         if lane["laneAttributes"]["laneType"][0] == "vehicle" and lane.get("connectsTo"):
-            points, own = _course(lane, lanes, plane, shift)
+            points, own = drawn.get(number) or _computed(lane, drawn)
             connections = tuple(_connection(one, lane) for one in lane["connectsTo"])
             limit = own if math.isfinite(own) else general
             if len(points) > 1:
@@ -56,19 +63,17 @@ def _layout(junction: Any, shift: int) -> Layout:
     return Layout(name, junction["revision"], *origin, approaches)
 
 
-def _course(
-    lane: Any, lanes: dict[int, Any], plane: Plane, shift: int
-) -> tuple[tuple[complex, ...], float]:
-    """A lane's points and its own limit. One that cannot be placed has no points."""
+def _drawn(nodes: list[Any], plane: Plane, shift: int) -> _Course:
+    data = (item for node in nodes for item in node.get("attributes", {}).get("data", []))
+    limits = (limit for name, value in data if name == "speedLimits" for limit in value)
+    return _points(nodes, plane, shift), _limit(limits)
+
+
+def _computed(lane: Any, drawn: dict[int, _Course]) -> _Course:
     kind, nodes = lane["nodeList"]
-    if kind == "nodes":
-        data = (item for node in nodes for item in node.get("attributes", {}).get("data", []))
-        limits = (limit for name, value in data if name == "speedLimits" for limit in value)
-        return _points(nodes, plane, shift), _limit(limits)
-    original = lanes.get(nodes["referenceLaneId"]) if kind == "computed" else None
-    if original is None or original["nodeList"][0] != "nodes":
+    if kind != "computed" or nodes["referenceLaneId"] not in drawn:
         return (), math.inf
-    points, limit = _course(original, lanes, plane, shift)
+    points, limit = drawn[nodes["referenceLaneId"]]
     offset = complex(nodes["offsetXaxis"][1], nodes["offsetYaxis"][1]) / 100
     turn = cmath.rect(1, -math.radians(0.0125 * min(nodes.get("rotateXY", 0), 28800)))
     return tuple(points[0] + offset + turn * (one - points[0]) for one in points), limit

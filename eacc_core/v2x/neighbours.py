@@ -21,6 +21,8 @@ _SAME_WAY = math.radians(60)
 #: Beyond this angle, in rad, the road bends, and a vehicle's own trail shows the lane best.
 _BEND = 0.05
 _TRAIL_POINTS, _TRAIL_SPACING = 50, 6.0
+#: A vehicle has another beside it while that is no more than this far ahead, in m.
+_ABREAST = 10.0
 #: The offset to the side is averaged over this long, in s. A sample counts as two lanes at most.
 _ASIDE_TIME, _FAR_ASIDE = 1.0, 7.0
 #: Real positions and their times disagree by several metres of travel. So the place along the road
@@ -61,6 +63,13 @@ class Neighbour:
         last = self.last
         offset = along_arc(own.place, own.facing or last.facing, last.place_at(time), last.facing)
         return offset.along - last.rear if offset.turn < _SAME_WAY else math.nan
+
+    def passed_beside(self, other: Neighbour, distance: float) -> bool:
+        """Whether its trail runs by the other's place, and further off than `distance`."""
+        if other is self or len(self.trail) < 2:
+            return False
+        near = foot([*self.trail, self.last.place + _ABREAST * self.last.facing], other.last.place)
+        return not near.outside and abs(near.left) > distance
 
     def _share(self, periods: float) -> float:
         return max(-math.expm1(-periods), 1 / self._samples)

@@ -24,6 +24,8 @@ _JUMP, _JUMP_TIME = 12.0, 1.0
 _PLANE_RADIUS = 5000.0
 #: With no odometry, the speed comes from fixes this far apart, in s. Below this, in m/s, it is 0.
 _SPEED_TIME, _WANDER_SPEED = 0.9, 0.7
+#: Below this, in m/s, fixes alone cannot tell a car that creeps from one that waits.
+_CREEPING = 3.0
 #: The standard deviation of a fix that states none, in m.
 _USUAL_ERROR = 1.5
 _STEP_SPACING = 0.02
@@ -76,7 +78,7 @@ class OwnPath:
         #: The last fix that was believed, with the step at its time and the car's place then.
         self._anchor: tuple[Fix, _Step, complex] | None = None
         self._earlier: tuple[float, complex] | None = None
-        self._jumped = math.inf
+        self._jumped, self._has_driven = math.inf, False
 
     def add_odometry(self, stamp: float, speed: float, heading: float, grade: float) -> None:
         if math.isfinite(speed + heading + grade):
@@ -96,6 +98,7 @@ class OwnPath:
         place = last.place + moved * (facing + last.facing) / 2
         if len(steps) > 1 and last.stamp - steps[-2].stamp < _STEP_SPACING:
             steps.pop()
+        self._has_driven |= speed > 0
         steps.append(_Step(stamp, place, facing, speed, last.travelled + moved))
 
     def _step_at(self, time: float) -> _Step:
@@ -157,6 +160,11 @@ class OwnPath:
         self.plane = Plane(fix.latitude, fix.longitude)
         self._pairs = deque(((one, other - shift) for one, other in self._pairs), _PAIRS)
         self._anchor, self._earlier = (*self._anchor[:2], self._anchor[2] - shift), None
+
+    def is_adrift(self, now: float) -> bool:
+        """Whether the car has slowed with no odometry, so that wandering fixes would move it."""
+        alone = now - self._odometry_stamp > ODOMETRY_TIMEOUT
+        return alone and self._has_driven and self._steps[-1].speed < _CREEPING
 
     def at(self, time: float) -> Own | None:
         if self._anchor is None:

@@ -60,7 +60,9 @@ class SignalGroups:
             return (Phase("green"),)
         now, *later = UNKNOWN if group == UNKNOWN_GROUP else self._groups.get(group, UNKNOWN)
         if hidden and now.colour == "green":
-            if -_UNBROKEN <= now.earliest_end <= hidden:
+            # While a green is being extended, its earliest end stays a moment away.
+            end = now.latest_end if now.latest_end >= now.earliest_end else now.earliest_end
+            if -_UNBROKEN <= end <= hidden:
                 return (dataclasses.replace(now, colour="yellow"), *later)
             now = shifted(now, -hidden)
         return (now, *later)

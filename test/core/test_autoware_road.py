@@ -22,6 +22,15 @@ def test_a_bend_and_a_stop_are_the_road_but_the_start_from_rest_is_not():
     assert [line.distance for line in road.stop_lines] == [151.5]
 
 
+def test_the_ramp_to_a_receding_horizon_is_no_stop_but_one_before_it_is():
+    def road(stop, receding):
+        speeds = np.sqrt(np.clip(2 * (stop - POINTS), 0, 196))
+        found = road_ahead(1.0, POINTS, speeds, receding)
+        return min(limit for _, limit in found.speed_limits), len(found.stop_lines)
+
+    assert [road(199, True), road(199, False), road(150, True)] == [(14, 0), (2, 1), (2, 1)]
+
+
 @pytest.mark.parametrize(
     ("speeds", "limits"),
     [(np.where(POINTS < 199, 20.0, 0), [(-2, 20)]), (0 * POINTS, []), (1.0 * (POINTS < -3), [])],

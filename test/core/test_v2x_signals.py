@@ -7,6 +7,7 @@ import math
 import pytest
 from radio import JUNCTION, Car, bend, layout, signals, straight, wander
 
+from eacc_core import Phase
 from eacc_core.v2x.contents import JunctionId
 from eacc_core.v2x.decoding import decoded
 from eacc_core.v2x.framing import unframed
@@ -27,18 +28,22 @@ def test_stops_at_a_red_that_is_mapped_for_less_than_it_takes_to_stop(road, odom
     car.drive(40, showing(junction, "red"))
     assert (car.speeds[-1], car.place) == (0, pytest.approx(329, abs=0.9))
     assert min(command.acceleration for command in car.commands) > -2.7
-    assert car.drive(10, showing(junction, "green")).place > 360
+    assert (car.drive(10, showing(junction, "green")).place > 360) == odometry
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_wandering_fix_does_not_release_a_car_that_waits(seed):
+@pytest.mark.parametrize("odometry", [True, False])
+def test_a_wandering_fix_does_not_release_a_car_that_waits(seed, odometry):
     junction, car = layout(straight, 150), Car(errors=wander(seed, 1.5))
+    car.odometry = odometry
     rest = car.drive(30, showing(junction, "red")).place
     assert car.drive(60, showing(junction, "red")).place == rest == pytest.approx(149, abs=4.5)
 
 
-def test_a_car_that_starts_at_a_red_has_no_heading_and_still_waits():
-    assert Car(speed=0).drive(10, showing(layout(straight, 1.5), "red")).place < 1.5
+@pytest.mark.parametrize("aside", [0, 4])
+def test_a_car_that_starts_at_a_red_has_no_heading_and_still_waits(aside):
+    junction = layout(straight, 3, [(aside, 1, "straight")])
+    assert Car(speed=0).drive(10, showing(junction, "red")).place < 3
 
 
 @pytest.mark.parametrize(
@@ -46,7 +51,7 @@ def test_a_car_that_starts_at_a_red_has_no_heading_and_still_waits():
     [
         lambda far: (straight(150)[0] + 1j * straight(far - 150)[0], 1j * straight(0)[1]),
         lambda far: (straight(300 - far)[0] + 3.5j * straight(0)[1], -straight(0)[1]),
-        lambda far: (straight(far)[0] + 40j * straight(0)[1], straight(0)[1]),
+        lambda far: (straight(far)[0] + 12j * straight(0)[1], straight(0)[1]),
     ],
     ids=["crossing", "oncoming", "parallel"],
 )
@@ -118,6 +123,9 @@ def test_the_end_of_green_is_yellow_where_a_junction_never_says_so():
         return car.roads[-1].stop_lines[0].phases[0].colour
 
     assert [colour(2, "green"), colour(9, "red"), colour(2, "red")] == ["green", "green", "yellow"]
+    extended = {1: (Phase("green", 1.0, math.nan, 40.0),)}
+    car.drive(1, lambda time: [dataclasses.replace(signals(time), groups=extended)])
+    assert car.roads[-1].stop_lines[0].phases[0].colour == "green"
 
 
 def test_a_junctions_limit_holds_from_its_lane_to_well_past_it():

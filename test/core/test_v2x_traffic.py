@@ -1,6 +1,7 @@
 """Which vehicle on the air is the leader."""
 
 import cmath
+import functools
 import math
 
 import numpy as np
@@ -76,12 +77,40 @@ def test_a_matched_vehicle_stands_in_for_a_failed_sensor_without_its_error():
 
     def heard(time):
         # It changes its pseudonym too.
-        yield cam(1 + (time > 4), time, straight, *braking(time), error=3 * straight(0)[1] + 2j)
+        yield cam(1 + (time > 4), time, straight, *braking(time), error=(3 + 2j) * straight(0)[1])
 
-    car.drive(25, heard, lambda time: (braking(time)[0] - car.place, 14) if time < 5 else None)
-    assert {command.status.source for command in car.commands[60:]} == {"v2v"}
-    assert min(car.speeds[:80]) > 13.5
-    assert (car.speeds[-1], braking(25)[0] - car.place) == (0, pytest.approx(3, abs=1))
+    def sensor(time):
+        rear, speed = braking(time)
+        return (rear - car.place, speed) if time < 9 else None
+
+    car.drive(30, heard, sensor)
+    assert {command.status.source for command in car.commands[100:]} == {"v2v"}
+    assert (car.speeds[-1], braking(30)[0] - car.place) == (0, pytest.approx(3, abs=1))
+
+
+@pytest.mark.parametrize(("left", "stands_in"), [(0, True), (3.5, False)])
+def test_a_vehicle_that_only_kept_pace_stands_in_briefly_and_only_from_our_lane(left, stands_in):
+    car = Car()
+    car.drive(
+        20,
+        lambda time: [cam(1, time, straight, 40 + 14 * time, 14, left=left)],
+        lambda time: (40 + 14 * time - car.place, 14) if time < 5 else None,
+    )
+    modes = car.commands[100].mode, car.commands[-1].mode
+    assert modes == (Mode.FOLLOW if stands_in else Mode.DEGRADED, Mode.DEGRADED)
+
+
+@pytest.mark.parametrize("radius", [60, 200])
+def test_with_no_sensor_one_that_stands_beside_a_bend_is_not_the_leader(radius):
+    road = functools.partial(bend, radius=radius)
+    car = Car(road)
+
+    def heard(time):
+        yield cam(1, time, road, 60 + 14 * time, 14)
+        yield cam(2, time, road, 180, 0, left=3.5)
+
+    car.drive(16, heard, lambda time: None)
+    assert {report.vehicle_id for report in car.reports} == {"1"}
 
 
 def test_a_repeated_message_is_no_news():
