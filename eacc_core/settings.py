@@ -206,7 +206,9 @@ class FaultSettings:
 @dataclass(frozen=True)
 class TraceSettings:
     speed_unit: str = setting(
-        "header", "Unit of a file's speeds", choices=("header", "m/s", "km/h", "mph")
+        "header",
+        "Unit of a file's speeds",
+        choices=("header", "m/s", "km/h", "mph", "ft/s", "knots"),
     )
     speed_column: str = setting("", "Heading or number of the leader's speed column")
     time_step: float = setting(
@@ -214,6 +216,9 @@ class TraceSettings:
     )
     sheet: str = setting("", "Name or number of a workbook's sheet")
     topic: str = setting("", "A bag's odometry topic, if it has several")
+    time_column: str = setting("", "Heading or number of the time column")
+    vehicle: str = setting("", "The vehicle to take, from a file of several")
+    rows: str = setting("", "The rows to take, such as 2-600")
 
 
 @dataclass(frozen=True)

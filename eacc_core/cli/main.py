@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import io
 import os
 import sys
@@ -15,6 +16,7 @@ from eacc_core.cli import (
     check,
     compare,
     cycles,
+    fit,
     paper,
     replay,
     settings,
@@ -24,7 +26,7 @@ from eacc_core.cli import (
 )
 from eacc_core.errors import InputError
 
-_COMMANDS = (simulate, check, campaign, compare, paper, traffic, replay, v2x, cycles, settings)
+_COMMANDS = (simulate, fit, check, campaign, compare, paper, traffic, replay, v2x, cycles, settings)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,14 +50,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        options = parser.parse_args(arguments)
-        return 0 if options.run(options) else 1
+        try:
+            options = parser.parse_args(arguments)
+            return 0 if options.run(options) else 1
+        finally:
+            sys.stdout.flush()
     except InputError as error:
         print("eacc:", *str(error).splitlines(), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("eacc: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        # Python would try to flush what is left again at its exit, and print a traceback.
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 141
+        print(
+            f"eacc: {error.filename or 'cannot write'}: {error.strerror or error}", file=sys.stderr
+        )
+        return 2

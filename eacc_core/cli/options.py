@@ -20,13 +20,16 @@ _FLAGS = {
     "--seed": ("sim.seed", "N"),
     "--duration": ("sim.duration", "SECONDS"),
     "--motor": ("motor.map", "FILE"),
-    "--speed-unit": ("trace.speed_unit", "m/s|km/h|mph"),
+    "--speed-unit": ("trace.speed_unit", "m/s|km/h|mph|ft/s|knots"),
     "--speed-column": ("trace.speed_column", "NAME|N"),
     "--time-step": ("trace.time_step", "SECONDS"),
     "--sheet": ("trace.sheet", "NAME|N"),
     "--topic": ("trace.topic", "NAME"),
+    "--time-column": ("trace.time_column", "NAME|N"),
+    "--vehicle": ("trace.vehicle", "ID"),
+    "--rows": ("trace.rows", "FIRST-LAST"),
 }
-TRACE_FLAGS = ("--speed-unit", "--speed-column", "--time-step", "--sheet", "--topic")
+TRACE_FLAGS = tuple(flag for flag, (key, _) in _FLAGS.items() if key.startswith("trace."))
 #: How far `set_speed` is put above a drive that would outrun it, and how high at most, in m/s.
 _HEADROOM, _FASTEST = 1.0, 70.0
 
@@ -36,7 +39,8 @@ def add_config(parser: argparse.ArgumentParser, *flags: str) -> None:
         "--config",
         metavar="NAME|FILE",
         action="append",
-        help=f"A preset ({', '.join(preset_names())}), a YAML file or a ROS parameter file. "
+        help=f"A preset ({', '.join(preset_names())}), a YAML or ROS parameter file, or a "
+        "vehicle of Autoware, SUMO or FASTSim. "
         "Give it again to lay one over another",
     )
     parser.add_argument(
@@ -61,9 +65,12 @@ def add_flags(parser: argparse.ArgumentParser, *flags: str) -> None:
 
 def given_settings(options: argparse.Namespace) -> dict[str, Value]:
     """The config files, then `--set`, then the flags."""
+    if not hasattr(options, "from_files"):
+        # Read once, so that each note is given once.
+        options.from_files = list(map(read_config, getattr(options, "config", None) or ()))
     values: dict[str, Value] = {}
-    for source in getattr(options, "config", None) or ():
-        values |= read_config(source)
+    for settings in options.from_files:
+        values |= settings
     for assignment in getattr(options, "set", ()):
         key, equals, value = assignment.partition("=")
         if not equals:

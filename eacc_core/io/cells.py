@@ -12,7 +12,17 @@ from collections.abc import Iterable
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"})
 _CLOCK = re.compile(
     r"(?P<date>.*?)[T_\s]*(?<![\d:])(?P<clock>\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?)\s*"
-    r"(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:(?P<zone>[+-]\d\d):?(?P<minutes>\d\d)?)?",
+    r"(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt|(?-i:[A-Z]{2,4}T)|MES?Z)?\s*"
+    r"(?:(?P<zone>[+-]\d\d):?(?P<minutes>\d\d)?)?(?P<year> \d{4})?",
+    re.IGNORECASE,
+)
+#: A GPS week and its seconds; a date and time with no separators; milliseconds after a colon.
+_GPS_WEEK = re.compile(r"(\d{4}):(\d{3,6}(?:\.\d+)?)")
+_COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d)(?!\d)")
+_COLON_FRACTION = re.compile(r"(:\d\d:\d\d):(\d{3})$")
+_WEEK, _LONGEST_STAMP = 604800, 64
+_WITH_UNIT = re.compile(
+    r"[+-]?\d[\d.,]*\s*(km/h|kmh|kph|mph|m/s|ft/s|kn|kts?|knots|%|°|deg|k?m|mi|ft|m?s|sec|k?N|rpm|Nm|rad/s)",
     re.IGNORECASE,
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{1,4}[./]\d\d?[./]\d{2,4}")
@@ -26,6 +36,16 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
 
 def is_blank(cell: str) -> bool:
     return cell.lower() in _BLANKS
+
+
+def cell_unit(cells: Iterable[str]) -> str:
+    """The unit after the first number in `cells` that has one, as in `12.5 km/h`."""
+    return next((match[1] for cell in cells if (match := _WITH_UNIT.fullmatch(cell))), "")
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether `cell` is written as a date or a clock's time, and not as a count."""
+    return ":" in cell or bool(_COMPACT.match(cell))
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
@@ -62,6 +82,9 @@ def _finite(value: float) -> float | None:
 
 def parse_clock(cell: str, day_first: bool = False) -> float | None:
     """The seconds in a date and time, a time of day, or minutes and seconds. Else `None`."""
+    if week := _GPS_WEEK.fullmatch(cell):
+        return _WEEK * int(week[1]) + float(week[2])
+    cell = _COLON_FRACTION.sub(r"\1.\2", _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", cell))
     match = _CLOCK.fullmatch(cell + " 00:00:00" if _DATE.fullmatch(cell) else cell)
     if match is None:
         return None
@@ -74,7 +97,7 @@ def parse_clock(cell: str, day_first: bool = False) -> float | None:
     if match["zone"]:
         hours -= int(match["zone"])
         minutes -= int(match["zone"][0] + (match["minutes"] or "0"))
-    days = _days(match["date"], day_first) if match["date"] else 0
+    days = _days(match["date"] + (match["year"] or ""), day_first) if match["date"] else 0
     return None if days is None else days * 86400 + hours * 3600 + minutes * 60 + seconds
 
 
@@ -95,4 +118,5 @@ def is_value(cell: str) -> bool:
     """Whether `cell` is a number or a time, in any convention."""
     if parse_number(cell) is not None or parse_number(cell, ",") is not None:
         return True
-    return parse_clock(cell) is not None
+    # A stamp is short. The pattern for one takes long to fail on a long text.
+    return len(cell) < _LONGEST_STAMP and bool(cell_unit([cell]) or parse_clock(cell) is not None)

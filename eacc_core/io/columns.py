@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -15,7 +14,6 @@ from eacc_core.io import cells
 from eacc_core.io.headings import Heading
 from eacc_core.io.table import Row
 
-_DAY = 86400.0
 #: Spreadsheet errors such as #DIV/0! are no comments.
 _COMMENT = re.compile(r"//|#(?!N/A$|[A-Z/0]+[!?]$)")
 _LONGEST_FOOTER = 5
@@ -24,7 +22,10 @@ _LONGEST_FOOTER = 5
 class Columns:
     """Keeps only the `wanted` columns. Comments, repeated headings and a footer are left out."""
 
-    def __init__(self, rows: Iterator[Row], wanted: Sequence[Heading], width: int) -> None:
+    def __init__(
+        self, rows: Iterator[Row], wanted: Sequence[Heading], width: int, keys: int = 1
+    ) -> None:
+        """A closing row with no value in any of the first `keys` columns is a footer."""
         self.rows: list[int] = []
         self._cells: dict[Heading, list[str]] = {heading: [] for heading in wanted}
         overfull = None
@@ -42,13 +43,17 @@ class Columns:
                 f"row {overfull} has more cells than there are headings; "
                 "quote decimal commas, or separate with `;`"
             )
-        first = self._cells[wanted[0]]
-        self.footer = 0
-        while first and self.footer < _LONGEST_FOOTER and not cells.is_value(first[-1]):
-            self.footer += not cells.is_blank(first[-1])
+        self.footer, first = 0, list(self._cells.values())[:keys]
+        while self.rows and self.footer < _LONGEST_FOOTER:
+            if any(cells.is_value(column[-1]) for column in first):
+                break
+            self.footer += not all(cells.is_blank(column[-1]) for column in first)
             self.rows.pop()
             for column in self._cells.values():
                 column.pop()
+        for heading, column in self._cells.items():
+            if unit := heading.cell_unit:
+                column[:] = [cell.removesuffix(unit).rstrip() for cell in column]
         self._mark = cells.decimal_mark(itertools.chain(*reversed(self._cells.values())))
 
     def numbers(self, heading: Heading) -> Array:
@@ -57,38 +62,23 @@ class Columns:
         return self._collect(heading, (cells.parse_number(cell, self._mark) for cell in column))
 
     def labels(self, heading: Heading) -> Array:
-        return np.array(self._cells[heading])
+        return np.array(self._cells[heading], dtype=object)
 
-    def percentages(self, heading: Heading) -> bool:
-        """Strip per cent signs from a column, and say whether it had any."""
-        column = self._cells[heading]
-        found = any(cell.endswith("%") for cell in column)
-        column[:] = [cell.rstrip("% ") for cell in column]
-        return found
+    def keep(self, places: Sequence[int]) -> None:
+        self.rows = [self.rows[place] for place in places]
+        for column in self._cells.values():
+            column[:] = [column[place] for place in places]
 
-    def seconds(self, heading: Heading) -> Array:
-        """Times from plain numbers, epoch stamps, clock times or dates."""
+    def has_stamps(self, heading: Heading) -> bool:
+        filled = (cell for cell in self._cells[heading] if not cells.is_blank(cell))
+        return any(map(cells.is_stamp, itertools.islice(filled, 50)))
+
+    def stamps(self, heading: Heading, day_first: bool) -> Array:
         column = self._cells[heading]
-        if not any(":" in cell for cell in column[:50]):
-            values = self.numbers(heading)
-            first = next((value for value in values if not math.isnan(value)), 0.0)
-            # A spreadsheet's dates are days since 1900, and no log has rows under 1 ms apart.
-            if 2e4 < first < 8e4 and np.nanmax(values) - first < 5e-4 * (len(values) - 1):
-                return np.round((values - first) * _DAY, 3)
-            # Epoch stamps of this century differ a thousandfold between units.
-            epoch = 1000.0 ** -min(max(math.floor(math.log10(abs(first) + 1) - 8) // 3, 0), 3)
-            return (values - first) * (heading.time_scale or epoch)
-        # 01/02 and 02/01 differ only across midnight, where just one reading is continuous.
-        orders = (False, True) if column[0][:10] != column[-1][:10] else (False,)
-        readings = [
-            self._collect(heading, (cells.parse_clock(cell, day_first) for cell in column))
-            for day_first in orders
-        ]
-        values = min(readings, key=lambda reading: float(np.nanmax(reading) - np.nanmin(reading)))
-        if np.nanmax(values) < _DAY:
-            known = ~np.isnan(values)
-            values[known] += _DAY * np.cumsum(np.diff(values[known], prepend=0) < 600 - _DAY)
-        return values
+        return self._collect(heading, (cells.parse_clock(cell, day_first) for cell in column))
+
+    def spans_days(self, heading: Heading) -> bool:
+        return self._cells[heading][0][:10] != self._cells[heading][-1][:10]
 
     def _collect(self, heading: Heading, values: Iterable[float | None]) -> Array:
         result = np.full(len(self.rows), np.nan)
@@ -96,8 +86,7 @@ class Columns:
             if value is not None:
                 result[place] = value
             elif not cells.is_blank(cell):
-                name = repr(heading.text) if heading.text else heading.index + 1
                 raise InputError(
-                    f"row {self.rows[place]}: cannot read {cell!r:.40} in column {name}"
+                    f"row {self.rows[place]}: cannot read {cell!r:.40} in column {heading}"
                 )
         return result

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import itertools
+import math
+import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,7 @@ import yaml
 from eacc_core.config import checked
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError, unknown
+from eacc_core.io import other_vehicles
 from eacc_core.io.text import decode, read_bytes
 from eacc_core.resources import shipped
 
@@ -24,10 +28,31 @@ NODE_PARAMETERS = frozenset(
     | {"find_leader", "start_type_description_service", "qos_overrides"}
 )
 _MAX_BYTES = 10**6
+#: Aliases may make a document this many times as long, and this many characters more.
+_ALIAS_GROWTH, _ALIAS_ROOM = 10, 20_000
+
+
+def _size(node: yaml.Node, known: dict[int, float]) -> float:
+    """About how long it is with its aliases written out. One that holds itself is infinite."""
+    if isinstance(node, yaml.ScalarNode):
+        return len(node.value) + 1
+    if id(node) not in known:
+        known[id(node)] = math.inf
+        pairs = isinstance(node, yaml.MappingNode)
+        inner = itertools.chain.from_iterable(node.value) if pairs else node.value
+        known[id(node)] = 1 + sum(_size(one, known) for one in inner)
+    return known[id(node)]
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, which YAML readers otherwise drop in silence."""
+    """Refuses a repeated key, which YAML readers otherwise drop in silence, and runaway aliases."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        length = node.end_mark.index - node.start_mark.index
+        if _size(node, {}) > _ALIAS_GROWTH * length + _ALIAS_ROOM:
+            problem = "its aliases repeat each other past any use; write the values out"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -71,17 +96,28 @@ def preset_names() -> list[str]:
     return sorted(path.stem for path in shipped("config").glob("*.yaml"))
 
 
-def read_config(source: str) -> dict[str, Value]:
-    """The settings in a preset, a YAML file, a ROS parameter file or a run's `summary.json`."""
+def _print_note(note: str) -> None:
+    print(f"Note: {note}", file=sys.stderr)
+
+
+def read_config(source: str, note: Callable[[str], None] = _print_note) -> dict[str, Value]:
+    """The settings in a preset, a YAML file, a ROS parameter file or a run's `summary.json`.
+
+    Another tool's description of a vehicle gives what it can, and `note` is told what that is.
+    """
     path = Path(source).expanduser()
     if not path.is_file() and path.name == source and not path.suffix:
         if source not in preset_names():
             raise unknown("config", source, preset_names())
         path = shipped("config") / f"{source}.yaml"
+    if found := other_vehicles.from_file(path):
+        return found.settings(path, note)
     documents = read_documents(path)
     if len(documents) != 1:
         raise InputError(f"{path} " + ("holds several YAML documents" if documents else "is empty"))
     document = documents[0]
+    if found := other_vehicles.from_document(document, [own for _, own in _nodes(document)]):
+        return found.settings(path, note)
     try:
         if document.get("generator") == "eacc":
             document = document.get("settings", {})

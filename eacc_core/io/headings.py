@@ -1,132 +1,195 @@
-"""Finds a table's column headings, and reads what each one means."""
+"""What a column's heading says it holds.
+
+A word alone is no evidence: "Speed limit" is not the speed, nor "Time headway" the time.
+"""
 
 from __future__ import annotations
 
-import itertools
+import functools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from eacc_core.io.cells import is_blank, is_value
-from eacc_core.io.table import Row
+from eacc_core.errors import unknown
 
-SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
+FOOT = 0.3048
+SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "ft/s": FOOT, "knots": 1852 / 3600}
 
+_PER = r" ?(/|per|p| ) ?"
 _SPEED_UNIT_PATTERNS = {
-    "km/h": r"km ?(/|per|p)? ?h(r|our)?|kph|kilomet(er|re)s? per hour",
-    "mph": r"mph|mi(les?)? ?(/|per) ?h(r|our)?",
-    "m/s": r"m ?(/| ) ?s(ec)?|mps|m\W?s\^?-1|m(et(er|re)s?)? per s(ec(ond)?)?",
+    "km/h": rf"(km|kilomet(er|re)s?)({_PER})?h(r|our)?|kph|km\W?h\^?-1|км/ч",
+    "mph": rf"mph|mi(les?)?{_PER}h(r|our)?",
+    "m/s": rf"m(et(er|re)s?)?{_PER}(s|sec|second)|meters ps|m\W?s\^?-1|м/с",
+    "ft/s": rf"(ft|feet|foot){_PER}(s|sec|second)|fps",
+    "knots": r"kn|kts?|knots?",
 }
 _TIME_UNITS = {
     r"ns|nanosec(ond)?s?": 1e-9,
     r"us|\u03bcs|microsec(ond)?s?": 1e-6,
     r"ms|msecs?|millis(ec(ond)?s?)?": 1e-3,
-    r"s|secs?|seconds?": 1.0,
+    r"s|secs?|seconds?|秒": 1.0,
     r"mins?|minutes?": 60.0,
     r"h|hrs?|hours?": 3600.0,
 }
-_SPEED_WORDS = r"\w*speed|vel|velocity|spd|\w*geschwindigkeit|vitesse|velocidade?|velocit\w|^v"
-_TIME_WORDS = r"\w*time|\w*stamp|date|epoch|elapsed|utc|\w*zeit|temps|tiempo|tempo|^t|sec(ond)?s"
-_GRADE_WORDS = r"grade|gradient|slope|incline|steigung|pente"
-_UNIT = r"(?:secs?|seconds|m?s|min|km/h|kph|kmh|mph|m/s|mps|%|deg|rad|m)"
+_LENGTH_UNITS = {
+    r"km|kilomet(er|re)s?": 1000.0,
+    r"m|met(er|re)s?": 1.0,
+    r"mi|miles?": 1609.344,
+    r"ft|feet": FOOT,
+}
+_SPEED_WORDS = (
+    r"\w*speed|vel|velocity|spd|\w*geschwindigkeit|vitesse|velocidade?|velocit\w|^v|sog"
+    r"|скорость|\w*[车車]速\w*|速度"
+)
+TIME_WORDS = (
+    r"\w*time|\w*stamp|date|epoch|elapsed|utc|\w*zeit|temps|tiempo|tempo|^t|secs?|seconds"
+    r"|i?tow|hhmmss|время|时间|時間|時刻"
+)
+#: Words that make a speed, or a time, that of something else.
+_OTHER_SPEED = (
+    r"\w*limit|max\w*|min|minimum|avg|average|mean|median|std|sigma|var|variance|accuracy"
+    r"|error|err|deviation|percentile|ratio|posted|top"
+    r"|diff\w*|delta|rel|relative|range rate|set|setpoint|cruise|desired|allowed|advis\w+"
+    r"|(wind|air|over)\w*|\w*wind|fan|pump|engine|motor|turbine|shaft|rotor|compressor|rpm|rad"
+    r"|angular|yaw|steer\w*|vertical|lateral|lat|climb|north|east|up|down|y|z|valid\w*|status|flag"
+)
+_OTHER_TIME = (
+    r"headway|gap|ttc|collision|reaction|travel|lap|remaining|left|until|idle|zone|offset|delay"
+    r"|step$|^timestep$|delta|diff\w*|duration|interval|period|stop\w*|wait\w*|stationary|moving"
+    r"|week$(?<!of week)|lifetime|loss|accuracy|valid\w*|\d+ ?- ?\d+\w*"
+)
+#: Beside a word for time, these leave it the log's own clock.
+_PLAIN_TIME = (
+    r"gps|gnss|device|utc|unix|posix|global|local|log|test|sim|simulation|cycle|cyc|system|sys|ros"
+    r"|timestep|header|field|abs|absolute|relative|rel|total|of|week|day|in|s|m?sec|[mnu]s|c"
+)
+_GRADE_WORDS = (
+    r"grade?|gradient|slope|inclin(e|ation)|\w*steigung|neigung|pente|pendiente|坡度|勾配"
+)
+_DISTANCE_WORDS = r"dist(ance|ancia)?|odo(meter)?|mileage|strecke|weg|station|chainage|距离|里程"
+_OTHER_DISTANCE = (
+    r"to|lead\w*|front|ahead|gap|headway|remaining|range|lateral|target|object|mil|since"
+)
+
+
+@functools.lru_cache(maxsize=4096)
+def _spellings(text: str) -> tuple[str, str]:
+    text = (
+        unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip("#%<> ")
+        if text != "%"
+        else text
+    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return text.replace("_", " ").lower(), spaced.replace("_", " ").lower()
 
 
 @dataclass(frozen=True)
 class Heading:
+    """`cell_unit` is a unit that stands in the cells, or that the file's format fixes."""
+
     index: int
     text: str
+    cell_unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text!r:.60}" if self.text else str(self.index + 1)
 
     def has(self, pattern: str) -> bool:
         """Whether whole words match, with `camelCase` and `snake_case` taken apart."""
-        text = unicodedata.normalize("NFKC", self.text).replace("\u2212", "-").lstrip("#% ")
-        return any(
-            re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", words.replace("_", " ").lower())
-            for words in (text, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
-        )
+        texts = (*_spellings(self.text), self.cell_unit.lower())
+        return any(re.search(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])", text) for text in texts)
+
+    def is_just(self, pattern: str) -> bool:
+        """Whether every word matches, outside brackets."""
+        words = re.findall(r"[^\W\d_]+", re.sub(r"[(\[].*?[)\]]", "", _spellings(self.text)[1]))
+        return bool(words) and all(re.fullmatch(pattern, word) for word in words)
+
+    @functools.cached_property
+    def _bracket(self) -> Heading:
+        """What its last brackets hold, which is its unit if anything is."""
+        found = re.findall(r"[(\[]([^()\[\]]*)[)\]]", unicodedata.normalize("NFKC", self.text))
+        return Heading(self.index, found[-1] if found else "", self.cell_unit)
 
     @property
     def is_acceleration(self) -> bool:
-        return self.has(r"acc|accel\w*|m ?/? ?s ?\^? ?-?2|mps2|m/s/s|[hs]/s")
+        return self.has(r"acc|accel\w*|(m|ft) ?/? ?s ?\^? ?-?2|mps2|m/s/s|[hs]/s")
 
-    @property
+    @functools.cached_property
     def speed_unit(self) -> str | None:
-        return next((unit for unit, form in _SPEED_UNIT_PATTERNS.items() if self.has(form)), None)
+        """The cells' own unit comes first, and then that in brackets."""
+        for part in (Heading(0, self.cell_unit), self._bracket, self):
+            for unit, form in _SPEED_UNIT_PATTERNS.items():
+                if part.has(form) and not (unit == "knots" and not self.has(_SPEED_WORDS)):
+                    return unit
+            if part is self._bracket and part.is_just("|".join(_TIME_UNITS)):
+                return None
+        return None
 
     @property
+    def mentions_speed(self) -> bool:
+        return not self.is_acceleration and (self.has(_SPEED_WORDS) or self.speed_unit is not None)
+
+    @functools.cached_property
     def is_speed(self) -> bool:
-        named = self.has(_SPEED_WORDS) and not self.has(r"rpm|rad|engine|motor")
-        return not self.is_acceleration and (named or self.speed_unit is not None)
+        timed = self._bracket.is_just("|".join(_TIME_UNITS)) or "%" in self._bracket.text
+        other = self.has(_OTHER_SPEED) or (self.has(r"time|timer") and not self.has("real ?time"))
+        return self.mentions_speed and not other and not (timed and not self.speed_unit)
+
+    @functools.cached_property
+    def is_time(self) -> bool:
+        named = self.has(TIME_WORDS) or self._bracket.is_just(r"m?s|secs?|seconds?")
+        other = self.has(_OTHER_TIME) or self.mentions_speed or self._bracket.length_scale
+        return named and not other and not self.is_acceleration
 
     @property
-    def is_time(self) -> bool:
-        named = self.has(_TIME_WORDS) or self.has(r"[(\[]s[)\]]|^s$")
-        return named and self.speed_unit is None and not self.is_acceleration
+    def is_plain_time(self) -> bool:
+        return self.is_time and self.is_just(f"{TIME_WORDS}|{_PLAIN_TIME}")
 
     @property
     def time_scale(self) -> float | None:
-        if ":" in self.text:
+        if ":" in self.text or self.speed_unit:
             return None
         return next((scale for form, scale in _TIME_UNITS.items() if self.has(form)), None)
 
     @property
+    def length_scale(self) -> float | None:
+        if self.speed_unit or self.is_acceleration or "/" in self.text.partition("(")[2]:
+            return None
+        return next((scale for form, scale in _LENGTH_UNITS.items() if self.has(form)), None)
+
+    @property
+    def is_distance(self) -> bool:
+        """Along the road, from the start."""
+        symbol = self.is_just(r"s|x|pos|position|k?m") and self.length_scale is not None
+        other = self.has(_OTHER_DISTANCE) or self.mentions_speed or self.is_time
+        return (self.has(_DISTANCE_WORDS) or symbol) and not other
+
+    @property
     def is_grade(self) -> bool:
-        return self.has(_GRADE_WORDS)
+        # In German, "Grad" after another word is the unit of some angle or temperature.
+        unit = self.has("grad") and not self.has(
+            r"^grad|road|" + _GRADE_WORDS.removeprefix("grade?|")
+        )
+        return self.has(_GRADE_WORDS) and not unit and not self.has("fuel|oil|temp\\w*")
+
+    @property
+    def is_force(self) -> bool:
+        return self.has(r"\w*force|\w*kraft|^f|fx|effort") or self._bracket.is_just("k?n|newtons?")
 
 
-def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
-    """Pass over titles and metadata. Return the headings and the rows of data under them."""
-    top = list(itertools.islice(rows, 500))
-    numeric = [_is_data(cells) for _, cells in top]
-    start = next((i for i in range(len(top)) if all(numeric[i : i + 2])), len(top))
-    # Metadata can look like data, so a later row that names a speed wins.
-    for i in range(start, len(top) - 1):
-        if not numeric[i] and numeric[i + 1] and _names_speed(top[i][1]):
-            if not any(_names_speed(cells) for _, cells in top[:start]):
-                start = i + 1
-            break
-    width = max((len(cells) for _, cells in top[start : start + 50]), default=0)
-    above = [cells for _, cells in top[:start]]
-    named = [i for i, cells in enumerate(above) if _names_speed(cells)]
-    # A first row with blank cells is data, not a heading.
-    while above and any(map(is_value, above[-1])) and named and named[-1] < len(above) - 1:
-        above.pop()
-        start -= 1
-    above = [cells for cells in above if re.search(r"[\w%]", "".join(cells))]
-    texts = _fit(above[-1], width) if above else []
-    units_only = all(re.fullmatch(rf"\W*{_UNIT}?\W*", text, re.IGNORECASE) for text in texts)
-    if len(above) > 1 and (units_only or all(re.fullmatch(r"([(\[].*)?", t) for t in texts)):
-        pairs = itertools.zip_longest(_fit(above[-2], width), texts, fillvalue="")
-        texts = [f"{name} {unit}".strip() for name, unit in pairs]
-    texts += [""] * (width - len(texts))
-    headings = [Heading(index, text) for index, text in enumerate(texts)]
-    return headings, itertools.chain(top[start:], rows)
+def chosen(headings: Sequence[Heading], choice: str, flag: str) -> Heading:
+    """The column that a user named, or counted from 1."""
+    wanted = choice.lower().strip()
+    for name in (lambda text: text, lambda text: re.sub(r"\s*[(\[][^(\[]*$", "", text)):
+        found = [one for one in headings if name(one.text).lower() == wanted]
+        if len(found) == 1 or (found and found[0].text.lower() == wanted):
+            return found[0]
+    if choice.isdecimal() and 1 <= int(choice) <= len(headings):
+        return headings[int(choice) - 1]
+    raise unknown(flag, choice, [one.text for one in headings if one.text])
 
 
-def _names_speed(cells: list[str]) -> bool:
-    return not any(map(is_value, cells)) and any(Heading(0, cell).is_speed for cell in cells)
-
-
-def _is_data(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if not is_blank(cell)]
-    values = sum(map(is_value, filled))
-    return values > 0 and (values >= 2 or is_value(filled[0]))
-
-
-def _fit(cells: list[str], width: int) -> list[str]:
-    """Cut a heading line anew where it was not separated as the data is."""
-    if len(cells) == width or (len(cells) > 1 and any(" " in cell or not cell for cell in cells)):
-        return cells
-    line = " ".join(cells).lstrip("#% ")
-    ending = rf"(?:[(\[]{_UNIT}[)\]]|(?<![\w/]){_UNIT}(?![\w/]))"
-    after_units = re.sub(rf"({ending}),?\s+", "\\1\n", line, flags=re.IGNORECASE).split("\n")
-    words = re.findall(rf"\S+(?:\s+(?:[(\[][^)\]]*[)\]]|{_UNIT}(?!\S)))?", line)
-    for parts in (after_units, re.split(r"\s{2,}", line), words):
-        # More headings than cells may just be an empty column, so a new cut must make sense.
-        if len(parts) == width and not any(_mixed(Heading(0, part)) for part in parts):
-            return parts
-    return cells
-
-
-def _mixed(heading: Heading) -> bool:
-    return heading.is_speed and heading.has(_TIME_WORDS)
+def listed(headings: Sequence[Heading], most: int = 12) -> str:
+    more = f" and {len(headings) - most} more" * (len(headings) > most)
+    return ", ".join(map(str, headings[:most])) + more

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import re
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io.cells import decimal_mark, is_blank, is_value, parse_number
-from eacc_core.io.table import Row, read_rows
-from eacc_core.io.text import decode, read_bytes
+from eacc_core.io.cells import parse_number
+from eacc_core.io.formats import is_xml
+from eacc_core.io.motor_grids import read_grid, read_numbers
+from eacc_core.io.text import read_bytes
+from eacc_core.io.xml_files import vehicle_types
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.resources import shipped
 from eacc_core.settings import MotorSettings
@@ -35,9 +35,8 @@ def motor_path(settings: MotorSettings) -> Path:
 def load_powertrain(settings: MotorSettings) -> Powertrain:
     path = motor_path(settings)
     data = read_bytes(path, _MAX_BYTES)
-    is_xml = not data.startswith(b"PK") and decode(data, path).lstrip().startswith("<")
     try:
-        motor = _from_vehicle_type(read_vehicle_type(path)) if is_xml else _from_grid(path)
+        motor = _from_vehicle_type(read_vehicle_type(path)) if is_xml(data) else _from_grid(path)
     except InputError as error:
         raise InputError(f"motor map {path}: {error}") from None
     return dataclasses.replace(
@@ -51,19 +50,7 @@ def load_powertrain(settings: MotorSettings) -> Powertrain:
 
 def read_vehicle_type(path: Path) -> dict[str, str]:
     """The attributes and parameters of the file's one `vType` with a loss map."""
-    text = decode(read_bytes(path, _MAX_BYTES), path).lstrip()
-    if "<!ENTITY" in text:
-        raise InputError("XML entities are not supported")
-    try:
-        root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text))
-    except ElementTree.ParseError as error:
-        raise InputError(f"broken XML: {error}") from None
-    types = [
-        {**item.attrib, **{child.get("key", ""): child.get("value", "") for child in item}}
-        for item in root.iter()
-        if item.tag.rpartition("}")[2] == "vType"
-    ]
-    types = [values for values in types if "powerLossMap" in values]
+    types = [values for values in vehicle_types(path) if "powerLossMap" in values]
     if len(types) != 1:
         raise InputError(f"it must hold one vType with a powerLossMap, not {len(types)}")
     return types[0]
@@ -113,44 +100,9 @@ def _filled(torques: Array, losses: Array, rpms: Array) -> Array:
     return result
 
 
-def _numbers(rows: list[Row]) -> Array:
-    mark = decimal_mark(cell for _, cells in rows for cell in cells)
-    table = np.full((len(rows), max(len(cells) for _, cells in rows)), np.nan)
-    for place, (number, cells) in enumerate(rows):
-        for column, cell in enumerate(cells):
-            value = parse_number(cell.rstrip("% "), mark)
-            if value is None and not is_blank(cell):
-                raise InputError(f"row {number}: cannot read {cell!r:.40}")
-            table[place, column] = np.nan if value is None else value
-    return table
-
-
-def _numeric_rows(path: Path) -> list[Row]:
-    """The rows from the first with two numbers on, without comments."""
-    rows = [row for row in read_rows(path) if not row[1][0].startswith("#")]
-    counts = [sum(map(is_value, cells)) for _, cells in rows]
-    return [
-        row for row, count in zip(rows, counts, strict=True) if count >= 2 or is_value(row[1][0])
-    ]
-
-
 def _from_grid(path: Path) -> Powertrain:
     """Efficiency means nothing at zero speed or torque, so those cells are bridged."""
-    rows = _numeric_rows(path)
-    if len(rows) < 3:
-        raise InputError("a grid needs a row of torques (Nm), then a row for each speed (rpm)")
-    number, top = rows[0]
-    turned = bool(re.match(r"\W*(nm|torque)", top[0], re.IGNORECASE))
-    if is_value(top[0]) and parse_number(top[0]) != 0:
-        raise InputError(f"row {number} must start with a label such as `rpm \\ Nm`, then torques")
-    table = _numbers([(number, ["", *top[1:]]), *rows[1:]])
-    table = table[:, ~np.isnan(table).all(axis=0)]
-    table = table.T if turned else table
-    by_speed, by_torque = np.argsort(table[1:, 0]), np.argsort(table[0, 1:])
-    rpms, torques = table[1:, 0][by_speed], table[0, 1:][by_torque]
-    efficiency = table[1:, 1:][by_speed][:, by_torque]
-    if np.nan_to_num(efficiency).max(initial=0) > 10:
-        efficiency = efficiency / 100
+    rpms, torques, efficiency, notes = read_grid(path)
     if torques[0] >= 0:
         driving = torques > 0
         efficiency = np.hstack([efficiency[:, driving][:, ::-1], efficiency])
@@ -162,13 +114,10 @@ def _from_grid(path: Path) -> Powertrain:
             np.insert(torques, zero, 0),
             np.insert(efficiency, zero, np.nan, axis=1),
         )
-    moving = rpms > 0
+    moving = (rpms > 0) & np.isfinite(efficiency[:, torques != 0]).any(axis=1)
+    if not moving.any():
+        raise InputError("it has no efficiency above zero")
     rpms, efficiency = rpms[moving], np.where(torques == 0, np.nan, efficiency[moving])
-    if (bad := (efficiency <= 0) | (efficiency > 1)).any():
-        row, column = np.argwhere(bad)[0]
-        raise InputError(
-            f"the efficiency at {rpms[row]:g} rpm and {torques[column]:g} Nm must be in (0, 1]"
-        )
     power = np.abs(np.outer(rpms * _RPM, torques))
     losses = _filled(
         torques, power * np.where(torques > 0, 1 / efficiency - 1, 1 - efficiency), rpms
@@ -184,6 +133,7 @@ def _from_grid(path: Path) -> Powertrain:
         math.inf,
         _GRID_RATIO,
         _GRID_GEAR_EFFICIENCY,
+        notes=notes,
     )
 
 
@@ -192,9 +142,8 @@ def _regeneration_torques(path: Path, rpms: Array, greatest: float) -> Array:
     limits = path.with_name(path.name.replace("efficiency", "torque_limits"))
     if limits == path or not limits.is_file():
         return np.full(len(rpms), greatest)
-    rows = _numeric_rows(limits)
-    table = _numbers(rows) if rows else np.empty((0, 0))
+    table, rpms_per_unit = read_numbers(limits)
     if table.shape[1] != 3 or np.isnan(table).any():
         raise InputError(f"{limits} must have three full columns: rpm, drive Nm, regeneration Nm")
     table = table[np.argsort(table[:, 0])]
-    return np.asarray(np.interp(rpms, table[:, 0], np.abs(table[:, 2])))
+    return np.asarray(np.interp(rpms, rpms_per_unit * table[:, 0], np.abs(table[:, 2])))

@@ -21,6 +21,7 @@ _SIGNATURES = {
     ".json": (b'"generator": "eacc"',),
     ".html": (b'<meta name="generator" content="eacc">',),
     ".yaml": (b"# Written by eacc",),
+    ".yml": (b"# Written by eacc",),
 }
 
 

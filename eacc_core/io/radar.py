@@ -11,13 +11,12 @@ from scipy.ndimage import median_filter
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io.headings import Heading
+from eacc_core.io.headings import TIME_WORDS, Heading
 from eacc_core.model.radar_log import Target
 
 _LEADER = r"lead(er|ing)?|target|front|preceding|ahead|object"
 _RELATIVE = r"rel(ative)?|range rate"
 _GAP = r"gap|range|spacing|headway|clearance"
-_FOOT = 0.3048
 #: A false speed lasts less than half of this, in s, so a median over it gives the true one.
 _GLITCH_WINDOW = 1.5
 #: With no column of targets, a lasting jump of the gap by this much, in m, is a new one.
@@ -42,15 +41,19 @@ class RadarColumns(NamedTuple):
 
     @property
     def gap_scale(self) -> float:
-        return _FOOT if self.gap.has("ft|feet") else 1.0
+        return self.gap.length_scale or 1.0
 
 
 def radar_columns(headings: list[Heading]) -> RadarColumns | None:
     """One own speed, one gap and one speed of the leader, or else it is no radar log."""
-    speeds = [one for one in headings if one.is_speed]
+    speeds = [
+        one for one in headings if one.is_speed or (one.mentions_speed and one.has(_RELATIVE))
+    ]
     theirs = [one for one in speeds if one.has(_LEADER) or one.has(_RELATIVE)]
     own = [one for one in speeds if one not in theirs]
-    others = [one for one in headings if one not in speeds and not one.is_time]
+    others = [
+        one for one in headings if not (one.mentions_speed or one.has(TIME_WORDS) or one.time_scale)
+    ]
     gaps = [one for one in others if one.has(_GAP) or (one.has(_LEADER) and one.has("dist(ance)?"))]
     if not len(own) == len(theirs) == len(gaps) == 1:
         return None

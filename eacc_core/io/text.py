@@ -39,7 +39,10 @@ def decode(data: bytes, path: Path) -> str:
         raise InputError(f"{path} is not text, or is cut off: {error.reason}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{path} is not a text file")
+        # Some loggers pad their cells with it. Other control characters mean a binary file.
+        if re.search(r"[\x01-\x08\x0e-\x19]", text):
+            raise InputError(f"{path} is not a text file")
+        text = text.replace("\x00", "")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 

@@ -30,6 +30,8 @@ class Powertrain:
     auxiliary_power: float = 0.0
     battery_resistance: float = 0.0
     battery_voltage: float = 374.0
+    #: What the reader of its map had to work out.
+    notes: tuple[str, ...] = ()
 
     def regeneration_limit(self, speed: npt.ArrayLike) -> Array:
         """The greatest braking force that the motor takes, as a positive number."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import copy
 import math
 from collections import deque
@@ -16,8 +17,9 @@ from eacc_core.v2x.sender_clock import SenderClock
 _MOST = 256
 #: A vehicle is of interest within this distance, in m, and is remembered for this long, in s.
 _RANGE, MEMORY = 400.0, 10.0
-#: One that faces further from our way than this, in rad, crosses or oncomes.
-_SAME_WAY = math.radians(60)
+#: One that faces further from our way than the first of these, in rad, crosses or oncomes. One that
+#: came our way, by its trail, is round a bend until the second.
+_SAME_WAY, _ROUND_A_BEND = math.radians(60), math.radians(135)
 #: Beyond this angle, in rad, the road bends, and a vehicle's own trail shows the lane best.
 _BEND = 0.05
 _TRAIL_POINTS, _TRAIL_SPACING = 50, 6.0
@@ -56,13 +58,14 @@ class Neighbour:
         self.name, self.last, self.first_heard = name, sighting, sighting.stamp
         self.aside, self.on_our_level, self.renamed = math.nan, True, False
         self.trail = deque([sighting.place], _TRAIL_POINTS)
-        self._samples = 0
+        self._samples, self._came_our_way = 0, False
 
     def distance(self, own: Own, time: float) -> float:
         """From the antenna to its rear bumper. NaN if it does not go our way."""
         last = self.last
         offset = along_arc(own.place, own.facing or last.facing, last.place_at(time), last.facing)
-        return offset.along - last.rear if offset.turn < _SAME_WAY else math.nan
+        same_way = offset.turn < (_ROUND_A_BEND if self._came_our_way else _SAME_WAY)
+        return offset.along - last.rear if same_way else math.nan
 
     def passed_beside(self, other: Neighbour, distance: float) -> bool:
         """Whether its trail runs by the other's place, and further off than `distance`."""
@@ -90,10 +93,11 @@ class Neighbour:
         offset = along_arc(
             own.place, own.facing or sighting.facing, sighting.place, sighting.facing
         )
-        aside = offset.aside
-        if _BEND < offset.turn < _SAME_WAY and offset.along > 0 and len(self.trail) > 1:
+        aside, self._came_our_way = offset.aside, False
+        if own.facing and offset.turn > _BEND and offset.along > 0 and len(self.trail) > 1:
             near = foot(self.trail, own.place)
-            aside = aside if near.outside else -near.left
+            if not near.outside and abs(cmath.phase(near.direction / own.facing)) < _SAME_WAY:
+                aside, self._came_our_way = -near.left, True
         aside = min(max(aside, -_FAR_ASIDE), _FAR_ASIDE)
         share = self._share(elapsed / _ASIDE_TIME)
         self.aside = aside if share == 1 else self.aside + share * (aside - self.aside)

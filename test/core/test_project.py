@@ -18,6 +18,7 @@ LAYERS = [
     "io",
     "stack",
     "v2x",
+    "fitting",
     "sim",
     "experiments",
     "report",

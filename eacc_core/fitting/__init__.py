@@ -1,0 +1,1 @@
+"""Finds a car's figures from a log of its speed and force."""

@@ -1,0 +1,236 @@
+"""Fits the controller's model of the car to a log.
+
+    m dv/dt = F - drag v² - m g (rolling cos θ + sin θ),  F = the command, delayed and then lagged
+
+Integrated, that gives the speed from sums that noise hardly touches, and is linear in 1/m,
+drag/m and rolling. The log is cut into stretches, each with a first speed of its own, so that an
+error does not pile up. A search over the lag and the delay solves that linear problem at each try.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+from scipy.integrate import cumulative_trapezoid
+from scipy.optimize import least_squares
+from scipy.signal import lfilter
+
+from eacc_core.arrays import Array
+from eacc_core.config import GRAVITY
+from eacc_core.errors import InputError
+from eacc_core.fitting.logs import ForceLog
+
+#: In s: the grid for the actuator, a stretch, the shortest one, and all of them together at least.
+_GRID, _STRETCH, _SHORTEST, _LEAST_TIME = 0.02, 15.0, 4.0, 30.0
+#: Below this, in m/s, the brakes hold the car and wheel speeds read zero.
+_MOVING = 1.0
+#: A force is not known after this long, in s, or so many usual steps, and for this long after.
+_SILENCE, _SILENT_STEPS, _SETTLING = 1.0, 3, 2.0
+#: The middle 90% of the speeds must span this much, in m/s.
+_LEAST_RANGE = 1.5
+#: The greatest lag and delay that are tried, in s, and the step for their slopes.
+_SLOWEST, _NUDGE = (1.5, 1.0), 0.01
+#: A stretch that fits this many times worse than the median, and than this in m/s, is left out.
+_OUTLIER, _EXACT = 4.0, 0.02
+#: Braking counts once it has lasted this long, in s.
+_BRAKING_TIME = 0.6
+Mask = npt.NDArray[np.bool_]
+
+
+class Figure(NamedTuple):
+    value: float
+    #: Half the width of its 95% interval.
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`figures` go by their settings' names. `response` is the lag plus the delay."""
+
+    figures: dict[str, Figure]
+    #: At each of the log's speeds: the model's, or NaN if it was not used, and the wheels' force.
+    speeds: Array
+    wheel_forces: Array
+    #: The greatest force each way that was both asked for and delivered.
+    braking: float
+    driving: float
+    stretches: int
+    left_out: int
+
+
+class _Model:
+    def __init__(self, log: ForceLog) -> None:
+        self.log = log
+        self.grades = np.zeros(len(log.times)) if log.grades is None else log.grades
+        sums = log.speeds**2, GRAVITY * np.cos(self.grades), GRAVITY * np.sin(self.grades)
+        self._air, self._tyres, self._slope = cumulative_trapezoid(sums, log.times, initial=0)
+        self._grid = np.arange(log.times[0] - 2 * _SETTLING, log.times[-1] + 2 * _GRID, _GRID)
+        forces = np.nan_to_num(log.forces)
+        edges = np.append(log.force_times, max(log.force_times[-1], self._grid[-1]) + 1)
+        impulses = np.append(0.0, np.cumsum(forces * np.diff(edges)))
+        self._impulse = np.interp(self._grid, edges, impulses)
+        self.moving = (log.speeds > _MOVING) & _commanded(log)
+        self.stretch = _stretches(log.times, self.moving)
+
+    def impulse(self, lag: float, delay: float, times: Array) -> Array:
+        """The integral of the wheels' force. The filter is exact for straight pieces."""
+        decay = math.exp(-_GRID / lag) if lag > 0 else 0.0
+        mean = lag / _GRID * (1 - decay)
+        lagged = lfilter([1 - mean, mean - decay], [1, -decay], self._impulse)
+        return np.asarray(np.interp(times - delay, self._grid, lagged))
+
+    def centred(self, columns: Array) -> Array:
+        """The rows in use, less the mean of their stretch."""
+        used = self.stretch >= 0
+        labels, rows = np.unique(self.stretch[used], return_inverse=True)[1], columns[:, used]
+        means = np.array([np.bincount(labels, row) for row in rows]) / np.bincount(labels)
+        return np.asarray(rows - means[:, labels]).T
+
+    def solved(self, times: Array) -> tuple[Array, Array, Array]:
+        """For a lag and a delay: 1/m, drag/m and rolling; their columns; and what is left."""
+        impulse = self.impulse(times[0], times[1], self.log.times)
+        table = self.centred(
+            np.array([impulse, -self._air, -self._tyres, self.log.speeds + self._slope])
+        )
+        columns, scales = table[:, :3], np.linalg.norm(table[:, :3], axis=0) + 1e-12
+        factors = np.linalg.lstsq(columns / scales, table[:, 3], rcond=None)[0] / scales
+        return factors, columns, table[:, 3] - columns @ factors
+
+    def best_times(self) -> Array:
+        tries = map(np.array, itertools.product((0.1, 0.4), (0.05, 0.3)))
+        start = min(tries, key=lambda times: float(np.linalg.norm(self.solved(times)[2])))
+        bounds = np.zeros(2), _SLOWEST
+        return least_squares(
+            lambda times: self.solved(times)[2], start, bounds=bounds, diff_step=1e-4
+        ).x
+
+
+def _commanded(log: ForceLog) -> Mask:
+    """For each speed, whether the force has been known for a while."""
+    steps = np.diff(log.force_times)
+    silence = max(_SILENCE, _SILENT_STEPS * float(np.median(steps)) if len(steps) else 0.0)
+    last = log.force_times.searchsorted(log.times, side="right") - 1
+    unknown = (
+        (last < 0) | ~np.isfinite(log.forces[last]) | (log.times - log.force_times[last] > silence)
+    )
+    unknown[0] = True
+    return np.asarray(
+        log.times - np.maximum.accumulate(np.where(unknown, log.times, -np.inf)) > _SETTLING
+    )
+
+
+def _stretches(times: Array, usable: Mask) -> npt.NDArray[np.intp]:
+    """A number for each stretch, and -1 between them."""
+    labels, count = np.full(len(times), -1), 0
+    joined = usable[1:] & usable[:-1] & (np.diff(times) < _SHORTEST / 2)
+    for start, end in np.flatnonzero(np.diff(np.pad(joined, 1))).reshape(-1, 2):
+        if (length := times[end] - times[start]) >= _SHORTEST:
+            pieces = max(round(length / _STRETCH), 1)
+            shares = (times[start : end + 1] - times[start]) / length
+            labels[start : end + 1] = count + np.minimum(shares * pieces, pieces - 1).astype(int)
+            count += pieces
+    return labels
+
+
+def _check(model: _Model) -> None:
+    log, used = model.log, model.stretch >= 0
+    time = float(np.diff(log.times)[used[1:] & used[:-1]].sum())
+    if time < _LEAST_TIME or len(np.unique(model.stretch[used])) < 3:
+        raise InputError(
+            f"the car moves under a known force for {time:.0f} s; drive for some minutes"
+        )
+    low, high = np.percentile(log.speeds[used], [5, 95])
+    if high - low < _LEAST_RANGE:
+        raise InputError(
+            f"the speed is constant, at {(low + high) / 2:.1f} m/s, so it cannot tell the mass, "
+            "nor drag from rolling resistance; speed up and slow down between 5 and 25 m/s"
+        )
+
+
+def fit(log: ForceLog) -> Fit:
+    if len(log.times) < 2:
+        raise InputError("it has fewer than two speeds")
+    model = _Model(log)
+    _check(model)
+    times = model.best_times()
+    labels = model.stretch[model.stretch >= 0]
+    misfits = np.sqrt(np.bincount(labels, model.solved(times)[2] ** 2) / np.bincount(labels))
+    outliers = np.flatnonzero(misfits > max(_OUTLIER * float(np.median(misfits)), _EXACT))
+    if len(outliers):
+        model.stretch[np.isin(model.stretch, outliers)] = -1
+        _check(model)
+        times = model.best_times()
+    factors, columns, left = model.solved(times)
+    if not factors[0] > 0:
+        raise InputError("the car does not speed up with the force; check its column, and its sign")
+    speeds = np.full(len(log.times), np.nan)
+    speeds[model.stretch >= 0] = log.speeds[model.stretch >= 0] - left
+    figures = _figures(factors, times, _covariance(model, factors[0], times, columns, left))
+    ends = (model.impulse(times[0], times[1], log.times + shift) for shift in (_GRID, -_GRID))
+    wheel_forces = np.subtract(*ends) / (2 * _GRID)
+    braking, driving = _forces_seen(model, figures)
+    return Fit(
+        figures, speeds, wheel_forces, braking, driving, len(misfits) - len(outliers), len(outliers)
+    )
+
+
+def _covariance(model: _Model, gain: float, times: Array, columns: Array, left: Array) -> Array:
+    """From leaving out each stretch in turn, since wind and hills make a stretch's errors alike."""
+    tries = [times, *(times + _NUDGE * np.eye(2))]
+    base, *nudged = (model.impulse(lag, delay, model.log.times) for lag, delay in tries)
+    slopes = np.hstack([columns, model.centred(gain * (np.array(nudged) - base) / _NUDGE)])
+    scales = np.linalg.norm(slopes, axis=0) + 1e-12
+    slopes, labels = slopes / scales, model.stretch[model.stretch >= 0]
+    whole = slopes.T @ slopes + 1e-12 * np.eye(len(scales))
+    pieces = np.split(np.column_stack([slopes, left]), np.flatnonzero(np.diff(labels)) + 1)
+    shifts = np.array(
+        [
+            np.linalg.solve(whole - one[:, :-1].T @ one[:, :-1], one[:, :-1].T @ one[:, -1])
+            for one in pieces
+        ]
+    )
+    return np.asarray(shifts.T @ shifts / np.outer(scales, scales))
+
+
+def _figures(factors: Array, times: Array, covariance: Array) -> dict[str, Figure]:
+    gain, air, rolling = factors.tolist()
+    lag, delay = times.tolist()
+    # Each figure, and its slope by 1/m, drag/m, rolling, the lag and the delay.
+    found = {
+        "mass": (1 / gain, [-1 / gain**2, 0, 0, 0, 0]),
+        "drag": (air / gain, [-air / gain**2, 1 / gain, 0, 0, 0]),
+        "rolling": (rolling, [0, 0, 1, 0, 0]),
+        "actuator_lag": (lag, [0, 0, 0, 1, 0]),
+        "actuator_delay": (delay, [0, 0, 0, 0, 1]),
+        "response": (lag + delay, [0, 0, 0, 1, 1]),
+    }
+    return {
+        name: Figure(value, 2 * math.sqrt(max(np.array(slope) @ covariance @ slope, 0.0)))
+        for name, (value, slope) in found.items()
+    }
+
+
+def _forces_seen(model: _Model, figures: dict[str, Figure]) -> tuple[float, float]:
+    """Over each short window, the weaker of what was asked and of what the speeds show."""
+    log, (mass, drag, rolling, lag, delay, _) = model.log, (one.value for one in figures.values())
+    starts = np.flatnonzero(model.moving)
+    ends = log.times.searchsorted(log.times[starts] + _BRAKING_TIME - 1e-6).clip(
+        0, len(log.times) - 1
+    )
+    spans = log.times[ends] - log.times[starts]
+    whole = model.moving[ends] & (spans > _BRAKING_TIME / 2) & (spans < _SHORTEST / 2)
+    starts, ends, spans = starts[whole], ends[whole], spans[whole]
+    impulses = model.impulse(lag, delay, log.times)
+    asked = (impulses[ends] - impulses[starts]) / spans
+    loads = drag * log.speeds**2 + mass * GRAVITY * (rolling + np.sin(model.grades))
+    shown = (
+        mass * (log.speeds[ends] - log.speeds[starts]) / spans + (loads[starts] + loads[ends]) / 2
+    )
+    return float(np.maximum(asked, shown).min(initial=0)), float(
+        np.minimum(asked, shown).max(initial=0)
+    )

@@ -1,0 +1,75 @@
+"""Finds a table's column headings among its titles and metadata."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from eacc_core.io.cells import cell_unit, is_blank, is_value
+from eacc_core.io.headings import TIME_WORDS, Heading
+from eacc_core.io.table import Row
+
+_UNIT = r"(?:secs?|seconds|m?s|min|km/h|kph|kmh|mph|m/s|mps|ft/s|kn|%|deg|rad|k?m|k?N)"
+
+
+def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
+    """Pass over titles and metadata. Return the headings and the rows of data under them."""
+    top = list(itertools.islice(rows, 500))
+    numeric = [_is_data(cells) for _, cells in top]
+    start = next((i for i in range(len(top)) if all(numeric[i : i + 2])), len(top))
+    # Metadata can look like data, so a later row that names a speed wins.
+    for i in range(start, len(top) - 1):
+        if not numeric[i] and numeric[i + 1] and _names_speed(top[i][1]):
+            if not any(_names_speed(cells) for _, cells in top[:start]):
+                start = i + 1
+            break
+    width = max((len(cells) for _, cells in top[start : start + 50]), default=0)
+    above = [cells for _, cells in top[:start]]
+    named = [i for i, cells in enumerate(above) if _names_speed(cells)]
+    # A first row with blank cells is data, not a heading.
+    while above and any(map(is_value, above[-1])) and named and named[-1] < len(above) - 1:
+        above.pop()
+        start -= 1
+    above = [cells for cells in above if re.search(r"[\w%]", "".join(cells))]
+    texts = _fit(above[-1], width) if above else []
+    units_only = all(re.fullmatch(rf"\W*{_UNIT}?\W*", text, re.IGNORECASE) for text in texts)
+    if len(above) > 1 and (units_only or all(re.fullmatch(r"(c? ?[(\[].*)?", t) for t in texts)):
+        pairs = itertools.zip_longest(_fit(above[-2], width), texts, fillvalue="")
+        texts = [f"{name} {unit}".strip() for name, unit in pairs]
+    texts += [""] * (width - len(texts))
+    sample = [cells for _, cells in top[start : start + 50]]
+    headings = [
+        Heading(index, text, cell_unit(cells[index] for cells in sample if index < len(cells)))
+        for index, text in enumerate(texts)
+    ]
+    return headings, itertools.chain(top[start:], rows)
+
+
+def _names_speed(cells: list[str]) -> bool:
+    return not any(map(is_value, cells)) and any(Heading(0, cell).mentions_speed for cell in cells)
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    values = sum(map(is_value, filled))
+    return values > 0 and (values >= 2 or is_value(filled[0]))
+
+
+def _fit(cells: list[str], width: int) -> list[str]:
+    """Cut a heading line anew where it was not separated as the data is."""
+    if len(cells) == width or (len(cells) > 1 and any(" " in cell or not cell for cell in cells)):
+        return cells
+    line = " ".join(cells).lstrip("#% ")
+    ending = rf"(?:[(\[]{_UNIT}[)\]]|(?<![\w/]){_UNIT}(?![\w/]))"
+    after_units = re.sub(rf"({ending}),?\s+", "\\1\n", line, flags=re.IGNORECASE).split("\n")
+    words = re.findall(rf"\S+(?:\s+(?:[(\[][^)\]]*[)\]]|{_UNIT}(?!\S)))?", line)
+    for parts in (after_units, re.split(r"\s{2,}", line), words):
+        # More headings than cells may just be an empty column, so a new cut must make sense.
+        if len(parts) == width and not any(_mixed(Heading(0, part)) for part in parts):
+            return parts
+    return cells
+
+
+def _mixed(heading: Heading) -> bool:
+    return heading.mentions_speed and heading.has(TIME_WORDS)
