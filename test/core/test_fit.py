@@ -8,8 +8,7 @@ import pytest
 
 from eacc_core import Config
 from eacc_core.io.documents import read_config
-from eacc_core.model.vehicle import road_load
-from eacc_core.sim.plant import Plant
+from eacc_core.sim.manual_drive import manual_drive
 
 TOLERANCES = {"rolling": 0.0015, "actuator_lag": 0.05, "actuator_delay": 0.05}
 
@@ -20,23 +19,6 @@ def car(seed):
     ranges |= {"actuator_lag": (0.1, 0.5), "actuator_delay": (0, 0.3)}
     figures = {name: random.uniform(*ends) for name, ends in ranges.items()}
     return Config.from_mapping({"vehicle": figures | {"min_force": -25000, "max_force": 9000}})
-
-
-def driven(config, seed=0, speeds=(6, 28), braking=3.0, hills=0.0, smooth=0.0):
-    """Time, speed, force and grade, for 7 minutes of a driver who keeps picking a new speed."""
-    random, mass, rows = np.random.default_rng(seed), config.vehicle.mass, []
-    plant, demand = Plant(config, speeds[0], 0.0), 0.0
-    for step in range(4200):
-        if step % 150 == 0:
-            target = random.uniform(*speeds)
-        grade = hills * np.sin(plant.position / 150)
-        demand = smooth * demand + (1 - smooth) * np.clip(
-            0.4 * (target - plant.speed), -braking, 1.8
-        )
-        force = mass * demand + road_load(config.vehicle, plant.speed)
-        rows.append((step / 10, plant.speed + random.normal(0, 0.05), force, 100 * grade))
-        plant.advance(config, force, 0.1, grade, 0.0)
-    return np.array(rows)
 
 
 @pytest.fixture
@@ -58,7 +40,7 @@ def assert_close(found, config):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_finds_the_car(fitted, seed):
-    found, text = fitted(driven(car(seed), seed, hills=0.03 * (seed % 2)))
+    found, text = fitted(manual_drive(car(seed), seed, hills=0.03 * (seed % 2)))
     assert_close(found, car(seed))
     assert text.count("±") >= 6
     assert -found["vehicle.min_force"] / found["vehicle.mass"] == pytest.approx(2.75, abs=0.25)
@@ -85,7 +67,7 @@ def test_finds_the_car_in_a_bag_and_in_its_own_trace(eacc, tmp_path):
 
 
 def test_a_constant_speed_is_refused_with_the_reason(fitted):
-    found, text = fitted(driven(car(0), speeds=(20, 20)))
+    found, text = fitted(manual_drive(car(0), speeds=(20, 20)))
     assert (found, "the speed is constant" in text, "speed up and slow down" in text) == (
         None,
         True,
@@ -94,7 +76,7 @@ def test_a_constant_speed_is_refused_with_the_reason(fitted):
 
 
 def test_what_the_log_cannot_tell_is_named_and_not_written(fitted):
-    found, text = fitted(driven(car(1), speeds=(2, 4.5), braking=0.5, smooth=0.97))
+    found, text = fitted(manual_drive(car(1), speeds=(2, 4.5), braking=0.5, smooth=0.97))
     assert set(found) == {"vehicle.mass", "vehicle.rolling", "vehicle.min_force"}
     assert all(words in text for words in ("coast from 25", "step the force", "brake fully"))
     assert found["vehicle.min_force"] == -2 * found["vehicle.mass"]
@@ -103,14 +85,14 @@ def test_what_the_log_cannot_tell_is_named_and_not_written(fitted):
 def test_braking_that_was_asked_for_and_not_delivered_does_not_count(fitted):
     config = car(2)
     weak = config.updated({"vehicle.min_force": -2.5 * config.vehicle.mass})
-    rows = driven(weak, braking=2.4)
+    rows = manual_drive(weak, braking=2.4)
     rows[rows[:, 2].argmin() :][:8, 2] = -8 * config.vehicle.mass
     found, _ = fitted(rows)
     assert -found["vehicle.min_force"] < 2.9 * config.vehicle.mass
 
 
 def test_a_stretch_in_which_the_driver_braked_is_left_out(fitted):
-    rows = driven(car(3))
+    rows = manual_drive(car(3))
     rows[2000:2030, 2] += 4000
     found, text = fitted(rows)
     assert_close(found, car(3))
@@ -118,12 +100,12 @@ def test_a_stretch_in_which_the_driver_braked_is_left_out(fitted):
 
 
 def test_a_measured_force_tells_no_lag(fitted):
-    found, text = fitted(driven(car(0)), header="time,mps,measured force,grade (%)")
+    found, text = fitted(manual_drive(car(0)), header="time,mps,measured force,grade (%)")
     assert ("vehicle.actuator_lag" in found, "log the commanded" in text) == (False, True)
 
 
 def test_speeds_with_no_unit_must_be_a_cars_in_metres_a_second(fitted):
-    rows = driven(car(0))[:, :3]
+    rows = manual_drive(car(0))[:, :3]
     assert "--speed-unit" in fitted(rows * [1, 2.237, 1], header="time,speed,force")[1]
     assert_close(fitted(rows, header="time,speed,force")[0], car(0))
     found, _ = fitted(rows * [1, 3.6, 1e-3], "--set", "set_speed=30", header="t,v (km/h),F (kN)")
