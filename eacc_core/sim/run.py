@@ -12,6 +12,7 @@ import numpy.typing as npt
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.signals import Command, Mode
+from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, troubles
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.world import World
 
@@ -51,6 +52,8 @@ class Run:
     step_time: Array
     wheel_force: Array
     disturbance: Array
+    #: Each emergency, change of leader and spell of a problem, in order of time.
+    occurrences: tuple[Occurrence, ...] = ()
 
     def in_mode(self, mode: Mode) -> npt.NDArray[np.bool_]:
         return np.asarray(self.mode_index == _MODES.index(mode))
@@ -81,6 +84,8 @@ class Recorder:
         self._problems: dict[str, float] = {}
         self._limits: dict[str, int] = {}
         self._dropped = 0
+        self._log = OccurrenceLog()
+        self._leader = world.leader
 
     def step(self, command: Command, step_time: float) -> bool:
         """Note the present state with its command, and advance. Return whether the run goes on."""
@@ -107,8 +112,10 @@ class Recorder:
             "duality_gap": status.duality_gap,
             "step_time": step_time,
         }
-        for problem in status.problems + ("the command timed out",) * world.timed_out:
+        problems = status.problems + ("the command timed out",) * world.timed_out
+        for problem in problems:
             self._problems.setdefault(problem, world.time)
+        self._log.step(world.time, troubles(command.mode, problems) + self._change_of_leader())
         self._dropped = status.dropped_reports
         going_on, paused = not world.finished, world.config.fault.clock_paused
         row["wheel_force"], row["disturbance"] = (
@@ -119,7 +126,24 @@ class Recorder:
                 self._columns.setdefault(name, array("d")).append(value)
         return going_on
 
+    def _change_of_leader(self) -> list[tuple[str, str]]:
+        before, self._leader = self._leader, self._world.leader
+        if self._leader is before:
+            return []
+        if self._leader is None:
+            return [(LEADER, "the road is clear")]
+        gap = self._leader.position - self._world.plant.position
+        return [(LEADER, f"a new leader, {gap:.0f} m ahead")]
+
     def run(self) -> Run:
         columns = {name: np.array(values) for name, values in self._columns.items()}
         scenario, limits = self._world.scenario, tuple(self._limits)
-        return Run(self._config, scenario, self._problems, self._dropped, limits, **columns)
+        return Run(
+            self._config,
+            scenario,
+            self._problems,
+            self._dropped,
+            limits,
+            occurrences=self._log.occurrences(),
+            **columns,
+        )

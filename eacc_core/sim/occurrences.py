@@ -1,0 +1,47 @@
+"""What happened in a drive, and from when to when."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from eacc_core.signals import Mode
+
+EMERGENCY, LEADER, PROBLEM = "emergency", "leader", "problem"
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """`start` and `end` are the times of the first and the last step at which it held."""
+
+    kind: str
+    text: str
+    start: float
+    end: float
+
+
+def troubles(mode: Mode, problems: Iterable[str]) -> list[tuple[str, str]]:
+    """The kind and text of what is amiss in one step."""
+    emergency = [(EMERGENCY, "emergency braking")] if mode is Mode.EMERGENCY else []
+    return emergency + [(PROBLEM, problem) for problem in problems]
+
+
+class OccurrenceLog:
+    """Joins the steps in a row at which the same thing holds."""
+
+    def __init__(self) -> None:
+        self._ended: list[Occurrence] = []
+        self._starts: dict[tuple[str, str], float] = {}
+        self._time = 0.0
+
+    def step(self, time: float, holding: Iterable[tuple[str, str]]) -> None:
+        """Take the kind and text of everything that holds at this step."""
+        starts = {key: self._starts.pop(key, time) for key in dict.fromkeys(holding)}
+        self._ended += self._open()
+        self._starts, self._time = starts, time
+
+    def _open(self) -> list[Occurrence]:
+        return [Occurrence(*key, start, self._time) for key, start in self._starts.items()]
+
+    def occurrences(self) -> tuple[Occurrence, ...]:
+        return tuple(sorted(self._ended + self._open(), key=lambda one: one.start))
