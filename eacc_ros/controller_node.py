@@ -46,6 +46,7 @@ class ControllerNode(LifecycleNode):
         }
         bag = Path(own["record"]).expanduser()
         self._recording = Recording(bag, self.get_namespace()) if own["record"] else None
+        self._recording_problems: tuple[str, ...] = ()
         self._diagnostics = diagnostics.Diagnostics(self)
         self.add_on_set_parameters_callback(self._on_parameters)
         if own["autostart"]:
@@ -89,7 +90,10 @@ class ControllerNode(LifecycleNode):
         with contextlib.suppress(RuntimeError):
             self._outputs["wheel_force"].wait_for_all_acked(Duration(seconds=0.3))
         if self._recording is not None:
-            self._recording.close()
+            try:
+                self._recording.close()
+            except OSError as error:
+                self._stop_recording(error)
 
     def _on_parameters(self, changed: list[Any]) -> Any:
         controller = self._inbox.controller
@@ -125,8 +129,13 @@ class ControllerNode(LifecycleNode):
                     now, self._inbox.controller.config, topic, serialize_message(message)
                 )
             except OSError as error:
-                self.get_logger().error(f"the recording has stopped: {error}")
-                self._recording = None
+                self._stop_recording(error)
+
+    def _stop_recording(self, error: OSError) -> None:
+        """The car drives on, and the diagnostics say so from now on."""
+        problem = f"the recording has stopped: {error}"
+        self.get_logger().error(problem)
+        self._recording, self._recording_problems = None, (problem,)
 
     def _on_step(self) -> None:
         now, started = transport.now(self), time.perf_counter()
@@ -141,7 +150,7 @@ class ControllerNode(LifecycleNode):
             self._outputs[topic].publish(message)
             self._record(now, topic, message)
 
-        problems = command.status.problems
+        problems = command.status.problems + self._recording_problems
         if step_time > config.time_step:
             problems += ("a step took longer than the control period",)
         if command.mode is Mode.EMERGENCY:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import functools
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from eacc_core.errors import InputError, require, unknown
+from eacc_core.io.mcap_ending import end_early, end_is_missing
 from eacc_core.io.samples import usable_samples
 from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
@@ -56,7 +58,7 @@ def is_bag(path: Path) -> bool:
 
 
 class Bag:
-    """An open bag. `topics` gives each topic's type."""
+    """An open bag. `topics` gives each topic's type, and `notes` what its reader should know."""
 
     def __init__(self, path: Path, reader: Any) -> None:
         self.path, self._reader = path, reader
@@ -65,6 +67,9 @@ class Bag:
         files = reader.storage.storages if path.is_dir() else [reader]
         self._connections = [one for file in files for one in file.connections if one.msgcount]
         self.topics = {one.topic: one.msgtype for one in self._connections}
+        self.notes: tuple[str, ...] = ()
+        if any(file.path.suffix == ".mcap" and end_is_missing(file.path) for file in files):
+            self.notes = ("the end of the recording is missing, since it could not be written",)
 
     def topic(self, kind: str, chosen: str, flag: str) -> str:
         """The one topic of a type, or the one that was `chosen` with `flag`."""
@@ -153,6 +158,17 @@ def read_odometry(path: Path, topic: str) -> Drive:
     )
 
 
+def read_drive(path: Path, topic: str) -> Drive:
+    """`read_odometry`, with the bag's own notes."""
+    drive = read_odometry(path, topic)
+    with open_bag(path) as bag:
+        return dataclasses.replace(drive, notes=drive.notes + bag.notes)
+
+
+class RecordingError(InputError, OSError):
+    """A bag could not be written, and has been closed. The message says what is kept."""
+
+
 class BagWriter:
     """Writes a new MCAP bag. Times of recording rise strictly, so that the order is kept."""
 
@@ -166,16 +182,47 @@ class BagWriter:
             self._writer.open()
         except (OSError, rosbag2.WriterError) as error:
             raise InputError(f"cannot record: {error}") from None
+        self._path, self._storage = path, self._writer.storage
         self._connections: dict[str, Any] = {}
         self._recorded = -1
+        self._failure = ""
 
     def write(self, topic: str, kind: str, time: float, data: bytes) -> None:
+        if self._failure:
+            raise RecordingError(self._failure)
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(
                 topic, kind, typestore=type_store()
             )
         self._recorded = max(round(time * 1e9), self._recorded + 1)
-        self._writer.write(self._connections[topic], self._recorded, data)
+        try:
+            self._writer.write(self._connections[topic], self._recorded, data)
+        except OSError as error:
+            raise self._stop(error) from None
 
     def close(self) -> None:
-        self._writer.close()
+        try:
+            if not self._failure:
+                self._writer.close()
+        except OSError as error:
+            raise self._stop(error) from None
+
+    def _stop(self, error: OSError) -> RecordingError:
+        self._failure = f"cannot record to {self._path}: {error.strerror}; {self._salvage()}"
+        return RecordingError(self._failure)
+
+    def _salvage(self) -> str:
+        """Leave a readable file and no half-written metadata. Say what is kept."""
+        # Closing fails again as it flushes, but then nothing more is written behind our back.
+        with contextlib.suppress(OSError):
+            self._storage.bio.close()
+        try:
+            for name in ("metadata.yaml", "metadata.yaml.tmp"):
+                (self._path / name).unlink(missing_ok=True)
+            if end_early(self._storage.path):
+                return "what was recorded until then is kept"
+            self._storage.path.unlink()
+            self._path.rmdir()
+        except OSError:
+            return "the bag is cut off, and `mcap recover` may mend it"
+        return "nothing was recorded"
