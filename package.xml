@@ -26,6 +26,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <!-- DAQP, OSQP and Clarabel have no rosdep keys. Without them the controller solves with SciPy. -->
+  <!-- Nor has plotly (apt install python3-plotly). Without it a report's plots do not zoom. -->
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -19,7 +19,8 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["eacc_core*"]) + DATA,
     package_dir={"eacc_core.data.config": "config", "eacc_core.data.msg": "msg"},
-    package_data={"eacc_core": ["py.typed"]} | {package: ["*"] for package in DATA},
+    package_data={"eacc_core": ["py.typed"], "eacc_core.report": ["*.js"]}
+    | {package: ["*"] for package in DATA},
     install_requires=[
         "numpy>=1.21.5",
         "scipy>=1.8",
@@ -27,6 +28,7 @@ setup(
         "osqp>=1.0",
         "clarabel>=0.9",
         "matplotlib>=3.5",
+        "plotly>=5.4",
         "pyyaml>=5.4",
         "tqdm>=4.57",
         "python-dateutil>=2.8",

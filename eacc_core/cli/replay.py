@@ -9,8 +9,11 @@ from pathlib import Path
 from eacc_core.cli import options as shared
 from eacc_core.declaration import Setting
 from eacc_core.io.bags import open_bag
+from eacc_core.io.output import check_writable
+from eacc_core.report.recorded_drive import RecordedDrive
+from eacc_core.report.replay_report import FILES, write_report
 from eacc_core.report.summary import as_text
-from eacc_core.stack.replay import Pair, replay
+from eacc_core.stack.replay import Pair, recorded_reasons, replay
 
 _TOLERANCE = Setting(1.0, "Greatest difference of force that counts as the same", "N", (0, 1e6))
 _MOST_SHOWN = 15
@@ -28,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=_TOLERANCE.default,
         help=f"{_TOLERANCE.meaning} (default: 1)",
     )
+    parser.add_argument("--out", metavar="DIR", type=Path, help="Write report.html")
 
 
 def _error(pair: Pair) -> float:
@@ -36,17 +40,23 @@ def _error(pair: Pair) -> float:
 
 def run(options: argparse.Namespace) -> bool:
     tolerance = float(_TOLERANCE.check("--tolerance", options.tolerance))
+    folder = getattr(options, "out", None)
+    if folder:
+        check_writable(folder, FILES)
     with open_bag(options.bag) as bag:
         pairs = list(replay(bag, shared.given_settings(options), options.topic))
+        drive = RecordedDrive(pairs, recorded_reasons(bag, options.topic)) if folder else None
 
     def differs(pair: Pair) -> bool:
         return not _error(pair) <= tolerance or pair.mode is not pair.recorded_mode
 
     stretches = [list(group) for differing, group in itertools.groupby(pairs, differs) if differing]
     greatest = max(map(_error, pairs))
-    print(
-        f"{sum(map(len, stretches))} of {len(pairs)} commands differ; at most by {greatest:.3g} N."
-    )
+    outcome = [
+        f"{sum(map(len, stretches))} of {len(pairs)} commands differ; at most by {greatest:.3g} N.",
+        *(f"Note: {note}" for note in bag.notes),
+    ]
+    print(*outcome, sep="\n")
     if stretches:
         rows = [
             ["From (s)", "To (s)", "Worst at (s)", "Recorded (N)", "mode", "Replayed (N)", "mode"]
@@ -61,4 +71,7 @@ def run(options: argparse.Namespace) -> bool:
             rows.append([*times, *recorded, f"{worst.force:.0f}", worst.mode.value])
         print(f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the start:")
         print(as_text(rows))
+    if folder and drive:
+        name, differing = options.bag.resolve().name, list(map(differs, pairs))
+        print(*write_report(folder, name, drive, differing, outcome), sep="\n")
     return not stretches

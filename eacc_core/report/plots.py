@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 BLUE, ORANGE, GREEN, GREY, PALE = "#0072b2", "#d55e00", "#009e73", "#6b7480", "#e2efe6"
 _BAND, _BAND_HEIGHT = "Limit", 0.25
 #: The commonest limits keep their colours from one report to the next.
-_LIMIT_COLOURS = {
+LIMIT_COLOURS = {
     "planner": "#b9d7ea",
     "set_speed": GREEN,
     "minimum_gap": "#e69f00",
@@ -29,16 +29,20 @@ _LIMIT_COLOURS = {
     "signal": "#7a0c14",
     "speed_limit": "#8fd3b6",
 }
-_OTHER_COLOURS = (BLUE, "#7b4fa3", "#8c564b", "#17becf", "#000000", "#a6d854", ORANGE, "#fbb4ae")
+OTHER_COLOURS = (BLUE, "#7b4fa3", "#8c564b", "#17becf", "#000000", "#a6d854", ORANGE, "#fbb4ae")
 
 
 def panels(
-    labels: Sequence[str], across: str, height: float = 1.9, linked: bool = True
+    labels: Sequence[str],
+    across: str,
+    height: float = 1.9,
+    linked: bool = True,
+    bands: Sequence[str] = (_BAND,),
 ) -> tuple[Figure, Any]:
-    """A column of axes with these labels, and `across` under the last."""
+    """A column of axes with these labels, and `across` under the last. The `bands` are low."""
     from matplotlib.figure import Figure
 
-    shares = [_BAND_HEIGHT if label == _BAND else 1.0 for label in labels]
+    shares = [_BAND_HEIGHT if label in bands else 1.0 for label in labels]
     figure = Figure(figsize=(10, height * sum(shares) + 0.5), constrained_layout=True)
     grid = {"height_ratios": shares}
     column = figure.subplots(len(labels), sharex=linked, squeeze=False, gridspec_kw=grid)[:, 0]
@@ -75,12 +79,12 @@ def draw_gap(axes: Any, run: Run, colour: str = BLUE) -> None:
 
 def draw_limits(axes: Any, run: Run) -> None:
     """A band, coloured by what governs each step."""
-    others = itertools.cycle(_OTHER_COLOURS)
+    others = itertools.cycle(OTHER_COLOURS)
     starts = np.flatnonzero(np.diff(run.limit_index, prepend=-1))
     spans = np.diff(run.time[starts], append=run.time[-1])
     for index, name in enumerate(run.limit_names):
         own = run.limit_index[starts] == index
-        colour = _LIMIT_COLOURS.get(name) or next(others)
+        colour = LIMIT_COLOURS.get(name) or next(others)
         bars = list(zip(run.time[starts][own], spans[own], strict=True))
         axes.broken_barh(bars, (0, 1), color=colour, linewidth=0, label=literal(name))
     axes.set_ylim(0, 1)

@@ -8,7 +8,9 @@ from pathlib import Path
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.report import page, plots, summary
+from eacc_core.report.explorer import explorer
 from eacc_core.report.road_plots import road_figure
+from eacc_core.report.run_charts import run_charts
 from eacc_core.sim import metrics
 from eacc_core.sim.run import Run
 
@@ -56,26 +58,25 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
     lines = [title, "\n\n".join(map(summary.as_text, tables)), *summary.remarks(figures)]
     if folder is not None:
         settings = first.config.to_mapping()
-        listing = [["Key", "Value"], *([key, str(value)] for key, value in settings.items())]
+        picture = page.image(plots.run_figure(first, motor), "Speed, limits, gap, energy and force")
+        zoomable, remarks = explorer(run_charts(runs, motor), first.occurrences, picture)
         parts = [
             *map(page.table, tables),
             page.paragraph("Both columns of figures are for the same car on the same road."),
             *map(page.paragraph, summary.remarks(figures)),
-            page.image(plots.run_figure(first, motor), "Speed, limits, gap, energy and force"),
+            *zoomable,
         ]
         if street := first.scenario.street:
             name, other = metrics.reference_trip(first, motor)
             figure = road_figure(first, street, other if name == "driver" else None)
-            parts.insert(
-                -1, page.image(figure, "Distance against time, and speed against distance")
-            )
+            parts.append(page.image(figure, "Distance against time, and speed against distance"))
         if len(runs) > 1:
             parts.append(page.image(plots.platoon_figure(runs), "Speed and gap of each car"))
         texts = [
             summary.to_json({**figures, "settings": settings}),
-            page.page(title, [*parts, page.folded("Settings", page.table(listing))]),
+            page.page(title, [*parts, page.folded("Settings", page.settings(settings))]),
             *(trace_csv(run, motor) for run in runs),
         ]
         write_files(folder, dict(zip(file_names(len(runs)), texts, strict=True)))
-        lines.append(f"Report: {folder / 'report.html'}")
+        lines += [*remarks, f"Report: {folder / 'report.html'}"]
     return "\n".join(lines), figures["passed"]

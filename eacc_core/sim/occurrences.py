@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -24,6 +25,10 @@ def troubles(mode: Mode, problems: Iterable[str]) -> list[tuple[str, str]]:
     """The kind and text of what is amiss in one step."""
     emergency = [(EMERGENCY, "emergency braking")] if mode is Mode.EMERGENCY else []
     return emergency + [(PROBLEM, problem) for problem in problems]
+
+
+def new_leader(gap: float) -> str:
+    return "the road is clear" if math.isinf(gap) else f"a new leader, {gap:.0f} m ahead"
 
 
 class OccurrenceLog:

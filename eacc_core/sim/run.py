@@ -12,7 +12,7 @@ import numpy.typing as npt
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.signals import Command, Mode
-from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, troubles
+from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, new_leader, troubles
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.world import World
 
@@ -115,7 +115,9 @@ class Recorder:
         problems = status.problems + ("the command timed out",) * world.timed_out
         for problem in problems:
             self._problems.setdefault(problem, world.time)
-        self._log.step(world.time, troubles(command.mode, problems) + self._change_of_leader())
+        change = [(LEADER, new_leader(row["gap"]))] if leader is not self._leader else []
+        self._log.step(world.time, troubles(command.mode, problems) + change)
+        self._leader = leader
         self._dropped = status.dropped_reports
         going_on, paused = not world.finished, world.config.fault.clock_paused
         row["wheel_force"], row["disturbance"] = (
@@ -125,15 +127,6 @@ class Recorder:
             for name, value in row.items():
                 self._columns.setdefault(name, array("d")).append(value)
         return going_on
-
-    def _change_of_leader(self) -> list[tuple[str, str]]:
-        before, self._leader = self._leader, self._world.leader
-        if self._leader is before:
-            return []
-        if self._leader is None:
-            return [(LEADER, "the road is clear")]
-        gap = self._leader.position - self._world.plant.position
-        return [(LEADER, f"a new leader, {gap:.0f} m ahead")]
 
     def run(self) -> Run:
         columns = {name: np.array(values) for name, values in self._columns.items()}

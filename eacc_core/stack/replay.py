@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from eacc_core.config import Config, refuse_baseline
@@ -12,7 +13,7 @@ from eacc_core.controller import CruiseController
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.io.bags import ODOMETRY, Bag
-from eacc_core.signals import Command, Mode
+from eacc_core.signals import Command, Mode, Status
 from eacc_core.stack import messages
 from eacc_core.stack.inbox import Inbox
 from eacc_core.stack.recording import CLOCK, OUTPUTS, TOPICS
@@ -25,6 +26,21 @@ class Pair:
     recorded_mode: Mode
     force: float
     mode: Mode
+    #: The latest odometry's speed, and the status and settings of the replayed controller.
+    speed: float = math.nan
+    status: Status = field(default=Status(), compare=False, repr=False)
+    config: Config | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """By a command's stamp: the recorded controller's status and step time, and its limit.
+
+    A stamp has several, in their order, where the clock paused or jumped back.
+    """
+
+    statuses: dict[float, list[tuple[Status, float]]]
+    limits: dict[float, list[str]]
 
 
 def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
@@ -62,6 +78,7 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
     inbox, clock = Inbox(controller), None
     last: Command | None = None
     has_odometry = tested = False
+    speed = math.nan
     for topic, recorded_at, message in bag.messages(roles):
         role, now = roles[topic], recorded_at if clock is None else clock
         if role == CLOCK:
@@ -71,7 +88,8 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
                 controller.reconfigure(config)
         elif role != "wheel_force":
             last = inbox.receive(now, role, message) or last
-            has_odometry |= role == "odom"
+            if role == "odom":
+                has_odometry, speed = True, message.twist.twist.linear.x
         elif last or not message.immediate:
             time, mode = messages.seconds(message.header.stamp), _mode(message)
             if mode is Mode.INACTIVE:
@@ -80,12 +98,38 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
                 last = inbox.step(time)
                 tested |= has_odometry
             assert last
-            yield Pair(time, message.force, mode, last.force, last.mode)
+            status, config = replace(last.status, plan=()), controller.config
+            yield Pair(time, message.force, mode, last.force, last.mode, speed, status, config)
             controller.assume_applied(message.force)
     if not tested:
         raise InputError(
             f"{bag.path} has no control step after its first odometry: nothing to compare"
         )
+
+
+def recorded_reasons(bag: Bag, command_topic: str = "") -> Reasons:
+    """They are empty where the bag lacks their topics."""
+    prefix = bag.topic(TOPICS["wheel_force"], command_topic, "--topic").rpartition("/")[0] + "/"
+    topics = [
+        prefix + role
+        for role in ("status", "limit")
+        if bag.topics.get(prefix + role) == TOPICS[role]
+    ]
+    reasons = Reasons({}, {})
+    for topic, _, message in bag.messages(topics):
+        stamp = messages.seconds(message.header.stamp)
+        if topic == prefix + "limit":
+            reasons.limits.setdefault(stamp, []).append(message.name)
+            continue
+        status = Status(
+            tuple(message.problems),
+            gap=message.gap,
+            leader_speed=message.leader_speed,
+            eased=message.eased,
+            filtered=message.filtered,
+        )
+        reasons.statuses.setdefault(stamp, []).append((status, message.step_time))
+    return reasons
 
 
 def _mode(command: Any) -> Mode:

@@ -23,7 +23,7 @@ def test_simulate_writes_its_three_files(eacc, tmp_path):
     assert (len(rows), rows[-1][0]) == (151, "30")
     summary = json.loads((tmp_path / "a" / "summary.json").read_text())
     assert float(rows[-1][header.index("energy")]) / 3600 == pytest.approx(summary["energy_wh"])
-    assert not re.search(r"(src|href)=.(?!data:)", (tmp_path / "a" / "report.html").read_text())
+    assert not re.search(r"(src|href)=.(?!data:|#)", (tmp_path / "a" / "report.html").read_text())
 
 
 def test_a_summary_repeats_its_run(eacc, tmp_path):
@@ -83,7 +83,7 @@ def test_users_text_stays_text(eacc, tmp_path):
     assert eacc("simulate", "--cycle", name, "--out", "a")[0] == 0
     page = (tmp_path / "a" / "report.html").read_text()
     assert "&lt;script&gt;" in page
-    assert "<script" not in page
+    assert "<script>" not in page
     assert "<img src=x" not in page
 
 
