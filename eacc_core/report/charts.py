@@ -73,3 +73,14 @@ def limit_band(label: str, times: Array, limits: Sequence[str], like: Band | Non
     """The names that `like` has too keep its colours."""
     shared = dict(zip(like.names, like.colours, strict=True)) if like else {}
     return _band(label, times, limits, LIMIT_COLOURS | shared)
+
+
+def with_values(charts: Sequence[Panel | Band]) -> list[Panel | Band]:
+    """Leave out the lines that have no value, and the panels that then have no line."""
+    kept: list[Panel | Band] = []
+    for chart in charts:
+        if isinstance(chart, Band):
+            kept.append(chart)
+        elif lines := [line for line in chart.lines if np.isfinite(line.values).any()]:
+            kept.append(Panel(chart.label, chart.digits, lines))
+    return kept

@@ -180,7 +180,7 @@ async function explore() {
     cursor = time > steps.at(-1) && end > steps.at(-1) ? time : nearest;
     const share = (cursor - view[0]) / (view[1] - view[0]);
     byId("cursor").hidden = !(share >= 0 && share <= 1);
-    byId("cursor").style.left = `${MARGIN.l + share * width()}px`;
+    byId("cursor").style.left = `calc(${MARGIN.l}px + ${share} * (100% - ${MARGIN.l + MARGIN.r}px))`;
     readOut(charts, cursor);
   }
   function show(from, to) {

@@ -8,12 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError, require
 from eacc_core.report import page
-from eacc_core.report.charts import Band, Panel
+from eacc_core.report.charts import Band, Panel, with_values
 from eacc_core.report.event_list import event_list
 from eacc_core.report.packing import deflated, packed
 from eacc_core.sim.occurrences import Occurrence
@@ -62,12 +60,10 @@ def _contents(charts: Sequence[Panel | Band]) -> dict[str, Any]:
                 "values": column(line.values, chart.digits),
             }
             for line in chart.lines
-            if np.isfinite(line.values).any()
         ]
         return vars(chart) | {"lines": lines}
 
-    shown = [one for one in map(described, charts) if one.get("lines") != []]
-    return {"charts": shown, "columns": columns}
+    return {"charts": list(map(described, with_values(charts))), "columns": columns}
 
 
 def explorer(

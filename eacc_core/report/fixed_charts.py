@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eacc_core.report import plots
-from eacc_core.report.charts import Band, Panel
+from eacc_core.report.charts import Band, Panel, with_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +45,7 @@ def _draw_band(axes: Any, band: Band) -> None:
 
 
 def charts_figure(charts: Sequence[Panel | Band]) -> Figure:
+    charts = with_values(charts)
     bands = [chart.label for chart in charts if isinstance(chart, Band)]
     figure, column = plots.panels([chart.label for chart in charts], "Time (s)", bands=bands)
     for axes, chart in zip(column, charts, strict=True):

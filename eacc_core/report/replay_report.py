@@ -60,8 +60,8 @@ def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> l
     time, pairs, window = drive.time, drive.pairs, drive.config.gap
     moving = np.maximum(np.nan_to_num(drive.speed), 0.0)
 
-    def dots(name: str, flags: Sequence[bool], values: Array, colour: str) -> list[Line]:
-        return [Line(name, time, np.where(flags, values, np.nan), colour, "dots")] * any(flags)
+    def dots(name: str, flags: Sequence[bool], values: Array, colour: str) -> Line:
+        return Line(name, time, np.where(flags, values, np.nan), colour, "dots")
 
     speeds = [Line("leader", time, drive.leader_speed, GREY), Line("car", time, drive.speed, BLUE)]
     gaps = [
@@ -71,9 +71,9 @@ def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> l
     ]
     forces = [
         Line("recorded", time, drive.force, BLUE),
-        *dots("eased", [one.eased for one in drive.statuses], drive.force, GREEN),
-        *dots("filtered", [one.filtered for one in drive.statuses], drive.force, "#000000"),
-        *dots("replayed", differing, np.array([pair.force for pair in pairs]), ORANGE),
+        dots("eased", [one.eased for one in drive.statuses], drive.force, GREEN),
+        dots("filtered", [one.filtered for one in drive.statuses], drive.force, "#000000"),
+        dots("replayed", differing, np.array([pair.force for pair in pairs]), ORANGE),
     ]
     modes, limits = (
         [pair.mode for pair in pairs],
