@@ -35,11 +35,13 @@ setup(
         "charset-normalizer>=2.0",
         "openpyxl>=3.0.9",
         "rosbags>=0.11",
+        "pynmea2>=1.18",
     ],
     extras_require={
         "reference": ["cvxpy>=1.4"],
         "sumo": ["eclipse-sumo==1.28.0", "libsumo==1.28.0"],
         "v2x": ["pycrate>=0.8.1", "pymap3d>=3.0", "dpkt>=1.9.8"],
+        "mdf": ["asammdf>=8"],
         "dask": ["distributed>=2024.1"],
     },
     entry_points={"console_scripts": ["eacc = eacc_core.cli.main:main"]},

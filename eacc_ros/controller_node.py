@@ -159,4 +159,5 @@ class ControllerNode(LifecycleNode):
         level = diagnostics.ERROR if command.mode is Mode.DEGRADED else level
         values = {key: outputs["status"][key] for key in _DIAGNOSED}
         values["limit"] = command.status.limit
-        self._diagnostics.report(now, level, "; ".join(problems) or command.mode.value, values)
+        text = "; ".join(problems) or command.mode.value
+        self._diagnostics.report(now, level, text, values, log=command.mode is not Mode.INACTIVE)

@@ -24,12 +24,16 @@ class Diagnostics:
         self._last, self._sent = (OK, ""), -math.inf
         self._started = False
 
-    def report(self, now: float, level: bytes, text: str, values: Mapping[str, object]) -> None:
+    def report(
+        self, now: float, level: bytes, text: str, values: Mapping[str, object], log: bool = True
+    ) -> None:
+        """With `log` false, what was asked for is no news in the log."""
         changed = (level, text) != self._last
         self._started |= level == OK
-        if changed and level != OK and self._started:
+        news = log and changed and level != OK
+        if news and self._started:
             self._node.get_logger().warning(text, throttle_duration_sec=_PERIOD)
-        elif changed and level != OK:
+        elif news:
             self._node.get_logger().info(f"starting: {text}", throttle_duration_sec=_PERIOD)
         if changed or not 0 <= now - self._sent < _PERIOD:
             self._last, self._sent = (level, text), now

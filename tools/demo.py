@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import re
 import shutil
 import signal
 import subprocess
@@ -11,6 +12,22 @@ import sys
 from eacc_core.config import SETTINGS
 from eacc_core.errors import InputError, unknown
 from eacc_ros import launch_plan, standalone
+
+
+def launch(words: list[str]) -> int:
+    """`ros2 launch` reports on its processes last, so the simulator's result is held back."""
+    command, result = ["ros2", "launch", "eacc", "sim.launch.py", *words], []
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            for line in process.stdout or ():
+                if own := re.fullmatch(r"\[simulator-\d+\] (?!\[[A-Z]+\])(.*\n)", line):
+                    result.append(own[1])
+                else:
+                    print(line, end="", flush=True)
+            return process.wait()
+        finally:
+            process.send_signal(signal.SIGINT)
+            print("".join(result), end="")
 
 
 def demo(words: list[str]) -> int:
@@ -33,11 +50,7 @@ def demo(words: list[str]) -> int:
         print(f"Driving over DDS on localhost, with ROS_DOMAIN_ID={domain}", flush=True)
         # The project's launch/ folder imports as `launch`, so that name proves nothing.
         if shutil.which("ros2") and importlib.util.find_spec("launch_ros"):
-            with subprocess.Popen(["ros2", "launch", "eacc", "sim.launch.py", *words]) as launch:
-                try:
-                    return launch.wait()
-                finally:
-                    launch.send_signal(signal.SIGINT)
+            return launch(words)
         return standalone.run(nodes)
 
 

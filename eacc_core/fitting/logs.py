@@ -13,6 +13,7 @@ from eacc_core.errors import InputError
 from eacc_core.io.bags import ODOMETRY, is_bag, open_bag
 from eacc_core.io.headings import Heading, chosen, listed
 from eacc_core.io.log import Log, naming
+from eacc_core.io.samples import row_range
 from eacc_core.settings import TraceSettings
 from eacc_core.signals import Mode
 from eacc_core.stack.messages import MODES, seconds
@@ -46,14 +47,15 @@ class ForceLog:
 def read_log(path: Path, options: TraceSettings, force_column: str = "") -> ForceLog:
     with naming(path):
         return (
-            _from_bag(path, options.topic)
+            _from_bag(path, options.topic, row_range(options.rows))
             if is_bag(path)
             else _from_table(path, options, force_column)
         )
 
 
-def _from_bag(path: Path, topic: str) -> ForceLog:
-    states, commands = [], []
+def _from_bag(path: Path, topic: str, rows: range) -> ForceLog:
+    states: list[tuple[float, ...]] = []
+    commands: list[tuple[float, ...]] = []
     with open_bag(path) as bag:
         odometry = bag.topic(ODOMETRY, topic, "--topic")
         beside = odometry.rpartition("/")[0] + "/wheel_force"
@@ -67,6 +69,8 @@ def _from_bag(path: Path, topic: str) -> ForceLog:
             else:
                 grade = Pose.from_message(one.pose.pose).grade
                 states.append((stamp, recorded, one.twist.twist.linear.x, grade))
+    if not (states := states[max(rows.start - 1, 0) : rows.stop - 1]):
+        raise InputError("it has no odometry in --rows")
     # Both must be on one clock, so if either has no stamps, both go by the time of recording.
     column = int(not (any(row[0] for row in states) and any(row[0] for row in commands)))
     times, speeds, grades = _in_order(np.array(states)[:, [column, 2, 3]])
@@ -78,7 +82,7 @@ def _from_bag(path: Path, topic: str) -> ForceLog:
         grades[known] if grades.any() else None,
         force_times - times[0],
         values,
-        (f"took the speed from {odometry}, and the force from {forces}",),
+        (f"took the speed from {odometry}, and the force from {forces}", *bag.notes),
     )
 
 

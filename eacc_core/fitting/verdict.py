@@ -28,9 +28,12 @@ _RULES = {
     "mass": _Rule(0, 0.06, 0.0, "speed up and slow down briskly, several times"),
     "drag": _Rule(3, 0.2, 0.0, _COASTING),
     "rolling": _Rule(4, 0.0, 0.003, _COASTING),
-    "actuator_lag": _Rule(2, 0.0, 0.1, _STEPS),
-    "actuator_delay": _Rule(2, 0.0, 0.1, _STEPS),
+    "actuator_lag": _Rule(2, 0.0, 0.2, _STEPS),
+    "actuator_delay": _Rule(2, 0.0, 0.2, _STEPS),
 }
+#: The errors of the lag and the delay cancel in their sum, which the promise rests on. That must be
+#: known within this, in s.
+_RESPONSE_ERROR = 0.06
 #: No actuator answers faster, in s. A force that seems to was measured at the wheels.
 _QUICKEST = 0.03
 #: The least braking that a config may have, in m/s², and what a promise worth having needs.
@@ -59,8 +62,11 @@ def _line(name: str, log: ForceLog, fit: Fit) -> Line:
     timing = name.startswith("actuator")
     if timing and not (log.commanded and response.value + response.error > _QUICKEST):
         return Line(key, None, "not known: the force seems measured; log the commanded one")
-    if not figure.error <= max(rule.share * abs(figure.value), rule.amount):
-        if timing and response.error <= rule.amount:
+    timed = response.error <= _RESPONSE_ERROR
+    if not figure.error <= max(rule.share * abs(figure.value), rule.amount) or (
+        timing and not timed
+    ):
+        if timing and timed:
             slowest = response.value + response.error
             return Line(
                 key,
@@ -72,7 +78,8 @@ def _line(name: str, log: ForceLog, fit: Fit) -> Line:
     if not setting.limits[0] <= figure.value <= setting.limits[1]:
         cause = "check the log's units, clock and grade"
         return Line(key, None, f"not known: {shown} is outside {setting.allowed}; {cause}")
-    return Line(key, round(figure.value, rule.digits), shown.partition(" ")[2])
+    together = f"; lag plus delay is {_shown(response, 2)} s" * timing
+    return Line(key, round(figure.value, rule.digits), shown.partition(" ")[2] + together)
 
 
 def _braking(fit: Fit, mass: float, given: Value | None) -> Line:

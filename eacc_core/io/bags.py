@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import functools
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 
 from eacc_core.errors import InputError, require, unknown
 from eacc_core.io.mcap_ending import end_early, end_is_missing
-from eacc_core.io.samples import usable_samples
+from eacc_core.io.samples import row_range, usable_samples
 from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
 
@@ -133,8 +132,8 @@ def open_bag(path: Path) -> Iterator[Bag]:
         reader.close()
 
 
-def read_odometry(path: Path, topic: str) -> Drive:
-    """A bag's odometry as a leader's drive."""
+def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
+    """A bag's odometry as a leader's drive. `rows` counts its messages."""
     with open_bag(path) as bag:
         topic = bag.topic(ODOMETRY, topic, "--topic")
         samples = [
@@ -147,22 +146,19 @@ def read_odometry(path: Path, topic: str) -> Drive:
         ]
     recorded, stamps, speeds = np.array(samples).reshape(-1, 3).T
     times = stamps if stamps.any() else recorded
+    wanted, notes = row_range(rows), [f"the leader is the odometry on {topic}", *bag.notes]
+    first = max(wanted.start, 1)
+    times, speeds = (values[first - 1 : wanted.stop - 1] for values in (times, speeds))
     speeds = np.where(np.isfinite(speeds), speeds, np.nan)
     try:
-        kept = usable_samples(times, speeds, range(1, len(times) + 1), "message")
+        kept = usable_samples(
+            times, speeds, range(first, first + len(times)), "message", notes=notes
+        )
     except InputError as error:
         raise InputError(f"{path}, {topic}: {error}") from None
-    notes = (f"the leader is the odometry on {topic}",)
     return Drive(
-        path.name, times[kept] - times[kept[0]], np.maximum(speeds[kept], 0.0), notes=notes
+        path.name, times[kept] - times[kept[0]], np.maximum(speeds[kept], 0.0), notes=tuple(notes)
     )
-
-
-def read_drive(path: Path, topic: str) -> Drive:
-    """`read_odometry`, with the bag's own notes."""
-    drive = read_odometry(path, topic)
-    with open_bag(path) as bag:
-        return dataclasses.replace(drive, notes=drive.notes + bag.notes)
 
 
 class RecordingError(InputError, OSError):

@@ -94,7 +94,8 @@ def read_grid(path: Path) -> Grid:
         [top[0], *(cell for cells in above for cell in cells), *top[1:2], rows[1][1][0]]
     )
     if columns := _list_columns(above, rows):
-        speeds, torques, efficiency = _from_list(_numbers(rows)[:, columns].T)
+        picked = [(row, ["".join(cells[at : at + 1]) for at in columns]) for row, cells in rows]
+        speeds, torques, efficiency = _from_list(_numbers(picked).T)
     else:
         if is_value(top[0]) and parse_number(top[0]) != 0:
             raise InputError(

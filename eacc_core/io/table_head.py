@@ -47,7 +47,9 @@ def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
 
 
 def _names_speed(cells: list[str]) -> bool:
-    return not any(map(is_value, cells)) and any(Heading(0, cell).mentions_speed for cell in cells)
+    """In a long table the speed is named in the rows, under a heading for all values."""
+    named = (Heading(0, cell).mentions_speed or cell.lower() == "value" for cell in cells)
+    return not any(map(is_value, cells)) and any(named)
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -27,7 +27,9 @@ def load_drive(config: Config) -> Drive:
     if not path.exists() and path.name == source and not path.suffix:
         raise unknown("cycle", source, CYCLES)
     return (
-        read_odometry(path, config.trace.topic) if is_bag(path) else read_trace(path, config.trace)
+        read_odometry(path, config.trace.topic, config.trace.rows)
+        if is_bag(path)
+        else read_trace(path, config.trace)
     )
 
 

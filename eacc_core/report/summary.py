@@ -47,6 +47,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
     outside = run.time[(below > 0) | (above > 0)]
     failures = [check.name for check in judge(run) if not check.passed]
     notes = [note for vehicle in run.scenario.traffic[:1] for note in vehicle.drive.notes]
+    notes += motor.notes
     if reference and (fastest := reference.speeds.max()) > run.config.set_speed + 0.5:
         notes.append(f"the {name} reaches {fastest:.1f} m/s; raise set_speed to keep up")
     if name == "driver" and not run.scenario.log:

@@ -26,14 +26,14 @@ class Placement:
         speed = float(message.twist.twist.linear.x)
         self.latest = stamp, pose, speed
         self._world_frame, self.car_frame = message.header.frame_id, message.child_frame_id
-        if math.isfinite(sum(pose) + speed):
+        if math.isfinite(sum(pose)):
             poses = self._poses
             while poses and poses[-1][0] >= stamp:
                 poses.pop()
             # The newest pose is always kept. Older ones are thinned.
             if len(poses) > 1 and poses[-1][0] - poses[-2][0] < _POSE_SPACING:
                 poses.pop()
-            poses.append(self.latest)
+            poses.append((stamp, pose, speed if math.isfinite(speed) else 0.0))
 
     def gap(self, message: Any, front_overhang: float) -> float:
         frame = message.header.frame_id

@@ -166,3 +166,15 @@ def test_replay_refuses_a_bag_with_nothing_to_compare(eacc, bag, tmp_path):
         write(tmp_path / f"empty{place}", kept)
         status, text = eacc("replay", f"empty{place}")
         assert (status, cause in text) == (2, True), text
+
+
+def test_a_drive_whose_odometry_fails_replays_exactly(eacc):
+    eacc("simulate", "--scenario", "odometry-fails[fault=nan]", "--record", "bag")
+    status, text = eacc("replay", "bag")
+    assert (status, text.startswith("0 of ")) == (0, True)
+
+
+def test_rows_take_a_part_of_a_bag(eacc):
+    eacc("simulate", "--duration", 40, "--record", "bag")
+    status, text = eacc("simulate", "--cycle", "bag", "--rows", "101-151")
+    assert (status, "robust, 10 s" in text) == (0, True)

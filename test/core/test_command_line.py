@@ -83,6 +83,7 @@ def test_users_text_stays_text(eacc, tmp_path):
     assert eacc("simulate", "--cycle", name, "--out", "a")[0] == 0
     page = (tmp_path / "a" / "report.html").read_text()
     assert "&lt;script&gt;" in page
+    assert name not in page
     assert "<script>" not in page
     assert "<img src=x" not in page
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from eacc_core.io.bags import BagWriter, RecordingError, open_bag, read_drive, serialised
+from eacc_core.io.bags import BagWriter, RecordingError, open_bag, read_odometry, serialised
 
 pytest.importorskip("rosbags.rosbag2")
 resource = pytest.importorskip("resource")
@@ -48,7 +48,7 @@ def test_simulate_says_one_line_and_the_bag_still_opens(eacc, tmp_path):
         True,
         True,
     )
-    drive = read_drive(tmp_path / "bag", "")
+    drive = read_odometry(tmp_path / "bag", "")
     assert (drive.duration > 10, "is missing" in drive.notes[-1]) == (True, True)
     assert eacc("simulate", "--cycle", "bag")[0] == 0
 

@@ -65,6 +65,8 @@ def test_town_drive_over_ros_agrees_with_eacc_simulate(tmp_path):
     assert main(["simulate", "--scenario", "town", "--out", str(tmp_path / "plain")]) == 0
     over_ros, plain = summary(tmp_path / "ros"), summary(tmp_path / "plain")
     assert over_ros["controller"] == "eco"
+    assert "WARN" not in result.stdout + result.stderr
+    assert result.stdout.splitlines()[-1].startswith("Report: ")
     assert over_ros["energy_wh"] == pytest.approx(plain["energy_wh"], rel=0.01)
 
 
