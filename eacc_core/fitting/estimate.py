@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
@@ -37,8 +38,9 @@ _LEAST_RANGE = 1.5
 _SLOWEST, _NUDGE = (1.5, 1.0), 0.01
 #: A stretch that fits this many times worse than the median, and than this in m/s, is left out.
 _OUTLIER, _EXACT = 4.0, 0.02
-#: Braking counts once it has lasted this long, in s.
-_BRAKING_TIME = 0.6
+#: A force counts once it has lasted this long, in s, over at least and about at most so many
+#: samples, and less so many standard errors.
+_WINDOW, _WINDOW_SAMPLES, _SURELY = 1.4, (4, 14), 3.0
 Mask = npt.NDArray[np.bool_]
 
 
@@ -72,6 +74,8 @@ class _Model:
         self._grid = np.arange(log.times[0] - 2 * _SETTLING, log.times[-1] + 2 * _GRID, _GRID)
         forces = np.nan_to_num(log.forces)
         edges = np.append(log.force_times, max(log.force_times[-1], self._grid[-1]) + 1)
+        if log.sampled_every:
+            forces = (forces + np.append(forces[1:], forces[-1])) / 2
         impulses = np.append(0.0, np.cumsum(forces * np.diff(edges)))
         self._impulse = np.interp(self._grid, edges, impulses)
         self.moving = (log.speeds > _MOVING) & _commanded(log)
@@ -216,21 +220,25 @@ def _figures(factors: Array, times: Array, covariance: Array) -> dict[str, Figur
 
 
 def _forces_seen(model: _Model, figures: dict[str, Figure]) -> tuple[float, float]:
-    """Over each short window, the weaker of what was asked and of what the speeds show."""
+    """Over each short window, the weaker of what was asked and of what the speeds surely show."""
     log, (mass, drag, rolling, lag, delay, _) = model.log, (one.value for one in figures.values())
-    starts = np.flatnonzero(model.moving)
-    ends = log.times.searchsorted(log.times[starts] + _BRAKING_TIME - 1e-6).clip(
-        0, len(log.times) - 1
-    )
-    spans = log.times[ends] - log.times[starts]
-    whole = model.moving[ends] & (spans > _BRAKING_TIME / 2) & (spans < _SHORTEST / 2)
-    starts, ends, spans = starts[whole], ends[whole], spans[whole]
-    impulses = model.impulse(lag, delay, log.times)
-    asked = (impulses[ends] - impulses[starts]) / spans
+    step = float(np.median(np.diff(log.times)))
+    stride = max(round(_WINDOW / _WINDOW_SAMPLES[1] / step), 1)
+    count = max(round(_WINDOW / stride / step) + 1, _WINDOW_SAMPLES[0])
     loads = drag * log.speeds**2 + mass * GRAVITY * (rolling + np.sin(model.grades))
-    shown = (
-        mass * (log.speeds[ends] - log.speeds[starts]) / spans + (loads[starts] + loads[ends]) / 2
+    columns = log.times, log.speeds, loads, model.impulse(lag, delay, log.times), model.moving
+    times, speeds, loads, impulses, moving = (
+        sliding_window_view(np.asarray(column, float)[::stride], count) for column in columns
     )
-    return float(np.maximum(asked, shown).min(initial=0)), float(
-        np.minimum(asked, shown).max(initial=0)
+    asked = (impulses[:, -1] - impulses[:, 0]) / (times[:, -1] - times[:, 0])
+    times, speeds = (values - values.mean(axis=1, keepdims=True) for values in (times, speeds))
+    spread = (times**2).sum(axis=1)
+    slopes = (times * speeds).sum(axis=1) / spread
+    # Noise, steps and a slipping wheel all bend the line, and so count against what it shows.
+    scatter = ((speeds - slopes[:, None] * times) ** 2).sum(axis=1) / (count - 2)
+    doubt = mass * _SURELY * np.sqrt(np.maximum(scatter, np.median(scatter)) / spread)
+    shown, usable = mass * slopes + loads.mean(axis=1), moving.all(axis=1)
+    return (
+        float(np.maximum(asked, shown + doubt)[usable].min(initial=0)),
+        float(np.minimum(asked, shown - doubt)[usable].max(initial=0)),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,14 +14,21 @@ from eacc_core.errors import InputError
 from eacc_core.io.bags import ODOMETRY, is_bag, open_bag
 from eacc_core.io.headings import Heading, chosen, listed
 from eacc_core.io.log import Log, naming
-from eacc_core.io.samples import row_range
+from eacc_core.io.samples import Indices, row_range
 from eacc_core.settings import TraceSettings
 from eacc_core.signals import Mode
 from eacc_core.stack.messages import MODES, seconds
 from eacc_core.stack.pose import Pose
 from eacc_core.stack.recording import TOPICS
 
-_FORCE_UNITS = {"kn|kilonewtons?": 1000.0, "lbf?": 4.44822}
+_FORCE_UNITS = {
+    "kn|kilonewtons?": 1000.0,
+    "lb[fs]?|pounds?": 4.44822,
+    "dan": 10.0,
+    "kgf|kp": 9.80665,
+}
+#: No controller commands more seldom, in s.
+_SLOWEST_CONTROL = 0.3
 #: Forces that are not the whole of it at the wheels.
 _PART = r"brak\w*|pedal|drag|aero\w*|roll\w*|lateral|normal|vertical|y|z|max\w*|min|limit|nm|torque"
 _COMMANDED = r"command\w*|cmd|demand\w*|request\w*|desired|target|set ?point"
@@ -42,6 +50,12 @@ class ForceLog:
     #: Whether the forces are commands, and whether nothing said that the speeds are in m/s.
     commanded: bool = True
     unit_assumed: bool = False
+
+    @property
+    def sampled_every(self) -> float:
+        """The step of forces that are too far apart to be every command, in s, and otherwise 0."""
+        step = float(np.median(np.diff(self.force_times))) if len(self.forces) > 1 else 0.0
+        return step * (step > _SLOWEST_CONTROL)
 
 
 def read_log(path: Path, options: TraceSettings, force_column: str = "") -> ForceLog:
@@ -104,6 +118,24 @@ def _force_column(headings: list[Heading], choice: str) -> Heading:
     return found[0]
 
 
+def _newtons(log: Log, heading: Heading) -> Array:
+    scale = next((scale for unit, scale in _FORCE_UNITS.items() if heading.has(unit)), None)
+    if scale is None and re.search(r"[(\[]\S{1,4}[)\]]", heading.text) and not heading.has("n|cmd"):
+        raise InputError(f"{heading} is in no unit of force that is known; give it in N")
+    return (scale or 1.0) * log.columns.numbers(heading)
+
+
+def _readings(speeds: Array) -> Indices:
+    """The rows with a new speed, where a slow one is held over several rows."""
+    changes = np.flatnonzero(np.diff(speeds)) + 1
+    waits = np.diff(changes)
+    every = int(np.percentile(waits, 20)) if len(waits) else 1
+    # A speed in coarse steps repeats too, but at no one rhythm.
+    if every < 2 or (waits % every == 0).mean() < 0.9:
+        return np.arange(len(speeds))
+    return np.arange(np.bincount(changes % every).argmax(), len(speeds), every)
+
+
 def _from_table(path: Path, options: TraceSettings, choice: str) -> ForceLog:
     log = Log(path, options, choice)
     force, assumed = _force_column(log.headings, choice), []
@@ -116,18 +148,24 @@ def _from_table(path: Path, options: TraceSettings, choice: str) -> ForceLog:
         assumed.append(True)
         return "m/s"
 
-    series = log.series(speed, {force: "force"}, implied)
-    scale = next((scale for unit, scale in _FORCE_UNITS.items() if force.has(unit)), 1.0)
-    forces = scale * log.columns.numbers(force)
+    brake = next((one for one in log.headings if one.is_force and one.has(r"brak\w*")), None)
+    brake = None if choice or force.has("total|net|wheel") else brake
+    series = log.series(speed, {force: "force"} | ({brake: "braking"} if brake else {}), implied)
+    forces = _newtons(log, force)
+    if brake and (force.has(r"driv\w*|traction|motor|propuls\w*") or not (forces < 0).any()):
+        forces -= np.abs(np.nan_to_num(_newtons(log, brake)))
+    elif brake:
+        raise InputError(f"{force} may or may not include {brake}; if it does, use --force-column")
     known = ~np.isnan(forces + series.row_times)
     if not known.any():
         raise InputError(f"column {force} is empty")
     force_times, forces = _in_order(np.column_stack([series.row_times, forces])[known])
-    grades = None if series.grades is None else np.arctan(series.grades)
+    new = _readings(series.speeds)
+    grades = None if series.grades is None else np.arctan(series.grades[new])
     measured = force.has(_MEASURED)
     return ForceLog(
-        series.times,
-        series.speeds,
+        series.times[new],
+        series.speeds[new],
         grades,
         force_times,
         forces,

@@ -25,7 +25,7 @@ class _Rule(NamedTuple):
 
 
 _RULES = {
-    "mass": _Rule(0, 0.06, 0.0, "speed up and slow down briskly, several times"),
+    "mass": _Rule(0, 0.1, 0.0, "speed up and slow down briskly, several times"),
     "drag": _Rule(3, 0.2, 0.0, _COASTING),
     "rolling": _Rule(4, 0.0, 0.003, _COASTING),
     "actuator_lag": _Rule(2, 0.0, 0.2, _STEPS),
@@ -34,6 +34,8 @@ _RULES = {
 #: The errors of the lag and the delay cancel in their sum, which the promise rests on. That must be
 #: known within this, in s.
 _RESPONSE_ERROR = 0.06
+#: What the force does between samples makes the mass seem up to this share more, for each second.
+_UNSEEN_FORCE = 0.07
 #: No actuator answers faster, in s. A force that seems to was measured at the wheels.
 _QUICKEST = 0.03
 #: The least braking that a config may have, in m/s², and what a promise worth having needs.
@@ -56,12 +58,18 @@ def _shown(figure: Figure, digits: int) -> str:
 
 def _line(name: str, log: ForceLog, fit: Fit) -> Line:
     key, figure, rule = f"vehicle.{name}", fit.figures[name], _RULES[name]
+    if name == "mass":
+        unseen = _UNSEEN_FORCE * log.sampled_every * figure.value
+        figure = Figure(figure.value, math.hypot(figure.error, unseen))
     setting, response = SETTINGS[key], fit.figures["response"]
     assert setting.limits
     shown = f"{_shown(figure, rule.digits)} {setting.unit}".rstrip()
     timing = name.startswith("actuator")
     if timing and not (log.commanded and response.value + response.error > _QUICKEST):
         return Line(key, None, "not known: the force seems measured; log the commanded one")
+    if timing and log.sampled_every:
+        seldom = f"a force every {log.sampled_every:.1f} s"
+        return Line(key, None, f"not known from {seldom}; log every command")
     timed = response.error <= _RESPONSE_ERROR
     if not figure.error <= max(rule.share * abs(figure.value), rule.amount) or (
         timing and not timed

@@ -14,6 +14,8 @@ from eacc_core.io.samples import usable_samples
 
 #: Speeds that would take more than the first of these, in m/s², are targets, met at the second.
 _HARDEST, _TARGET_ACCELERATION = 5.0, 1.0
+#: VECTO's speeds are targets. That matters once two that differ are this many metres apart.
+_LONGEST_RAMP = 100.0
 #: Targets are followed in steps of this many metres, and of no more than this many in all.
 _STEP, _MOST_STEPS = 2.0, 10**6
 
@@ -34,7 +36,10 @@ def read(
     waits = np.nan_to_num(columns.numbers(wait)[kept]).clip(0) if wait else np.zeros(len(kept))
     places, speeds = metres[kept], speeds[kept]
     notes.append("it is by distance")
-    if not _can_be_driven(places, np.where(waits > 0, 0.0, speeds)):
+    far_apart = (np.diff(places)[np.diff(speeds) != 0] > _LONGEST_RAMP).any()
+    if (far_apart and place.text.startswith("<s>")) or not _can_be_driven(
+        places, np.where(waits > 0, 0.0, speeds)
+    ):
         places, speeds, waits = _followed(places, speeds, waits)
         notes[-1] += f", and its speeds are targets, met at {_TARGET_ACCELERATION:g} m/s²"
     times, speeds, places = _in_time(places, speeds, waits)

@@ -9,7 +9,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"})
+_BLANKS = frozenset(
+    {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014", "∞", "-∞"}
+)
 _CLOCK = re.compile(
     r"(?P<date>.*?)[T_\s]*(?<![\d:])(?P<clock>\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?)\s*"
     r"(?P<half>[ap]\.?m\.?)?\s*(?:z|utc|gmt|(?-i:[A-Z]{2,4}T)|MES?Z)?\s*"
@@ -20,6 +22,24 @@ _CLOCK = re.compile(
 _GPS_WEEK = re.compile(r"(\d{4}):(\d{3,6}(?:\.\d+)?)")
 _COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d)(?!\d)")
 _COLON_FRACTION = re.compile(r"(:\d\d:\d\d):(\d{3})$")
+#: Months in German, French, Spanish, Italian and Dutch, where they differ from English.
+_MONTHS = {
+    word: month
+    for month, words in {
+        "Jan": "janv ene gen jän",
+        "Feb": "févr fév",
+        "Mar": "mär märz mrz mars mrt",
+        "Apr": "avr abr",
+        "May": "mai mag mei",
+        "Jun": "juin giu juni",
+        "Jul": "juil lug juli",
+        "Aug": "août ago",
+        "Sep": "set",
+        "Oct": "okt ott",
+        "Dec": "dez déc dic",
+    }.items()
+    for word in words.split()
+}
 _WEEK, _LONGEST_STAMP = 604800, 64
 _WITH_UNIT = re.compile(
     r"[+-]?\d[\d.,]*\s*(km/h|kmh|kph|mph|m/s|ft/s|kn|kts?|knots|%|°|deg|k?m|mi|ft|m?s|sec|k?N|rpm|Nm|rad/s)",
@@ -107,6 +127,9 @@ def _days(date: str, day_first: bool) -> int | None:
 
     epoch = datetime.datetime(1970, 1, 1)
     try:
+        date = re.sub(
+            r"[^\W\d]{3,}\.?", lambda word: _MONTHS.get(word[0].lower().rstrip("."), word[0]), date
+        )
         year_first = date[:4].isdigit()
         parsed = parser.parse(date, default=epoch, dayfirst=day_first and not year_first)
     except (ValueError, OverflowError):

@@ -85,6 +85,12 @@ class Columns:
         for place, (value, cell) in enumerate(zip(values, self._cells[heading], strict=True)):
             if value is not None:
                 result[place] = value
+            elif cell == heading.text != "":
+                row = self.rows[place]
+                raise InputError(
+                    f"row {row}: other headings start here; take --rows {self.rows[0]}-{row - 1}, "
+                    "and put the rest in a file of its own"
+                )
             elif not cells.is_blank(cell):
                 raise InputError(
                     f"row {self.rows[place]}: cannot read {cell!r:.40} in column {heading}"

@@ -18,6 +18,8 @@ from eacc_core.io.headings import SPEED_UNITS, Heading
 _EARTH_RADIUS = 6371008.8
 #: Distances are compared over this long, in s, which outlasts the noise of a position.
 _WINDOW, _LEAST_WINDOWS = 5.0, 3
+#: A receiver gives a new position at least this often, in s.
+_HELD = 1.5
 #: The middle half of the ratios must lie within the first share of each other, and their median
 #: within the second of a unit. The two closest units, km/h and ft/s, are 10% apart.
 _SPREAD, _MATCH = 0.12, 0.04
@@ -58,6 +60,9 @@ def odometers(columns: Columns, headings: Sequence[Heading]) -> Iterator[Odomete
 
 def _path(latitudes: Array, longitudes: Array) -> Array:
     known = (np.abs(latitudes) <= 90) & (np.abs(longitudes) <= 360)
+    # A receiver with no fix may give zeros. Only a track that is there anyway may start at them.
+    if np.abs(np.nan_to_num([latitudes, longitudes])).max(initial=0) > 1:
+        known &= (latitudes != 0) | (longitudes != 0)
     north, east = np.radians(latitudes[known]), np.unwrap(np.radians(longitudes[known]))
     steps = _EARTH_RADIUS * np.hypot(np.diff(north), np.diff(east) * np.cos(north[1:]))
     metres = np.full(len(known), np.nan)
@@ -97,6 +102,10 @@ def derived_speeds(times: Array, metres: Array) -> Array:
     speeds = np.full(len(times), np.nan)
     if len(known) > 1:
         known = known[np.append(True, np.diff(times[known]) != 0)]
+        # A position that is held for a moment is an old one, and no stop.
+        moved = np.append(True, np.diff(metres[known]) != 0)
+        since = times[known] - np.maximum.accumulate(np.where(moved, times[known], -np.inf))
+        known = known[moved | (since > _HELD)]
     if len(known) > 1:
         speeds[known] = np.abs(np.gradient(metres[known], times[known]))
     return speeds

@@ -11,6 +11,8 @@ from eacc_core.io.headings import Heading
 
 #: No road is steeper than the first at any place, or than the second for half of a drive.
 _STEEPEST, _STEEPEST_USUAL = 0.5, 0.15
+#: With no unit, a value beyond this is more likely in per cent.
+_STEEPEST_GUESSED = 0.3
 
 
 def read_grades(columns: Columns, heading: Heading, notes: list[str]) -> Array:
@@ -26,9 +28,8 @@ def read_grades(columns: Columns, heading: Heading, notes: list[str]) -> Array:
     else:
         stated = heading.has("m/m|ratio|fraction|rise")
     sizes = np.abs(np.nan_to_num(grades))
-    steep = sizes > (
-        _STEEPEST if stated or np.median(sizes) <= _STEEPEST_USUAL else _STEEPEST_USUAL
-    )
+    usual = np.median(sizes) <= _STEEPEST_USUAL
+    steep = sizes > (_STEEPEST if stated else _STEEPEST_GUESSED if usual else _STEEPEST_USUAL)
     if steep.any():
         raise InputError(
             f"row {columns.rows[int(steep.argmax())]}: a grade of "

@@ -44,14 +44,15 @@ _SPEED_WORDS = (
 )
 TIME_WORDS = (
     r"\w*time|\w*stamp|date|epoch|elapsed|utc|\w*zeit|temps|tiempo|tempo|^t|secs?|seconds"
-    r"|i?tow|hhmmss|время|时间|時間|時刻"
+    r"|i?tow|hhmmss|millis|время|时间|時間|時刻"
 )
 #: Words that make a speed, or a time, that of something else.
 _OTHER_SPEED = (
-    r"\w*limit|max\w*|min|minimum|avg|average|mean|median|std|sigma|var|variance|accuracy"
-    r"|error|err|deviation|percentile|ratio|posted|top"
+    r"\w*limit|max\w*|min|minimum|(avg|average|mean)(?! wheel)|median|std|sigma|var|variance"
+    r"|accuracy|error|err|deviation|percentile|ratio|posted|top"
+    r"|length|width|class|transmission"
     r"|diff\w*|delta|rel|relative|range rate|set|setpoint|cruise|desired|allowed|advis\w+"
-    r"|(wind|air|over)\w*|\w*wind|fan|pump|engine|motor|turbine|shaft|rotor|compressor|rpm|rad"
+    r"|(wind|air)\w*|overspeed|\w*wind|fan|pump|engine|motor|turbine|shaft|rotor|compressor|rpm|rad"
     r"|angular|yaw|steer\w*|vertical|lateral|lat|climb|north|east|up|down|y|z|valid\w*|status|flag"
 )
 _OTHER_TIME = (
@@ -66,6 +67,10 @@ _PLAIN_TIME = (
 )
 _GRADE_WORDS = (
     r"grade?|gradient|slope|inclin(e|ation)|\w*steigung|neigung|pente|pendiente|坡度|勾配"
+)
+_OTHER_GRADE = (
+    r"fuel|oil|temp\w*|lateral|cross|bank|roll|side"
+    r"|force|power|brak\w*|resist\w*|flag|valid\w*|status"
 )
 _DISTANCE_WORDS = r"dist(ance|ancia)?|odo(meter)?|mileage|strecke|weg|station|chainage|距离|里程"
 _OTHER_DISTANCE = (
@@ -140,7 +145,10 @@ class Heading:
     def is_time(self) -> bool:
         named = self.has(TIME_WORDS) or self._bracket.is_just(r"m?s|secs?|seconds?")
         other = self.has(_OTHER_TIME) or self.mentions_speed or self._bracket.length_scale
-        return named and not other and not self.is_acceleration
+        since_start = (
+            self.is_just("offset|s") and self.has("offset") and self.time_scale is not None
+        )
+        return (named and not other and not self.is_acceleration) or since_start
 
     @property
     def is_plain_time(self) -> bool:
@@ -171,7 +179,7 @@ class Heading:
         unit = self.has("grad") and not self.has(
             r"^grad|road|" + _GRADE_WORDS.removeprefix("grade?|")
         )
-        return self.has(_GRADE_WORDS) and not unit and not self.has("fuel|oil|temp\\w*")
+        return self.has(_GRADE_WORDS) and not unit and not self.has(_OTHER_GRADE)
 
     @property
     def is_force(self) -> bool:

@@ -78,7 +78,12 @@ class Log:
         found = [one for one in self.headings if one.is_speed]
         if len(found) > 1:
             raise InputError(f"several speed columns {listed(found)}; use --speed-column")
-        if found or cross_checks.witnesses(self.headings):
+        mentions = [one for one in self.headings if one.mentions_speed]
+        if len(mentions) == 1 and mentions[0].has("set|setpoint|desired"):
+            # A cycle is a speed to be driven.
+            return mentions[0]
+        stated = any(one.speed_unit for one in mentions)
+        if found or (cross_checks.witnesses(self.headings) and not stated):
             return found[0] if found else None
         clocks = self._clocks()
         others = [one for one in self.headings if one not in clocks and not one.is_grade]
@@ -118,7 +123,8 @@ class Log:
         # Only a lone speed can be given by distance.
         places = [one for one in places if one not in clocks and not others][:1]
         labels = [one for one in headings if one not in others and is_label(one)]
-        grade = next((one for one in headings if one.is_grade), None)
+        slopes = [one for one in headings if one.is_grade]
+        grade = min(slopes, key=lambda one: not one.has("road|grade"), default=None)
         wait = next(
             (one for one in headings if one.is_just("stop|stops|time|s") and one.has("stops?")),
             None,
@@ -190,6 +196,7 @@ class Log:
         implied: Callable[[Array], str | None],
     ) -> Series:
         values = self.columns.numbers(speed) if speed else np.full(len(times), np.nan)
+        values = self._forwards(values)
         if speed and not (np.isnan(values).all() and odometers):
             scale = self._checked_scale(speed, times, values, odometers, implied)
         elif odometers:
@@ -212,6 +219,15 @@ class Log:
         return Series(
             rounded, np.maximum(speeds[kept], 0.0), None, scale, kept, times - times[kept[0]], at
         )
+
+    def _forwards(self, values: Array) -> Array:
+        if (values < -1).any() and not (values > 0).any():
+            self.notes.append("its speeds are all negative, so they count along the other way")
+            return -values
+        if (values == -1).sum() > 1 and not (values[values != -1] < 0).any():
+            self.notes.append("took a speed of -1 as none, as phones write it")
+            return np.where(values == -1, np.nan, values)
+        return values
 
     def _checked_scale(
         self,

@@ -51,8 +51,8 @@ def _vectors(name: str, value: Any) -> Iterator[tuple[str, Array]]:
                 yield name if timed and len(others) == 1 else f"{name} {number}", other
 
 
-def mat_rows(data: bytes, is_wanted: Callable[[Heading], bool]) -> Iterator[list[str]]:
-    """The vectors that are as long as the first wanted one, or else as the longest."""
+def mat_rows(data: bytes, choice: str) -> Iterator[list[str]]:
+    """Vectors that go with the speed. The others are named, to be listed, and are empty."""
     from scipy.io import loadmat
 
     try:
@@ -64,10 +64,17 @@ def mat_rows(data: bytes, is_wanted: Callable[[Heading], bool]) -> Iterator[list
         raise InputError(f"it is not a readable MAT file: {error}") from None
     if not vectors:
         raise InputError("it has no vectors of numbers; save a table's or a timeseries' columns so")
-    length = max((is_wanted(Heading(0, name)), len(values)) for name, values in vectors)[1]
-    names, columns = zip(*(one for one in vectors if len(one[1]) == length), strict=True)
-    yield list(names)
-    for row in zip(*columns, strict=True):
+    speed, values = max(
+        vectors,
+        key=lambda one: (one[0].lower() == choice, Heading(0, one[0]).is_speed, len(one[1])),
+    )
+    beside = [one for one in vectors if len(one[1]) == len(values)]
+    kin = [one for one in beside if one[0].rpartition(".")[0] == speed.rpartition(".")[0]]
+    if any(Heading(0, name).is_time for name, _ in kin):
+        beside = kin
+    names = [name for name, _ in beside]
+    yield names + [name for name, _ in vectors if name not in names]
+    for row in zip(*(column for _, column in beside), strict=True):
         yield [str(value) for value in row]
 
 

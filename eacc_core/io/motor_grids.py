@@ -19,9 +19,12 @@ _TORQUE = r"n\W?m\b|torque|trq|moment|lb\W?ft|ft\W?lb|^[tm]\b|[转扭]矩"
 _EFFICIENCY = r"eff|eta\b|η|wirkungsgrad|效率"
 _SPEED_UNITS = {
     r"rad\W?(per\W)?s": 30 / math.pi,
-    r"krpm|1000\W?rpm": 1000.0,
-    r"rpm|/min|min\^?-1": 1.0,
+    r"krpm": 1000.0,
+    r"(?<!k)rpm|/min|min\^?-1": 1.0,
 }
+_NEWTON_METRES, _POUNDS = r"\bn\W?m\b", r"lbf?\W?ft|ft\W?lb"
+#: No motor of a car turns faster, in rpm, or is never more efficient.
+_FASTEST, _POOREST = 40000.0, 0.5
 _POUND_FOOT = 1.3558179
 #: A car's motor turns faster than this, in rpm, which it does in no other unit. An axis is
 #: plainly the speed if it goes that far, and this many times as far as the other.
@@ -45,9 +48,9 @@ def _find(pattern: str, text: str) -> int | None:
 
 
 def _speed_scale(text: str) -> float | None:
-    return next(
-        (scale for form, scale in _SPEED_UNITS.items() if _find(form, text) is not None), None
-    )
+    """That of the one unit which the text names."""
+    found = [scale for form, scale in _SPEED_UNITS.items() if _find(form, text) is not None]
+    return found[0] if len(found) == 1 else None
 
 
 def _numbers(rows: list[Row]) -> Array:
@@ -90,10 +93,9 @@ def read_grid(path: Path) -> Grid:
     if len(rows) < 3:
         raise InputError("a grid needs a row of torques (Nm), then a row for each speed (rpm)")
     (number, top), notes = rows[0], list[str]()
-    words = " ".join(
-        [top[0], *(cell for cells in above for cell in cells), *top[1:2], rows[1][1][0]]
-    )
-    if columns := _list_columns(above, rows):
+    titles = " ".join(cell for cells in above for cell in cells)
+    if headings := _list_columns(above, rows):
+        columns, label = list(headings), " ".join(headings.values())
         picked = [(row, ["".join(cells[at : at + 1]) for at in columns]) for row, cells in rows]
         speeds, torques, efficiency = _from_list(_numbers(picked).T)
     else:
@@ -102,6 +104,7 @@ def read_grid(path: Path) -> Grid:
                 f"row {number} must start with a label such as `rpm \\ Nm`, then torques; "
                 "a list needs the headings speed, torque and efficiency"
             )
+        label = " ".join([top[0], *top[1:2], rows[1][1][0]])
         table = _numbers([(number, ["", *top[1:]]), *rows[1:]])
         table = table[:, ~np.isnan(table).all(axis=0)]
         table = table.T if _speeds_run_across(top[0], table, notes) else table
@@ -110,27 +113,41 @@ def read_grid(path: Path) -> Grid:
             raise InputError("an axis is power; give the efficiency by speed and torque")
     if np.isnan(speeds).any() or np.isnan(torques).any() or min(efficiency.shape) < 1:
         raise InputError("a speed or a torque on its axes is missing")
-    if (scale := _speed_scale(words)) is None:
+    if _find(r"(torque|trq|moment)\W*(%|kgf?\W?m)|kgf?\W?m\b", label) is not None:
+        raise InputError("its torques are in per cent or kgm; give them in Nm")
+    if (scale := _speed_scale(label) or _speed_scale(titles)) is None:
         if np.abs(speeds).max() < _FAST:
             raise InputError(f"its speeds may be rpm or rad/s; {_LABEL}")
         notes.append("took the motor map's speeds as rpm, by their size")
-    pounds = _find(r"lbf?\W?ft|ft\W?lb", words) is not None
+    stated = label if _find(f"{_NEWTON_METRES}|{_POUNDS}", label) is not None else titles
+    pounds = _find(_POUNDS, stated) is not None and _find(_NEWTON_METRES, stated) is None
     efficiency = _fractions(speeds, torques, efficiency)
     speeds, torques = speeds * (scale or 1.0), torques * (_POUND_FOOT if pounds else 1.0)
+    if np.abs(speeds).max() > _FASTEST:
+        raise InputError(f"no car's motor turns at {np.abs(speeds).max():.0f} rpm; {_LABEL}")
     return Grid(*_forwards(speeds, torques, efficiency), tuple(notes))
 
 
-def _list_columns(above: list[list[str]], rows: list[Row]) -> list[int]:
-    """The columns of speed, torque and efficiency, if a row of headings names all three."""
+def _list_columns(above: list[list[str]], rows: list[Row]) -> dict[int, str]:
+    """The headings of speed, torque and efficiency by column, if one row names all three."""
     for cells in reversed(above[-2:]):
-        found = [
+        speeds, torques, shares = (
             [place for place, cell in enumerate(cells) if _find(words, cell) is not None]
             for words in (_SPEED, _TORQUE, _EFFICIENCY)
+        )
+        # An effective current or voltage is no efficiency.
+        shares = [at for at in shares if _find(r"[(\[]k?[avw][)\]]", cells[at]) is None]
+        whole = [
+            at for at in shares if _find("total|combined|system|overall", cells[at]) is not None
         ]
-        places = [own[0] for own in found if own]
-        if len(set(places)) == 3 and is_value(rows[0][1][0]) and max(places) < len(rows[0][1]):
-            return places
-    return []
+        places = [*speeds[:1], *torques[:1], *(whole or shares)]
+        if speeds and torques and len(set(places)) >= 3 and is_value(rows[0][1][0]):
+            if len(places) > 3:
+                raise InputError(
+                    "it has several efficiencies; head that of the whole drive `total`"
+                )
+            return {at: cells[at] for at in places}
+    return {}
 
 
 def _from_list(columns: Array) -> tuple[Array, Array, Array]:
@@ -177,6 +194,8 @@ def _fractions(speeds: Array, torques: Array, efficiency: Array) -> Array:
             f"the efficiency at the speed {speeds[row]:g} and the torque {torques[column]:g} "
             "must be in 0 to 1, or in per cent"
         )
+    if not (efficiency > _POOREST).any():
+        raise InputError(f"no efficiency is above {_POOREST:.0%}; give efficiencies, not losses")
     return efficiency
 
 

@@ -16,6 +16,8 @@ from eacc_core.model.drive import Drive
 #: In feet, a drive this long, in s, through this range of speeds would somewhere show more
 #: acceleration than this, or never come this close. So one that does neither is in metres.
 _LONG, _RANGE, _HARDEST, _CLOSEST = 30.0, 10.0, 3.5, 8.0
+#: Nor is it faster than this, and its gaps follow its speeds within this share.
+_FASTEST, _MISMATCH = 50.0, 0.2
 
 
 class Pair(NamedTuple):
@@ -47,7 +49,7 @@ def read_pair(log: Log, name: str, pair: Pair) -> Drive:
     def implied(times: Array) -> str | None:
         if pair.is_openacc:
             log.notes.append(f"OpenACC layout: the leader is {pair.leader}, in m/s")
-        elif _is_metric(times, log.columns.numbers(pair.leader), log.columns.numbers(pair.gap)):
+        elif _is_metric(times, *map(log.columns.numbers, pair[:3])):
             log.notes.append("its gaps and accelerations are a car's in metres, and not in feet")
         else:
             return None
@@ -59,12 +61,17 @@ def read_pair(log: Log, name: str, pair: Pair) -> Drive:
     return Drive(name, series.times, series.speeds, series.grades, follower, gaps, tuple(log.notes))
 
 
-def _is_metric(times: Array, speeds: Array, gaps: Array) -> bool:
-    known = ~np.isnan(times + speeds)
+def _is_metric(times: Array, leader: Array, follower: Array, gaps: Array) -> bool:
+    known = ~np.isnan(times + leader + follower + gaps)
     if not known.any() or not _LONG < np.ptp(times[known]) < MAX_DURATION:
         return False
-    seconds = np.interp(
-        np.arange(times[known].min(), times[known].max()), times[known], speeds[known]
+    seconds = np.arange(times[known].min(), times[known].max())
+    leader, follower, gaps = (
+        np.interp(seconds, times[known], values[known]) for values in (leader, follower, gaps)
     )
-    gentle = np.ptp(seconds) > _RANGE and np.percentile(np.abs(np.diff(seconds)), 99.5) < _HARDEST
-    return bool(gentle and ((gaps > 0) & (gaps < _CLOSEST)).any())
+    gentle = np.ptp(leader) > _RANGE and np.percentile(np.abs(np.diff(leader)), 99.5) < _HARDEST
+    # The gap changes as the speeds say only if both are in one unit of length, and by the second.
+    opening = (leader - follower)[1:] / 2 + (leader - follower)[:-1] / 2
+    alike = abs(np.diff(gaps) @ opening - opening @ opening) <= _MISMATCH * (opening @ opening)
+    close = ((gaps > 0) & (gaps < _CLOSEST)).any()
+    return bool(gentle and alike and close and leader.max() < _FASTEST)

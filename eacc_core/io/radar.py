@@ -49,12 +49,16 @@ def radar_columns(headings: list[Heading]) -> RadarColumns | None:
     speeds = [
         one for one in headings if one.is_speed or (one.mentions_speed and one.has(_RELATIVE))
     ]
-    theirs = [one for one in speeds if one.has(_LEADER) or one.has(_RELATIVE)]
+    theirs = [
+        one for one in speeds if one.has(f"{_LEADER}|{_RELATIVE}") and not one.has("wheel|axle")
+    ]
     own = [one for one in speeds if one not in theirs]
     others = [
         one for one in headings if not (one.mentions_speed or one.has(TIME_WORDS) or one.time_scale)
     ]
     gaps = [one for one in others if one.has(_GAP) or (one.has(_LEADER) and one.has("dist(ance)?"))]
+    # A range in km or miles is the battery's.
+    gaps = [one for one in gaps if (one.length_scale or 1) <= 1]
     if not len(own) == len(theirs) == len(gaps) == 1:
         return None
     targets = (one for one in others if one not in gaps and one.has("^target$|^track$|id"))

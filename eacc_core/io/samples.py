@@ -91,7 +91,10 @@ def _check(times: Array, speeds: Array, rows: Indices, item: str, holes: bool) -
     if long.any():
         raise broken(int(long.argmax()) + 1, f"a hole of {steps[long][0]:g} s ends here")
     if steps.sum() > MAX_DURATION:
-        raise InputError(f"it lasts {steps.sum():,.0f} s, over the limit of {MAX_DURATION:,.0f} s")
+        raise InputError(
+            f"it lasts {steps.sum():,.0f} s, over the limit of {MAX_DURATION:,.0f} s; "
+            "if its time is not in seconds, put the unit in its heading"
+        )
     if wild.any():
         cause = f"{speeds[wild][0]:.4g} m/s is outside 0 to {MAX_SPEED:g} m/s"
         if speeds[wild][0] > 0 and not jumps.any():

@@ -19,6 +19,7 @@ from eacc_core.io.text import read_bytes
 _KNOWN_LAYOUTS = (
     ({"<v>"}, {"<t>": "s", "<s>": "m", "<v>": "km/h", "<grad>": "%", "<stop>": "s"}),
     ({"timestep_time", "vehicle_id"}, {"vehicle_speed": "m/s", "vehicle_slope": "deg"}),
+    ({"%time"}, {"%time": "ns", "field.header.stamp": "ns", "field.twist.twist.linear.x": "m/s"}),
     ({"wheel_force", "eased", "filtered"}, {"speed": "m/s", "leader_speed": "m/s", "grade": "m/m"}),
 )
 _CHANNEL = r"pid|channel|signal|parameter|param|sensor|variable|metric|key|name|item"
@@ -26,7 +27,7 @@ Table = tuple[list[Heading], Iterator[Row]]
 
 
 def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str]) -> Table:
-    """`choices` are the columns that the user named. The rows of a track are its points."""
+    """`choices` are the columns that the user named, from the speed's."""
     names = [choice.lower().strip() for choice in choices if choice]
 
     def is_wanted(one: Heading) -> bool:
@@ -35,7 +36,7 @@ def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str])
 
     data, cells = read_bytes(path, table.MAX_BYTES), None
     if formats.is_mat(data):
-        cells = measurements.mat_rows(data, is_wanted)
+        cells = measurements.mat_rows(data, names[0] if choices[0] else "")
     elif formats.is_mdf(data):
         cells = measurements.mdf_rows(data, is_wanted)
     elif formats.is_xml(data):

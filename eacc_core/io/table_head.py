@@ -37,6 +37,7 @@ def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
     if len(above) > 1 and (units_only or all(re.fullmatch(r"(c? ?[(\[].*)?", t) for t in texts)):
         pairs = itertools.zip_longest(_fit(above[-2], width), texts, fillvalue="")
         texts = [f"{name} {unit}".strip() for name, unit in pairs]
+    texts = _named_over_units(above, width) or texts
     texts += [""] * (width - len(texts))
     sample = [cells for _, cells in top[start : start + 50]]
     headings = [
@@ -44,6 +45,16 @@ def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
         for index, text in enumerate(texts)
     ]
     return headings, itertools.chain(top[start:], rows)
+
+
+def _named_over_units(above: list[list[str]], width: int) -> list[str]:
+    """Names over a row of any units, known by the speed's. A row or two more may follow."""
+    for names, units in reversed(list(itertools.pairwise(above[-4:]))):
+        pairs = list(itertools.zip_longest(names, units, fillvalue=""))
+        bare = (Heading(0, unit) for name, unit in pairs if Heading(0, name).mentions_speed)
+        if len(names) >= width > 1 and any(one.speed_unit and len(one.text) < 8 for one in bare):
+            return [f"{name} {unit}".strip() for name, unit in pairs]
+    return []
 
 
 def _names_speed(cells: list[str]) -> bool:

@@ -20,6 +20,8 @@ _AGREEMENT, _RESOLUTION = 0.1, 2.0
 _HHMMSS_STEP = 10.0
 #: So many even rows this far apart, with no more acceleration than this, may not be in seconds.
 _FEWEST, _SPARSE, _GENTLE = 10, 10.0, 0.25
+#: Nor may any whose speed changes by this much, in m/s, and never faster than this, in m/s².
+_CHANGE, _SLUGGISH = 3.0, 0.1
 
 
 def seconds(columns: Columns, heading: Heading) -> Array:
@@ -116,12 +118,14 @@ def bare_s(columns: Columns, heading: Heading, speed: Heading) -> Array:
 
 def check_unit(clock: Heading, times: Array, speeds: Array) -> None:
     """A count with no unit is taken as seconds, unless no car drives so."""
-    if clock.time_scale or len(times) < _FEWEST:
+    if clock.time_scale or not clock.text or len(times) < _FEWEST:
         return
     steps = np.diff(times)
     usual = float(np.median(steps))
     even = (np.abs(steps - usual) < usual / 4).mean() > 0.8
-    if usual >= _SPARSE and even and np.abs(np.diff(speeds) / steps).max() < _GENTLE:
+    hardest, stretched = np.abs(np.diff(speeds) / steps).max(), usual >= 2 or not clock.is_time
+    sluggish = stretched and hardest < _SLUGGISH and np.ptp(speeds) > _CHANGE
+    if sluggish or (usual >= _SPARSE and even and hardest < _GENTLE):
         raise InputError(
             f"the rows of {clock} are {usual:g} apart, which may be seconds or not; "
             "put (s) or (ms) in its heading, or use --time-step"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -74,11 +75,12 @@ def _vehicles(stream: Iterator[Element]) -> Iterator[list[str]]:
 def nmea_rows(data: bytes, notes: list[str]) -> Iterator[list[str]]:
     """From RMC sentences, or else from the positions in GGA."""
     nmea = require("pynmea2", "reading NMEA", "pynmea2")
-    kind, spoilt, last = b"RMC," if b"RMC," in data else b"GGA,", 0, None
+    data = data.replace(b"\x00", b"")
+    kind, spoilt, last = b"RMC," if re.search(rb"\$[^P]\wRMC,", data) else b"GGA,", 0, None
     yield ["time", "speed (knots)", *_PLACE]
-    for line in data.replace(b"\x00", b"").splitlines():
+    for line in data.splitlines():
         sentence = line[line.find(b"$") :]
-        if sentence[3:7] != kind:
+        if sentence[3:7] != kind or sentence.startswith(b"$P"):
             continue
         try:
             # Loggers add stamps of their own after the checksum.

@@ -13,7 +13,7 @@ from eacc_core.io import time_axis
 from eacc_core.io.columns import Columns
 from eacc_core.io.headings import Heading
 
-_VEHICLE = r"vehicle|veh|car|ego|vin|fahrzeug|vehid|vehicleid"
+_VEHICLE = r"vehicle|veh|car|vin|fahrzeug|vehid|vehicleid"
 #: These tell vehicles or trips apart only where time does not run on through the table.
 _PERHAPS = r"id|no|nr|num|number|name|index|track|trip|agent|object|device|run|driver|trajectory"
 _SHOWN = 12
@@ -27,6 +27,7 @@ def take_vehicle(
     columns: Columns, labels: list[Heading], clocks: list[Heading], choice: str
 ) -> Heading | None:
     """Keep the rows of `choice`, and return the column that names it."""
+    known: list[str] = []
     for label in sorted(labels, key=lambda one: not one.has(_VEHICLE)):
         names = columns.labels(label)
         counts = Counter(name for name in names if name)
@@ -36,8 +37,7 @@ def take_vehicle(
         if choice in counts:
             columns.keep(np.flatnonzero(names == choice).tolist())
             return label
-        if choice and label.has(_VEHICLE):
-            raise unknown("--vehicle", choice, counts)
+        known += counts
         if (
             several
             and not choice
@@ -48,6 +48,8 @@ def take_vehicle(
                 f"it has {len(counts)} vehicles in column {label} "
                 f"({shown}{', ...' * (len(counts) > _SHOWN)}); choose one with --vehicle"
             )
+    if choice and known:
+        raise unknown("--vehicle", choice, known)
     if choice:
         raise InputError(f"no column of vehicles has {choice!r:.40}; head that one `vehicle`")
     return None

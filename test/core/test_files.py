@@ -178,6 +178,8 @@ POINTS = [(RPMS[i], TORQUES[j], CELLS[i][j]) for i in range(3) for j in range(3)
         grid("speed / torque", TORQUES, RPMS, TURNED),
         grid("rad/s \\ Nm", RADIANS, TORQUES, CELLS),
         "Speeds in rad/s\n" + grid("Torque \\ speed", TORQUES, RADIANS, TURNED),
+        "Up to 1152 rad/s and 184 lb-ft\n" + grid("rpm \\ Nm", RPMS, TORQUES, CELLS),
+        "n (1/min),M (Nm),I_eff (A),eta\n" + "\n".join(f"{n},{t},40,{e}" for n, t, e in POINTS),
         grid("rpm \\ lb-ft", RPMS, np.divide(TORQUES, 1.3558179), CELLS),
         "Eff (%),Torque [Nm],Speed [rpm]\n" + "\n".join(f"{100 * e},{t},{n}" for n, t, e in POINTS),
         grid("rpm \\ Nm", (*RPMS, *np.negative(RPMS)), TORQUES, CELLS * 2),

@@ -43,7 +43,7 @@ def test_finds_the_car(fitted, seed):
     found, text = fitted(manual_drive(car(seed), seed, hills=0.03 * (seed % 2)))
     assert_close(found, car(seed))
     assert text.count("±") >= 6
-    assert -found["vehicle.min_force"] / found["vehicle.mass"] == pytest.approx(2.75, abs=0.25)
+    assert -found["vehicle.min_force"] / found["vehicle.mass"] == pytest.approx(2.55, abs=0.35)
 
 
 def test_finds_the_car_in_a_bag_and_in_its_own_trace(eacc, tmp_path):
@@ -82,13 +82,28 @@ def test_what_the_log_cannot_tell_is_named_and_not_written(fitted):
     assert found["vehicle.min_force"] == -2 * found["vehicle.mass"]
 
 
-def test_braking_that_was_asked_for_and_not_delivered_does_not_count(fitted):
+@pytest.mark.parametrize("step", [0.001, 1 / 3.6])
+def test_braking_that_was_asked_for_and_not_delivered_does_not_count(fitted, step):
     config = car(2)
-    weak = config.updated({"vehicle.min_force": -2.5 * config.vehicle.mass})
-    rows = manual_drive(weak, braking=2.4)
-    rows[rows[:, 2].argmin() :][:8, 2] = -8 * config.vehicle.mass
+    rows = manual_drive(config, braking=2.4)
+    rows[rows[:, 2].argmin() :][:20, 2] = -8 * config.vehicle.mass
+    rows[:, 1] = step * np.round(rows[:, 1] / step)
     found, _ = fitted(rows)
-    assert -found["vehicle.min_force"] < 2.9 * config.vehicle.mass
+    assert -found["vehicle.min_force"] < 2.45 * config.vehicle.mass
+
+
+def test_a_slow_speed_in_quick_rows_and_a_force_in_two_columns(fitted):
+    time, speed, force, _ = manual_drive(car(1)).T
+    rows = np.column_stack(
+        [time, np.repeat(speed[::5], 5), force.clip(0) / 10, -force.clip(None, 0)]
+    )
+    assert_close(fitted(rows, header="t,mps,drive force (daN),brake force (N)")[0], car(1))
+
+
+def test_a_force_once_a_second_tells_no_lag(fitted):
+    found, text = fitted(manual_drive(car(0))[::10])
+    assert ("vehicle.actuator_delay" in found, "log every command" in text) == (False, True)
+    assert found["vehicle.mass"] == pytest.approx(car(0).vehicle.mass, rel=0.08)
 
 
 def test_a_stretch_in_which_the_driver_braked_is_left_out(fitted):

@@ -131,6 +131,14 @@ FORMS = {
     "s, standing": table("s,v (km/h)\n-2,0\n-1,0", lambda t, v, s: f"{t},{3.6 * v}"),
     "by distance": table("distance (km),speed (m/s)", lambda t, v, s: f"{s / 1000},{v}"),
     "vecto by distance": table("<s>,<v>,<grad>,<stop>", lambda t, v, s: f"{s},{3.6 * v},0,0"),
+    "any units under the names": table(
+        "Time,Speed,Engine speed,Battery\ns,km/h,rpm,V\ngps,gps,obd,obd",
+        lambda t, v, s: f"{t},{3.6 * v},900,12",
+    ),
+    "over ground": table("time,Speed over ground (m/s),lat,lon", lambda t, v, s: f"{t},{v},47,8"),
+    "a german month": table("Device Time,mps", lambda t, v, s: f"06-Mai-2023 {clock(t)},{v}"),
+    "the other carriageway": table("t,x velocity (m/s)", lambda t, v, s: f"{t},{-v}"),
+    "mat with two clocks": matlab(gps={"time": 2 * TIMES}, can={"time": TIMES, "mps": SPEEDS}),
     "gpx": gpx(lambda v: f"<extensions><g:speed>{v}</g:speed></extensions>"),
     "tcx": table(
         "<TrainingCenterDatabase><Track>",
@@ -182,6 +190,7 @@ def test_mdf_channels_each_have_their_own_times(read):
         ("t,mps,grad (%)", "4"),
         ("<t>,<v>,<grad>\nc [s],[m/s],[%]", "4"),
         ("t,mps,Road inclination", "4 %"),
+        ("t,mps,Lateral inclination (deg),Grade force (N),Road grade (%)", "7,300,4"),
         ("t,mps,Neigung (‰)", "40"),
         ("timestep_time,vehicle_speed,vehicle_slope,vehicle_id", "2.2906,a"),
     ],
@@ -222,6 +231,21 @@ ASKS = {
         table("time,mps", lambda t, v, s: f"{1000 * t},{v}"),
         "--time-step",
         {"time_step": 1},
+    ),
+    "uneven milliseconds": (
+        table("time,mps", lambda t, v, s: f"{250 * t + 90 * (t % 2)},{v}"),
+        r"\(ms\)",
+        {"time_step": 1},
+    ),
+    "a battery's range": (
+        table("t,speed (m/s),Target speed (m/s),Range (km)", lambda t, v, s: f"{t},{v},9,250"),
+        "several speed",
+        {"speed_column": "2"},
+    ),
+    "trips of one vehicle": (
+        table("VehId,Trip,t,mps", lambda t, v, s: f"8,1,{t},3\n8,2,{t},{v}"),
+        "'Trip'",
+        {"vehicle": "2"},
     ),
     "only a limit": (
         table("t,Speed limit (m/s)", lambda t, v, s: f"{t},{v}"),
