@@ -118,7 +118,7 @@ class Channel:
                 self._bad_frames = 0
             return track
         if track:
-            track.doubt()
+            track.doubt(frame)
         if confirmed := self._candidates.offer(frame):
             if track is None or _displaces(confirmed, track):
                 self._replace(confirmed)

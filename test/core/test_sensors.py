@@ -44,6 +44,19 @@ FALSE_FRAMES = {
 }
 
 
+def test_a_false_frame_that_ends_a_run_of_misses_is_taken_back():
+    """It shows the speed from before a hard stop, which the leader could have kept unseen."""
+
+    def seen(time, gap, speed):
+        frame = round(time / FRAME)
+        if frame == 11:
+            return gap, 13.0
+        return (gap, speed) if frame % 12 == 0 else CLEAR
+
+    *_, gaps, _, _ = follow(lambda time: max(13 - 8 * time, 0), 7.7, 5, seen, speed=10.9)
+    assert gaps.min() > 1
+
+
 @pytest.mark.parametrize("controller", ["robust", "eco"])
 @pytest.mark.parametrize("kind", FALSE_FRAMES)
 @pytest.mark.parametrize("offset", [-0.2, 0.0, 0.35])
