@@ -29,11 +29,10 @@ def run_node(make_node: Callable[[], Any]) -> int:
     except RuntimeError as error:
         print("eacc:", *str(error).splitlines(), file=sys.stderr)
         return 2
-    node = None
+    node, executor = None, SingleThreadedExecutor()
     try:
         node = make_node()
         guard_services(node)
-        executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals and getattr(node, "exit_status", None) is None:
             executor.spin_once(timeout_sec=0.1)
@@ -45,6 +44,8 @@ def run_node(make_node: Callable[[], Any]) -> int:
         # A launch sends a second signal, which must not cut the clean-up short.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+        # Left to the garbage collector, it may outlive its guards and print a traceback.
+        executor.shutdown()
         if node is not None:
             if hasattr(node, "close"):
                 node.close()

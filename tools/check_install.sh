@@ -27,7 +27,7 @@ fi
 case "$how" in
   wheel) venv/bin/pip install --quiet --no-compile "$package" -c "$root/requirements/base.txt" ;;
   git) venv/bin/pip install --quiet "$package" ;;
-  tests) venv/bin/pip install --quiet "${package}[reference]" pytest hypothesis "$@" ;;
+  tests) venv/bin/pip install --quiet "${package}[reference,v2x]" pytest hypothesis "$@" ;;
   *) echo "check_install.sh: no such check: $how" >&2; exit 2 ;;
 esac
 

@@ -4,6 +4,7 @@ import cmath
 import math
 
 import numpy as np
+import pytest
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport, Phase
 from eacc_core.sim.plant import Plant
@@ -14,6 +15,9 @@ from eacc_core.v2x.decoding import decoded
 from eacc_core.v2x.framing import unframed
 from eacc_core.v2x.own_path import Fix
 from eacc_core.v2x.plane import Plane
+
+for library in ("pycrate_asn1dir", "pymap3d"):
+    pytest.importorskip(library, reason="the extra v2x is not installed")
 
 PLANE, STEP, LENGTH = Plane(-33.9, 151.2), 0.1, 4.5
 JUNCTION = JunctionId(3, 77)

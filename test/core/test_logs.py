@@ -161,6 +161,8 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_reads_it_and_says_what_it_took(read, form):
+    if form == "nmea":
+        pytest.importorskip("pynmea2")
     drive = read(FORMS[form])
     assert drive.duration == pytest.approx(22 if "standing" in form else 20)
     assert drive.distance == pytest.approx(256, abs=0.01)

@@ -6,7 +6,6 @@ import math
 import random
 import struct
 
-import dpkt
 import pytest
 from radio import JUNCTION, Car, cam, layout, signals, straight
 
@@ -15,6 +14,8 @@ from eacc_core.v2x.backlog import DROPPED, Backlog
 from eacc_core.v2x.contents import UndecodableError
 from eacc_core.v2x.decoding import decoded
 from eacc_core.v2x.framing import FRAMINGS, unframed
+
+dpkt = pytest.importorskip("dpkt", reason="the extra v2x is not installed")
 
 CAM = encoding.cam(cam(42, 12.3, straight, 50, 13.5))
 SPATEM = encoding.spatem(signals(3590, "green", "red", ends=20))

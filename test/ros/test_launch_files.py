@@ -72,6 +72,7 @@ def test_autoware_launch_relays_the_followers_command(peer):
 
 
 def test_v2x_launch_listens_and_publishes_its_road(peer):
+    pytest.importorskip("pycrate_asn1dir", reason="the extra v2x is not installed")
     roads = peer.listen(RoadAhead, "road_ahead")
     with launched(
         "v2x", f"namespace:={peer.get_namespace()}", f"port:={free_port()}", "turn:=left"
@@ -81,6 +82,7 @@ def test_v2x_launch_listens_and_publishes_its_road(peer):
 
 
 def test_sim_launch_follows_a_leader_by_its_cams_alone(tmp_path):
+    pytest.importorskip("pycrate_asn1dir", reason="the extra v2x is not installed")
     arguments = ["v2x:=true", "duration:=40", "sensor.enabled:=false"]
     with launched("sim", f"out:={tmp_path}", *arguments) as launch:
         assert launch.wait(120) == 0

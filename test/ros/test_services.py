@@ -19,6 +19,7 @@ from rcl_interfaces.srv import (
 from rclpy.lifecycle import TransitionCallbackReturn
 
 from eacc_ros.controller_node import ControllerNode
+from eacc_ros.launch_plan import free_port
 
 SIMULATED = {"use_sim_time": True, "estimator": False}
 UNSET, UNKNOWN_TYPE = ParameterValue(), ParameterValue(type=99)
@@ -83,12 +84,15 @@ class Services:
 
 
 @pytest.mark.parametrize(
-    "executable", ["controller", "simulator", "beacon", "markers", "autoware_bridge"]
+    "executable", ["controller", "simulator", "beacon", "markers", "v2x", "autoware_bridge"]
 )
 def test_bad_parameter_requests_are_refused_and_change_nothing(peer, start, executable):
     if executable == "autoware_bridge":
         pytest.importorskip("autoware_control_msgs.msg", reason="autoware_msgs is not installed")
-    process, node = start(executable), Services(peer, executable)
+    if executable == "v2x":
+        pytest.importorskip("pycrate_asn1dir", reason="the extra v2x is not installed")
+    own = {"port": free_port()} if executable == "v2x" else {}
+    process, node = start(executable, own), Services(peer, executable)
     names = node.names()
     before = node.get(*names)
     assert len(before) == len(names) > 2

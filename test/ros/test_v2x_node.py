@@ -21,6 +21,9 @@ from eacc_core.v2x.contents import Connection, JunctionId, Lane, Layout, Signals
 from eacc_core.v2x.plane import Plane
 from eacc_ros import launch_plan, standalone
 
+for library in ("pycrate_asn1dir", "pymap3d"):
+    pytest.importorskip(library, reason="the extra v2x is not installed")
+
 PLANE, JUNCTION, HEADER = Plane(48.0, 11.0), JunctionId(None, 9), b"radio"
 WAYS = Connection(1, frozenset(["straight"])), Connection(2, frozenset(["left"]))
 SHORT_TOWN = """
