@@ -10,9 +10,8 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.cli import options as shared
 from eacc_core.config import Config, describes_world
-from eacc_core.errors import InputError
+from eacc_core.errors import InputError, naming
 from eacc_core.fitting.logs import ForceLog, read_log
-from eacc_core.io.log import naming
 from eacc_core.io.output import check_writable, write_files
 
 _NO_GRADE = "it has no grade, so the road is taken as flat; 1 m of climb a km adds 0.001 to rolling"

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.errors import InputError
+from eacc_core.errors import InputError, naming
 from eacc_core.io.bags import ODOMETRY, is_bag, open_bag
 from eacc_core.io.headings import Heading, chosen, listed
-from eacc_core.io.log import Log, naming
+from eacc_core.io.log import Log
 from eacc_core.io.samples import Indices, row_range
 from eacc_core.settings import TraceSettings
 from eacc_core.signals import Mode

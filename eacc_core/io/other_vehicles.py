@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from eacc_core.config import checked
 from eacc_core.declaration import Value
-from eacc_core.errors import InputError
+from eacc_core.errors import InputError, naming
 from eacc_core.io.formats import is_xml
 from eacc_core.io.table import rows_in
 from eacc_core.io.text import read_bytes
@@ -69,13 +69,11 @@ class _Figures:
 def from_file(path: Path) -> Found | None:
     """Those that are not YAML."""
     data = read_bytes(path, _MAX_BYTES)
-    try:
+    with naming(path):
         if is_xml(data):
             return _sumo(path)
         if path.suffix.lower() in (".csv", ".xlsx"):
             return _fastsim_table([cells for _, cells in rows_in(data, path)])
-    except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     return None
 
 

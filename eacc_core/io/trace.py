@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from eacc_core.config import Config
-from eacc_core.errors import unknown
+from eacc_core.errors import naming, unknown
 from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
 from eacc_core.io.headings import SPEED_UNITS
-from eacc_core.io.log import Log, naming
+from eacc_core.io.log import Log
 from eacc_core.io.pairs import is_openacc, pair_columns, read_pair
 from eacc_core.io.radar import RadarColumns, radar_columns, split_targets
 from eacc_core.io.segments import read_segments, segment_columns

@@ -9,6 +9,7 @@ from typing import Any
 from eacc_core.road import Phase
 from eacc_core.v2x import schemas
 from eacc_core.v2x.contents import HOUR, MINUTE, TURNS, JunctionId, Lane, Layout, Signals, Vehicle
+from eacc_core.v2x.map_messages import FIRST_BIT
 from eacc_core.v2x.spat_messages import ENDS, NO_MARK, NO_MINUTE
 from eacc_core.v2x.vehicle_messages import CAM_PERIOD
 
@@ -118,7 +119,7 @@ def _lane(number: int, lane: Lane) -> dict[str, Any]:
         nodes[0]["attributes"] = {"data": [("speedLimits", [limit])]}
     connections = []
     for group, turns in lane.connections:
-        bits = sum(0x800 >> place for place, turn in enumerate(TURNS) if turn in turns)
+        bits = sum(FIRST_BIT >> place for place, turn in enumerate(TURNS) if turn in turns)
         way = {"connectingLane": {"lane": _EXIT_LANE, "maneuver": (bits, 12)}}
         connections.append(way | ({} if group is None else {"signalGroup": group}))
     use = {"directionalUse": (2, 2), "sharedWith": (0, 10), "laneType": ("vehicle", (0, 8))}

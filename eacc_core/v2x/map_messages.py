@@ -26,7 +26,7 @@ _LIMIT_KINDS = ("vehicleMaxSpeed", "maxSpeedInConstructionZone")
 #: A limit below this many units, 2 m/s, stands for none.
 _LEAST_LIMIT = 100
 #: The first of the 12 bits of manoeuvres. They run straight, left, right and about.
-_FIRST_BIT = 0x800
+FIRST_BIT = 0x800
 #: A lane's points and its own limit. One that cannot be placed has no points.
 _Course = tuple[tuple[complex, ...], float]
 
@@ -100,8 +100,8 @@ def _points(nodes: list[Any], plane: Plane, shift: int) -> tuple[complex, ...]:
 
 def _connection(connection: Any, lane: Any) -> Connection:
     bits, _ = connection["connectingLane"].get("maneuver") or lane.get("maneuvers") or (0, 0)
-    turns = frozenset(turn for place, turn in enumerate(TURNS) if bits & _FIRST_BIT >> place)
-    about = frozenset(["about"] if bits & _FIRST_BIT >> len(TURNS) else [])
+    turns = frozenset(turn for place, turn in enumerate(TURNS) if bits & FIRST_BIT >> place)
+    about = frozenset(["about"] if bits & FIRST_BIT >> len(TURNS) else [])
     return Connection(connection.get("signalGroup"), turns | about)
 
 
