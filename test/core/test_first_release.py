@@ -24,6 +24,11 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
+def declarations(folder, message):
+    lines = (folder / "msg" / f"{message}.msg").read_text(encoding="utf-8").splitlines()
+    return [words for line in lines if (words := line.partition("#")[0].split())]
+
+
 def test_its_summary_runs_as_a_config(eacc, tmp_path):
     assert eacc("simulate", "--config", SAVED / "summary.json", "--out", "a")[0] == 0
     then, now = summary(SAVED), summary(tmp_path / "a")
@@ -71,11 +76,7 @@ def test_its_bag_serves_as_a_leader(eacc, tmp_path):
     ["ControllerStatus", "GradeProfile", "LeaderTrajectory", "SpeedPlan", "WheelForceCommand"],
 )
 def test_its_messages_keep_every_field(checkout, name):
-    def declarations(folder):
-        lines = (folder / "msg" / f"{name}.msg").read_text(encoding="utf-8").splitlines()
-        return [words for line in lines if (words := line.partition("#")[0].split())]
-
-    assert declarations(checkout) == declarations(SAVED)
+    assert declarations(checkout, name) == declarations(SAVED, name)
 
 
 def test_its_example_of_a_step_runs(capsys):
