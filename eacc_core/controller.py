@@ -1,13 +1,21 @@
-"""One control step: inputs -> perception -> Scene -> planning -> plan -> supervision -> Command."""
+"""One control step.
+
+inputs -> perception -> planning -> supervision -> guard -> Command
+   `-------------------------------------------------^
+"""
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 
 from eacc_core.config import Config
+from eacc_core.guard.guard import Guard
+from eacc_core.inputs.intake import Inputs, Intake
+from eacc_core.inputs.validation import Unreadable, number
 from eacc_core.parts import choose_parts
-from eacc_core.perception.observer import NoSceneError, Observer
-from eacc_core.perception.validation import Unreadable, number
+from eacc_core.perception.observer import Observer
+from eacc_core.perception.scene import Scene
 from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Planner
 from eacc_core.road import RoadAhead
@@ -27,10 +35,13 @@ class CruiseController:
         self, config: Config | None = None, planner: Callable[[Config], Planner] = make_planner
     ) -> None:
         self._config = config = Config() if config is None else config
-        self._make_planner, parts = planner, choose_parts(config)
-        self._observer = Observer(config, parts.senses)
-        self._guidance = parts.guidance(config, planner(config))
-        self._supervisor = Supervisor(config, parts.rules)
+        self._make_planner, self._parts = planner, choose_parts(config)
+        self._intake = Intake()
+        #: There is none before any odometry.
+        self._guard: Guard | None = None
+        self._observer = Observer(config, self._parts.senses)
+        self._guidance = self._parts.guidance(config, planner(config))
+        self._supervisor = Supervisor(config, self._parts.rules)
 
     @property
     def config(self) -> Config:
@@ -41,9 +52,11 @@ class CruiseController:
         parts = choose_parts(config)
         guidance = parts.guidance(config, self._make_planner(config))
         guidance.take_over(self._guidance)
-        self._config, self._guidance = config, guidance
+        self._config, self._parts, self._guidance = config, parts, guidance
         self._observer.reconfigure(config, parts.senses)
         self._supervisor.reconfigure(config, parts.rules)
+        if self._guard:
+            self._guard.reconfigure(config)
 
     def step(
         self,
@@ -57,41 +70,89 @@ class CruiseController:
         With no `road`, the last one is carried on the odometer. A list holds several sources.
         Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
         """
-        try:
-            scene = self._observer.observe(now, ego, reports, road)
-        except NoSceneError as error:
-            return self._brake(Mode.DEGRADED, "no_odometry", error.args)
+        inputs = self._intake.at_step(self._config, now, ego, reports, road)
+        if inputs is None:
+            return self._brake(Mode.DEGRADED, "no_odometry", ("the time is not finite",))
+        inputs, guard = self._guarded(inputs), self._guard
+        scene = guard and self._observer.observe(inputs, guard)
+        if not (guard and scene):
+            return self._brake(Mode.DEGRADED, "no_odometry", inputs.problems)
+        self._assess(guard, scene, self._config.time_step)
         proposal = self._guidance.propose(scene, self._supervisor.previous_acceleration(scene))
-        return self._applied(self._supervisor.decide(scene, proposal))
+        command = self._supervisor.decide(scene, proposal, guard)
+        if self._parts.guarded and command.mode is not Mode.OVERRIDDEN:
+            force = self._safe_force(guard, scene, command.force)
+            if force < command.force:
+                command = self._supervisor.overruled(scene, force)
+        return self._applied(command)
 
     def react(self, now: float, ego: EgoState | None, reports: _Reports) -> Command | None:
         """Take reports between steps. Return a command only if they call for emergency braking.
 
         Reports given here are not given to `step` again.
         """
-        scene = self._observer.glance(now, ego, reports)
-        if scene is None:
+        inputs = self._intake.between_steps(self._config, now, ego, reports)
+        if inputs is None:
+            return None
+        inputs, guard = self._guarded(inputs), self._guard
+        scene = guard and self._observer.glance(inputs, guard)
+        if not (guard and scene):
             return None
         self._guidance.notice(scene)
-        command = self._supervisor.react(scene)
+        self._assess(guard, scene, max(self._config.time_step - scene.elapsed, 0.0))
+        if scene.ego.overridden or not self._parts.guarded:
+            return None
+        force = self._safe_force(guard, scene, self._supervisor.force)
+        command = self._supervisor.react(scene, force, guard.recovering)
         return command and self._applied(command)
 
     def assume_applied(self, force: float) -> None:
         """Say that `force` went to the wheels in place of the last command, as in a replay."""
         car = self._config.vehicle
         if car.min_force <= number(force) <= car.max_force:
-            self._observer.commanded(number(force), self._supervisor.holding)
+            self._commanded(number(force))
 
     def disengage(self) -> Command:
         """Return a last, braking command. The next `step` starts afresh."""
+        self._guard = None
         command = self._brake(Mode.INACTIVE, "disengaged", ("the controller has stopped",))
-        self._observer.reset()
+        self._intake.reset()
+        self._observer = Observer(self._config, self._parts.senses)
         return command
+
+    def _guarded(self, inputs: Inputs) -> Inputs:
+        """The guard reads the inputs first. Nothing else sees what it finds frozen or dead."""
+        if self._guard is None and inputs.ego:
+            self._guard = Guard(self._config, inputs.time, inputs.ego)
+        working = self._guard.take(inputs) if self._guard else inputs
+        return working if self._parts.guarded else inputs
+
+    def _assess(self, guard: Guard, scene: Scene, hold: float) -> None:
+        guard.motion.found_push = scene.motion.disturbance
+        guard.assess(hold, [one.report for one in scene.traffic.tracked])
+
+    def _safe_force(self, guard: Guard, scene: Scene, force: float) -> float:
+        """Supervision may ask for less than the guard allows, and never for more."""
+        return guard.limit(*self._supervisor.caution(scene, guard, force))
 
     def _applied(self, command: Command) -> Command:
-        self._observer.commanded(command.force, self._supervisor.holding)
+        self._commanded(command.force)
         return command
 
+    def _commanded(self, force: float) -> None:
+        self._observer.commanded(force, self._supervisor.holding)
+        if self._guard:
+            self._guard.commanded(force)
+
     def _brake(self, mode: Mode, limit: str, problems: tuple[str, ...]) -> Command:
-        status = Status(problems, self._observer.refusals.count, limit=limit)
-        return self._supervisor.brake(mode, status)
+        """The command for when there is no scene. The guard goes on by its model."""
+        status = Status(problems, self._intake.dropped_reports, limit=limit)
+        command = self._supervisor.brake(mode, status)
+        if self._guard and self._parts.guarded:
+            self._guard.assess(self._config.time_step)
+            force = self._guard.limit(command.force)
+            if force < command.force:
+                status = dataclasses.replace(status, filtered=True, limit="safety_filter")
+                command = Command(force, force / self._config.vehicle.mass, mode, status)
+            self._guard.commanded(force)
+        return command

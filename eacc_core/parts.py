@@ -18,7 +18,6 @@ from eacc_core.supervision.limit import Limit
 from eacc_core.supervision.minimum_gap import MinimumGap, MinimumGapInManoeuvres
 from eacc_core.supervision.missing_data import no_leader_data, no_odometry
 from eacc_core.supervision.safe_distance import safe_distance
-from eacc_core.supervision.safety_filter import IdleFilter, SafetyFilter
 from eacc_core.supervision.set_speed import set_speed
 from eacc_core.supervision.speed_limit import speed_limit
 from eacc_core.supervision.stop_line import going_on, green_speed, stop_line
@@ -30,6 +29,8 @@ class Parts:
     senses: Senses
     guidance: type[Guidance]
     rules: Rules
+    #: Whether the guard may lower the force, and hide what is frozen or dead.
+    guarded: bool
 
 
 def choose_parts(config: Config) -> Parts:
@@ -60,11 +61,12 @@ def _for_the_road(config: Config) -> Parts:
         limits=limits,
         comfort=comfortable_range,
         linearisation=CoastingLinearisation,
-        safety=SafetyFilter if config.safety.filter else IdleFilter,
         crossings=_crossings(config),
         holds_in=set(Mode),
     )
-    return Parts(Senses(EgoEstimator, LeaderTracker), SupervisedGuidance, rules)
+    return Parts(
+        Senses(EgoEstimator, LeaderTracker), SupervisedGuidance, rules, config.safety.filter
+    )
 
 
 def _as_in_the_paper(config: Config) -> Parts:
@@ -79,8 +81,7 @@ def _as_in_the_paper(config: Config) -> Parts:
         ],
         comfort=any_range,
         linearisation=Linearisation,
-        safety=IdleFilter,
         crossings=_crossings(config),
         holds_in={Mode.HOLD},
     )
-    return Parts(Senses(RawOdometry, RawTracker), Guidance, rules)
+    return Parts(Senses(RawOdometry, RawTracker), Guidance, rules, guarded=False)

@@ -61,7 +61,7 @@ class WeightSettings:
 
 @dataclass(frozen=True)
 class SafetySettings:
-    filter: bool = setting(True, "Run the safety filter; turn it off only to study it")
+    filter: bool = setting(True, "Run the guard; turn it off only to study it")
     leader_braking: float = setting(8.0, "Hardest braking to allow a leader", "m/s²", (1, 15))
     margin: float = setting(1.1, "Gap that is left in the worst case", "m", (0.1, 10))
     recovery_time: float = setting(6.0, "Time to be safe again after a cut-in", "s", (1, 30))
@@ -70,8 +70,10 @@ class SafetySettings:
     gap_error_share: float = setting(0.01, "Its further error, as a share of it", "", (0, 0.3))
     speed_error: float = setting(0.2, "Error of a reported leader speed", "m/s", (0, 2))
     speed_lag: float = setting(0.0, "How far that speed may trail the true one", "s", (0, 1))
-    false_run: float = setting(0.6, "Longest run of false or missed frames", "s", (0, 2))
-    sensor_range: float = setting(250.0, "How far the sensor sees at best", "m", (20, 2000))
+    false_run: float = setting(0.6, "One frame in every such time must be true", "s", (0, 2))
+    sensor_range: float = setting(
+        250.0, "How far ahead a report of a clear road holds", "m", (20, 2000)
+    )
     odometry_error: float = setting(0.1, "Error of the car's own speed", "m/s", (0, 2))
     jitter: float = setting(0.05, "How much longer than usual a step may take", "s", (0, 0.5))
     odometry_timeout: float = setting(0.5, "Age at which odometry is stale", "s", (0.05, 2))
@@ -79,6 +81,7 @@ class SafetySettings:
         1.5, "Age at which any report is stale; a quick source is stale sooner", "s", (0.3, 5)
     )
     stop_lines: bool = setting(True, "Stop for signals; turn it off only to study it")
+    position_error: float = setting(0.5, "Error of a stop line's distance", "m", (0, 10))
     yellow_time: float = setting(3.0, "Shortest yellow of any signal", "s", (1.5, 10))
     signal_timeout: float = setting(1.5, "Age at which a signal's colour is stale", "s", (0.3, 5))
     override_timeout: float = setting(

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from eacc_core.perception.validation import RefusedError
+from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack import autoware, road_messages
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog

@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from eacc_core.declaration import Setting
-from eacc_core.perception.validation import RefusedError
+from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack.beacon import beacon, is_stale
 from eacc_core.stack.messages import seconds
 from eacc_ros import diagnostics, parameters, transport

@@ -11,7 +11,7 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
-from eacc_core.perception.road_sources import MAX_SOURCES
+from eacc_core.inputs.road_checks import MAX_SOURCES
 from eacc_core.stack.road_messages import colour_of
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog

@@ -15,7 +15,7 @@ from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import String
 
 from eacc_core.errors import InputError
-from eacc_core.perception.validation import RefusedError
+from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack import road_messages
 from eacc_core.v2x import schemas
 from eacc_core.v2x.backlog import Backlog

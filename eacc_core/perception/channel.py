@@ -1,24 +1,21 @@
-"""The frames of one source about one vehicle: what is believed, and when that changes.
-
-A frame that is not believed changes nothing, and so costs only age: the safety filter takes the
-vehicle to have braked ever since the last one that was.
-"""
+"""The frames of one source about one vehicle: what is believed, and when that changes."""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 
+from eacc_core.config import Config
 from eacc_core.perception.candidates import Candidates
 from eacc_core.perception.reach import Reach
-from eacc_core.perception.scene import Threat
+from eacc_core.perception.scene import Tracked
 from eacc_core.perception.source_errors import SourceErrors
 from eacc_core.perception.vehicle_track import LONGEST_ABSENCE, LONGEST_JUMP, Frame, Track
 from eacc_core.settings import SafetySettings
 from eacc_core.signals import LeaderReport
 
-#: A track is let go after a run of bad frames that chance would give with these odds, and the gap
-#: is kept wide enough for a run with these.
-_LET_GO_ODDS, _USUAL_ODDS = 1e-4, 1e-3
+#: A track is let go after a run of bad frames that chance would give with these odds.
+_LET_GO_ODDS = 1e-4
 #: Frames come this much early or late, in s.
 _JITTER = 0.075
 #: Peaks of age are remembered for this long, in s, and the interval averaged over so many frames.
@@ -27,8 +24,6 @@ _AGE_MEMORY, _INTERVAL_MEMORY = 20.0, 5
 _STALE_FACTOR, _STALE_SLACK, _STALE_SOONEST = 1.3, 0.1, 0.5
 #: Two vehicles are compared by where they would stop at this ordinary deceleration, in m/s².
 _ORDINARY_BRAKING = 3.0
-#: A vehicle that brakes harder than this, in m/s², is not written off for another one's frames.
-_BRAKING = 1.5
 #: A vehicle stands close if it is this slow, in m/s, this near, in m, and seen this long, in s.
 _STANDING, _CLOSE, _ESTABLISHED = 0.5, 12.0, 0.5
 
@@ -36,12 +31,14 @@ _STANDING, _CLOSE, _ESTABLISHED = 0.5, 12.0, 0.5
 class Channel:
     """With no `tracks` it says that the road is clear."""
 
-    def __init__(self, report: LeaderReport, position: float, period: float, now: float) -> None:
+    def __init__(self, report: LeaderReport, position: float, config: Config, now: float) -> None:
         self.source, self.errors, self.reach = report.source, SourceErrors(), Reach()
         self._candidates = Candidates(self.errors)
         #: The last frame of any kind, and the stamp of the last that was believed.
         self.heard, self._heard_position, self._believed = report.stamp, position, report.stamp
-        self._cadence, self._delay, self._period = now - report.stamp + period, 0.0, period
+        self._cadence = now - report.stamp + config.time_step
+        #: The stamps in the guard's window, and the age that the oldest of them often reaches.
+        self._window, self.usual_age = deque([report.stamp]), config.safety.false_run
         self._own_position = -math.inf
         self._looked, self._last_object, self._bad_frames = now, report.stamp, 0
         # Nothing speaks against the first frame, so it is believed at once, and for a full run.
@@ -72,6 +69,11 @@ class Channel:
         elapsed = report.stamp - self.heard
         if elapsed > 1e-6:
             self._time(elapsed, now)
+            self._window.append(report.stamp)
+            while (
+                len(self._window) > 1 and self._window[1] < report.stamp - safety.false_run + 1e-4
+            ):
+                self._window.popleft()
         elif elapsed < 0 or not position < self._heard_position:
             return
         self.heard, self._heard_position = report.stamp, position
@@ -118,7 +120,7 @@ class Channel:
                 self._bad_frames = 0
             return track
         if track:
-            track.doubt(frame)
+            track.forget_odd_frame()
         if confirmed := self._candidates.offer(frame):
             if track is None or _displaces(confirmed, track):
                 self._replace(confirmed)
@@ -180,33 +182,22 @@ class Channel:
         timeout = max(_STALE_FACTOR * self._cadence + _STALE_SLACK, _STALE_SOONEST)
         if now - self.heard > min(timeout, safety.leader_timeout):
             return False
-        self._delay *= math.exp((self._looked - now) / _AGE_MEMORY)
-        self._delay, self._looked = max(self._delay, now - self.heard), now
-        # A source whose frames make no sense has failed. A track that ages is safe meanwhile.
+        excess = (self.usual_age - safety.false_run) * math.exp((self._looked - now) / _AGE_MEMORY)
+        # A silence is no usual age.
+        age = min(now - self._window[0], safety.false_run + 2 * timeout)
+        self.usual_age, self._looked = max(safety.false_run + excess, age), now
+        # A source whose frames make no sense has failed.
         senseless = LONGEST_ABSENCE + timeout if self._track else max(safety.false_run, timeout)
         return self.heard - self._believed <= senseless + _JITTER
 
-    def usual_age(self, least_frames: int) -> float:
-        """The age that the safety filter's data often reaches, with a run of bad frames."""
-        frames = max(self.errors.run_length(_USUAL_ODDS), least_frames)
-        return self._delay + frames * min(self.errors.interval, self._period)
-
-    def threats(self) -> list[Threat]:
-        found = [track.threat(self.source) for track in self.tracks]
-        track, successor = self._track, self._successor
-        if track and successor:
-            if track.acceleration > -_BRAKING and not _is_twin(successor, track):
-                # It has most likely left the lane. Until that is sure, it is taken to drive on.
-                unseen = successor.last.stamp - track.last.stamp
-                found[0] = found[0].shifted(unseen, found[0].speed * unseen)
-            found.append(successor.threat(self.source))
-        return found
+    def tracked(self) -> list[Tracked]:
+        return [track.tracked() for track in (*self.tracks, self._successor) if track]
 
 
 def _frame(report: LeaderReport, position: float) -> Frame | None:
     if math.isinf(report.gap):
         return None
-    return Frame(report.stamp, position, report.gap, float(report.speeds[0]))
+    return Frame(report.stamp, position, report.gap, float(report.speeds[0]), report)
 
 
 def _is_twin(new: Track, old: Track) -> bool:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eacc_core.config import Config
+from eacc_core.guard.guard import source_of
 from eacc_core.perception.channel import Channel
-from eacc_core.perception.scene import Leader, Threat, Traffic
+from eacc_core.perception.scene import Leader, Traffic
 from eacc_core.perception.vehicle_track import Estimate, Track
 from eacc_core.signals import LeaderReport
 
@@ -41,23 +42,19 @@ class _Sighting(NamedTuple):
 
 
 class LeaderTracker:
-    """`threats` stand until a source says otherwise."""
-
-    def __init__(self, config: Config, threats: tuple[Threat, ...] = ()) -> None:
+    def __init__(self, config: Config) -> None:
         self.config = config
         self._sources: dict[tuple[str, str], _Source] = {}
         self._followed: set[Track] = set()
-        self._threats = threats
 
     def add(self, report: LeaderReport, now: float, odometer: Callable[[float], float]) -> None:
         """Take a checked report."""
-        # A radio may carry several vehicles. The sensor sees one.
-        key = report.source, "" if report.source == "sensor" else report.vehicle_id
+        key = source_of(report)
         position = odometer(report.stamp) + report.gap
         if key in self._sources:
             self._sources[key].channel.add(report, position, now, self.config.safety)
             return
-        self._sources[key] = _Source(Channel(report, position, self.config.time_step, now))
+        self._sources[key] = _Source(Channel(report, position, self.config, now))
         if len(self._sources) > _MAX_CHANNELS:
             del self._sources[max(self._sources, key=lambda key: self._rank(key, now))]
 
@@ -77,28 +74,28 @@ class LeaderTracker:
         fresh = [one for one in self._sources.values() if one.channel.look(now, position, safety)]
         lost = self._unaccounted(fresh, now)
         if not fresh:
-            return Traffic(unknown=True, threats=self._threats, problems=("no leader data",))
+            return Traffic(unknown=True, problems=("no leader data",))
         names = {source.channel.source for source in fresh}
         silent = {source.channel.source for source in self._sources.values()} - names
         problems = [f"{name} is silent" for name in sorted(silent)]
 
         groups = self._groups(fresh, names, now)
         witnesses = [group[0].channel for group in groups]
-        self._threats = tuple(threat for one in witnesses + lost for threat in one.threats())
+        tracked = tuple(vehicle for one in witnesses for vehicle in one.tracked())
         if len({channel.source for channel in witnesses}) > 1:
             problems.append("sources disagree on the gap")
         if any(channel.vanished for channel in witnesses):
             problems.append(VANISHED)
         if lost:
             problems.append("no source sees the leader")
-            return Traffic(unknown=True, threats=self._threats, problems=tuple(problems))
+            return Traffic(unknown=True, tracked=tracked, problems=tuple(problems))
 
         nearest = min(groups, key=lambda group: group[0].state.position, default=[])
         before, self._followed = self._followed, {sighting.track for sighting in nearest}
         if not nearest:
             return Traffic(problems=tuple(problems))
         leader = self._leader(nearest, now, position, problems)
-        return Traffic(leader, False, not before & self._followed, self._threats, tuple(problems))
+        return Traffic(leader, False, not before & self._followed, tracked, tuple(problems))
 
     def _unaccounted(self, fresh: list[_Source], now: float) -> list[Channel]:
         """Vehicles whose source fell silent, and that every other source was seen to miss.
@@ -157,8 +154,7 @@ class LeaderTracker:
             source=channel.source,
             speed_noise=self._speed_noise(channel),
             gap_doubt=doubt,
-            # With no plan to follow to the window's edge, room for an odd frame costs nothing.
-            usual_age=channel.usual_age(least_frames=int(sharer is None)),
+            usual_age=channel.usual_age,
             reach=reach if all(one.channel.source == "sensor" for one in group) else math.inf,
             plan=sharer.track.plans.latest if sharer else None,
             plan_source=sharer.channel.source if sharer else "",
@@ -172,10 +168,10 @@ class LeaderTracker:
         for one in sorted(group, key=lambda one: one.channel.source != "v2v"):
             plans = one.track.plans
             if plans.latest and plans.latest.end > now:
-                measured = witness.track.threat("")
+                measured = witness.track.tracked()
                 error = safety.speed_error + 3 * witness.channel.errors.speed.deviation
                 error += safety.speed_lag * abs(measured.acceleration)
-                if plans.is_trusted(now, measured.stamp, measured.speed, error):
+                if plans.is_trusted(now, measured.report.stamp, measured.speed, error):
                     return one
                 problems.append(f"the {one.channel.source} plan contradicts the measurements")
         return None

@@ -131,7 +131,6 @@ class EgoEstimator:
             position=position,
             acceleration=acceleration(force),
             force=force,
-            pending_force=pending,
             target_force=target,
             grade=self.ego.grade,
             disturbance=self.disturbance,

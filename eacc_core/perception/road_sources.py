@@ -1,105 +1,96 @@
-"""Joins the roads of several sources, such as a map and a radio, so that the strictest holds."""
+"""Joins the roads of several sources, such as a map and a radio, so that the strictest holds.
+
+The stop lines are the guard's, so that a plan never counts on passing one that holds the car.
+"""
 
 from __future__ import annotations
 
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from eacc_core.config import Config
+from eacc_core.guard import stop_lines
+from eacc_core.guard.guard import Guard
+from eacc_core.inputs.road_checks import CheckedRoad
 from eacc_core.perception.road_memory import RoadMemory
 from eacc_core.perception.road_view import Line, Profile, Road
-from eacc_core.perception.validation import Unreadable
-from eacc_core.road import RoadAhead
+from eacc_core.road import Phase
 
-MAX_SOURCES = 8
-#: Two sources' signals within this many metres are taken for one.
-_SAME_SIGNAL = 15.0
-_NO_COLOUR = ("unknown", "stale")
+#: A green that outlives an announced end by this long, in s, is being extended: its times go.
+_OUTLIVED = 2.0
+#: The car rests far enough from a line to allow for this much of the odometer's drift, in m.
+_TOLERATED_DRIFT = 0.35
+
+
+class _Note(NamedTuple):
+    key: int
+    #: The soonest that the line's present green was ever said to end.
+    promised: float
 
 
 class RoadSources:
     def __init__(self) -> None:
         self._memories: dict[str, RoadMemory] = {}
         self._keys = itertools.count()
-        #: What waits for odometry to place it by: each source's newest road, and any non-road.
-        self._news: dict[str | None, object] = {}
-        #: For each signal with no colour, where on the odometer another source has it.
-        self._stand_ins: dict[int, float] = {}
+        self._notes: dict[stop_lines.Line, _Note] = {}
 
     def restart(self, travelled: float) -> None:
-        self._stand_ins = {}
+        self._notes = {}
         for memory in self._memories.values():
             memory.restart(travelled)
 
-    def offer(self, roads: object) -> None:
-        """Take `None`, a road, or a list of roads."""
-        listed = roads if isinstance(roads, list | tuple) else () if roads is None else [roads]
-        for road in listed:
-            name = road.source if isinstance(road, RoadAhead) else None
-            known = {*self._memories, *self._news} - {None}
-            fits = isinstance(name, str) and (name in known or len(known) < MAX_SOURCES)
-            self._news[name if fits else None] = road
+    def take(self, road: CheckedRoad, origin: float) -> None:
+        if road.source not in self._memories:
+            self._memories[road.source] = RoadMemory()
+        self._memories[road.source].take(road, origin)
 
-    def place(self, now: float, odometer: Callable[[float], float]) -> list[str]:
-        """Place what was offered. Return the reasons for whatever was refused."""
-        news, self._news, reasons = self._news, {}, []
-        for name, road in news.items():
-            if not isinstance(road, RoadAhead):
-                reasons.append(
-                    road.reason if isinstance(road, Unreadable) else "it is not a RoadAhead"
-                )
-            elif name is None:
-                reasons.append(f"its source is no text, or one of more than {MAX_SOURCES}")
-            else:
-                if name not in self._memories:
-                    self._memories[name] = RoadMemory(self._keys)
-                reasons += self._memories[name].take(road, now, odometer)
-        return reasons
-
-    def look(self, now: float, position: float, config: Config) -> Road | None:
-        seen = (memory.look(now, position, config) for memory in self._memories.values())
-        roads = [road for road in seen if road]
-        if len(roads) < 2:
-            return roads[0] if roads else None
-        lines = sorted(self._lines(roads, position), key=lambda line: line.distance)
-        coloured = (
-            road
-            for road in roads
-            if any(line.phases and line.colour not in _NO_COLOUR for line in road.lines)
-        )
+    def look(self, now: float, position: float, config: Config, guard: Guard) -> Road | None:
+        """`None` until a road has been given."""
+        roads = {name: one.look(now, position, config) for name, one in self._memories.items()}
+        if not roads:
+            return None
+        coloured = [line for line in guard.lines.ahead if line.phases and line.has_colour]
         return Road(
-            speed_limits=functools.reduce(_lower, (road.speed_limits for road in roads)),
-            curve_speeds=functools.reduce(_lower, (road.curve_speeds for road in roads)),
-            grades=next((road.grades for road in roads if road.grades), None),
-            lines=tuple(lines),
-            usual_age=max((road.usual_age for road in coloured), default=0.0),
+            speed_limits=functools.reduce(_lower, (one.speed_limits for one in roads.values())),
+            curve_speeds=functools.reduce(_lower, (one.curve_speeds for one in roads.values())),
+            grades=next((one.grades for one in roads.values() if one.grades), None),
+            lines=self._lines(guard),
+            usual_age=max((roads[line.source].usual_age for line in coloured), default=0.0),
         )
 
-    def _lines(self, roads: list[Road], position: float) -> Iterator[Line]:
-        """All of them, but for a signal with no colour that another source knows better."""
-        before, self._stand_ins = self._stand_ins, {}
-        for road in roads:
-            others = [one for other in roads if other is not road for one in other.lines]
-            for line in road.lines:
-                better = [one for one in others if _stands_in(one, line)]
-                if better:
-                    self._stand_ins[line.key] = position + better[0].distance
-                elif before.get(line.key, math.inf) < position:
-                    # The car has crossed its other self, so it must not spring up just beyond.
-                    self._stand_ins[line.key] = before[line.key]
-                else:
-                    yield line
-
-
-def _stands_in(other: Line, line: Line) -> bool:
-    if line.colour not in _NO_COLOUR or not other.phases:
-        return False
-    better = other.colour not in _NO_COLOUR or other.green_at > line.green_at
-    return better and abs(other.distance - line.distance) < _SAME_SIGNAL
+    def _lines(self, guard: Guard) -> tuple[Line, ...]:
+        before, self._notes, lines = self._notes, {}, []
+        odometer, offset = guard.motion.odometer, guard.clock_offset
+        for line in guard.lines.ahead:
+            key, promised = before.get(line) or (next(self._keys), math.inf)
+            phases = tuple(line.phases)
+            if phases and phases[0].colour == "green":
+                promised = min(promised, phases[0].likely_end)
+                if line.stamp - offset > promised + _OUTLIVED:
+                    phases = (Phase("green"),)
+            else:
+                promised = math.inf
+            self._notes[line] = _Note(key, promised)
+            distance, green_at = line.position - odometer.measured, line.green_at - offset
+            if line.holds:
+                distance = min(distance, line.least_distance(odometer) + _TOLERATED_DRIFT)
+            lines.append(
+                Line(
+                    key,
+                    line.name,
+                    distance,
+                    line.colour,
+                    phases,
+                    green_at,
+                    line.holds,
+                    line.left_out,
+                )
+            )
+        return tuple(lines)
 
 
 def _lower(one: Profile, other: Profile) -> Profile:

@@ -34,6 +34,9 @@ class Line(NamedTuple):
     phases: tuple[Phase, ...]
     #: When it was last seen to be green.
     green_at: float
+    #: Whether the guard holds the car at it, and whether the last road left it out.
+    holds: bool = False
+    left_out: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

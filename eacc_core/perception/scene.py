@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from eacc_core.perception.road_view import Road
 from eacc_core.perception.shared_plan import SharedPlan
-from eacc_core.signals import EgoState
+from eacc_core.signals import EgoState, LeaderReport
 
 #: Below this speed a vehicle counts as standing, in m/s.
 STANDING_SPEED = 0.05
@@ -25,8 +25,7 @@ class Motion:
     position: float
     acceleration: float
     force: float
-    #: What the wheels are heading for during the delay: on average, and at its end.
-    pending_force: float
+    #: What the wheels are heading for at the end of the delay.
     target_force: float
     grade: float
     disturbance: float = 0.0
@@ -35,19 +34,13 @@ class Motion:
     doubt: float = 0.0
 
 
-class Threat(NamedTuple):
-    """A vehicle as last measured: at `position` on the odometer, `gap` ahead, at `stamp`."""
+class Tracked(NamedTuple):
+    """A vehicle as in the last `report` that was believed, with its `position` on the odometer."""
 
-    stamp: float
+    report: LeaderReport
     position: float
-    gap: float
     speed: float
-    acceleration: float = 0.0
-    source: str = ""
-
-    def shifted(self, time: float, distance: float) -> Threat:
-        """The same on a clock and an odometer that read this much more."""
-        return self._replace(stamp=self.stamp + time, position=self.position + distance)
+    acceleration: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +56,7 @@ class Leader:
     #: The standard deviation of a reported speed, and how far a reported gap may fall short.
     speed_noise: float
     gap_doubt: float
-    #: The age that the safety filter's data often reaches, in s.
+    #: The age that the guard's bound often reaches, in s.
     usual_age: float
     #: Beyond this gap it would be out of sight.
     reach: float
@@ -84,7 +77,7 @@ class Traffic:
     unknown: bool = False
     #: Whether this is another vehicle than before.
     changed: bool = False
-    threats: tuple[Threat, ...] = ()
+    tracked: tuple[Tracked, ...] = ()
     problems: tuple[str, ...] = ()
 
 

@@ -1,4 +1,4 @@
-"""One source's view of one vehicle: a smooth estimate for planning, and a bound for safety."""
+"""One source's view of one vehicle: a smooth estimate for planning."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ import math
 from typing import NamedTuple
 
 from eacc_core.perception.drift_filter import DriftFilter
-from eacc_core.perception.scene import Threat
+from eacc_core.perception.scene import Tracked
 from eacc_core.perception.shared_plan import PlanRecord
 from eacc_core.perception.slip import Slip
 from eacc_core.perception.source_errors import SourceErrors, range_scale
+from eacc_core.signals import LeaderReport
 
 #: No road vehicle brakes or accelerates harder, in m/s².
 HARDEST_BRAKING, _BRISKEST = 10.5, 6.0
@@ -22,8 +23,6 @@ _GATE, _SPEED_SLACK = 5.0, 0.15
 _JUMP, _JUMP_SHARE, LONGEST_JUMP = 1.0, 0.15, 4.5
 #: A vehicle that is seen at rest twice may have crept at this speed in between, in m/s.
 _CREEPING = 0.5
-#: A frame ends a run of bad ones if it comes this many usual intervals after the last good one.
-_RUN = 1.6
 #: After this long unseen, in s, a vehicle could be anywhere.
 LONGEST_ABSENCE = 3.0
 #: Variance a second of the speed and of the acceleration, in ordinary driving.
@@ -46,6 +45,7 @@ class Frame(NamedTuple):
     position: float
     gap: float
     speed: float
+    report: LeaderReport
 
 
 class Estimate(NamedTuple):
@@ -64,9 +64,6 @@ class Track:
         )
         self._place, self._bias, self._creep = frame.position, 0.0, 0.0
         self._odd: Frame | None = None
-        #: The threat before the last frame, if that ended a run of bad ones, and if it is back.
-        self._before: Threat | None = None
-        self._reverted = False
 
     @property
     def seen_for(self) -> float:
@@ -126,17 +123,9 @@ class Track:
         reachable = self._reachable(frame.speed - odd.speed, frame.stamp - odd.stamp)
         return reachable and self._misplaced(odd, frame) <= 0
 
-    def doubt(self, frame: Frame) -> None:
-        """A frame did not fit, so an odd one before it was the start of a glitch.
-
-        After a run of bad frames the gate is wide, and a false one can pass. So if this one fits
-        hard braking from before that, the last one counts for safety no longer.
-        """
-        self._odd, before = None, self._before
-        if before and frame.speed < min(before.speed, self.last.speed):
-            earlier = Frame(before.stamp, before.position, before.gap, before.speed)
-            reachable = self._reachable(frame.speed - before.speed, frame.stamp - before.stamp)
-            self._reverted |= reachable and self._misplaced(earlier, frame) <= 0
+    def forget_odd_frame(self) -> None:
+        """A frame did not fit, so an odd one before it was the start of a glitch."""
+        self._odd = None
 
     def _surprise(self, frame: Frame) -> float:
         expected = self._speed.value + self._speed.drift * (frame.stamp - self.last.stamp)
@@ -146,8 +135,6 @@ class Track:
         """Take a frame for true, and unless told otherwise `learn` the source's errors from it."""
         errors, last, scale = self._errors, self.last, range_scale(frame.gap)
         elapsed = frame.stamp - last.stamp
-        self._reverted = False
-        self._before = self.threat("") if elapsed > _RUN * errors.interval else None
         travel = (last.speed + frame.speed) / 2 * elapsed
         if learn:
             errors.gap.learn((frame.position - last.position - travel) / scale, elapsed)
@@ -185,13 +172,9 @@ class Track:
         shrunk = drift**3 / (drift * drift + 9 * self._errors.speed.variance)
         return min(max(shrunk, -HARDEST_BRAKING), _BRISKEST)
 
-    def threat(self, source: str) -> Threat:
-        """The last frame. A jump away from the car counts only as the estimate follows it."""
-        if self._before and self._reverted:
-            return self._before._replace(source=source)
-        stamp, position, gap, speed = self.last
-        position = min(position, self._place + self._errors.shortfall(gap))
-        return Threat(stamp, position, gap, speed - self._slip.speed, self.acceleration, source)
+    def tracked(self) -> Tracked:
+        last = self.last
+        return Tracked(last.report, last.position, last.speed - self._slip.speed, self.acceleration)
 
     def estimate(self, time: float) -> Estimate:
         speed, noise = self._speed.value, self._errors.speed.deviation

@@ -6,6 +6,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.guard.stopping import leader_braking
 from eacc_core.perception.scene import Leader
 from eacc_core.planning.protocol import Clearance
 
@@ -20,29 +21,31 @@ def _braking(config: Config) -> float:
     return -car.min_force / (car.mass * (1 + config.safety.mass_error))
 
 
-def _reaction_time(config: Config) -> float:
+def reaction_time(config: Config) -> float:
+    """From a command until full braking, in s."""
     car = config.vehicle
     ramp = -car.min_force / car.force_rate / 2 if car.force_rate else 0.0
-    return config.time_step + config.safety.jitter + car.response_time + ramp + _SPARE_TIME
+    return config.time_step + config.safety.jitter + car.response_time + ramp
 
 
 def slope(config: Config, speed: float) -> float:
     """The metres that it grows by for each m/s of the car's speed."""
-    return _reaction_time(config) + speed / _braking(config)
+    return reaction_time(config) + _SPARE_TIME + speed / _braking(config)
 
 
 def needed(config: Config, clearance: Clearance, speeds: Array, leader_speeds: Array) -> Array:
     safety, own = config.safety, speeds + config.safety.odometry_error
-    lost = safety.speed_error + safety.leader_braking * safety.speed_lag
+    braking = leader_braking(config)
+    lost = safety.speed_error + braking * safety.speed_lag
     other = np.maximum(leader_speeds - lost, 0.0)
-    gaps = own * (_reaction_time(config) + own / (2 * _braking(config)))
-    gaps += other * (clearance.age - other / (2 * safety.leader_braking))
+    gaps = own * (reaction_time(config) + _SPARE_TIME + own / (2 * _braking(config)))
+    gaps += other * (clearance.age - other / (2 * braking))
     gaps += safety.margin + safety.gap_error + clearance.doubt
     return np.asarray(gaps / (1 - safety.gap_error_share))
 
 
 class Recovery:
-    """Spreads out the return to that gap after a cut-in, as the safety filter allows."""
+    """Spreads out the return to that gap after a cut-in, as the guard allows."""
 
     def __init__(self, config: Config) -> None:
         self._config, self._time, self._missing = config, 0.0, 0.0

@@ -1,4 +1,4 @@
-"""Random scenarios that stay inside the safety filter's promise, and push at its edge."""
+"""Random scenarios that stay inside the guard's promise, and push at its edge."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from eacc_core.config import Config
+from eacc_core.guard.own_motion import OwnMotion
+from eacc_core.guard.vehicle import measured
 from eacc_core.model.vehicle import road_load
-from eacc_core.perception.scene import Motion, Threat
+from eacc_core.signals import EgoState
 from eacc_core.sim.sensor import WANDER_BOUND
-from eacc_core.supervision.safety_filter import SafetyFilter
 
 _DURATION = 20.0
 #: The leader's moves at most, and the numbers that an episode draws.
@@ -25,19 +26,12 @@ _T = TypeVar("_T")
 
 def safe_gap(config: Config, speed: float, leader_speed: float, grade: float) -> float:
     """The least gap at which a car at a steady speed is in a safe state."""
-    force = road_load(config.vehicle, speed, math.atan(grade))
-    forces = {"force": force, "pending_force": force, "target_force": force}
-    motion = Motion(
-        speed=speed,
-        lead_speed=speed,
-        position=0.0,
-        acceleration=0.0,
-        grade=math.atan(grade),
-        **forces,
-    )
-    safety = SafetyFilter(config)
-    safety.observe(0.0, motion, [Threat(0.0, 0.0, 0.0, leader_speed)], False)
-    return -safety.margin(force) / (1 - config.safety.gap_error_share)
+    safety, ego = config.safety, EgoState(0.0, speed, math.atan(grade))
+    car = OwnMotion(config, 0.0, ego).worst_car(config.time_step + safety.jitter)
+    needed = car.stopping_distance(road_load(config.vehicle, speed, ego.grade)) + safety.margin
+    leader = measured(config, 0.0, 0.0, 0.0, leader_speed)
+    needed += leader.slowest * (safety.false_run + config.time_step)
+    return (needed - leader.least_stop) / (1 - safety.gap_error_share)
 
 
 class Draws:

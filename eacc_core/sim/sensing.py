@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.perception.validation import MAX_SPEEDS
+from eacc_core.inputs.validation import MAX_SPEEDS
 from eacc_core.signals import LeaderReport
 from eacc_core.sim.sensor import Sensor
 from eacc_core.sim.traffic import Ahead

@@ -10,7 +10,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
 from eacc_core.declaration import Setting, Value
-from eacc_core.perception.validation import RefusedError
+from eacc_core.inputs.validation import RefusedError
 from eacc_core.road import RoadAhead
 from eacc_core.settings import VehicleSettings
 from eacc_core.signals import Mode

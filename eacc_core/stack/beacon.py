@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eacc_core.perception.validation import MAX_SPEEDS, RefusedError
+from eacc_core.inputs.validation import MAX_SPEEDS, RefusedError
 from eacc_core.stack import messages
 from eacc_core.stack.pose import Pose
 

@@ -11,8 +11,8 @@ from collections import deque
 from typing import Any
 
 from eacc_core.controller import CruiseController
-from eacc_core.perception.road_sources import MAX_SOURCES
-from eacc_core.perception.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
+from eacc_core.inputs.road_checks import MAX_SOURCES
+from eacc_core.inputs.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack import road_messages

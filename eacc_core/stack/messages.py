@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.perception.validation import MAX_SPEEDS
+from eacc_core.inputs.validation import MAX_SPEEDS
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode
 
 Fields = dict[str, Any]

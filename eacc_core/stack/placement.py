@@ -6,7 +6,7 @@ import math
 from collections import deque
 from typing import Any
 
-from eacc_core.perception.validation import RefusedError
+from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.pose import Pose
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.perception.road_checks import MAX_POINTS
+from eacc_core.inputs.road_checks import MAX_POINTS
 from eacc_core.road import RoadAhead, StopLine
 
 SOURCE = "autoware"

@@ -6,29 +6,31 @@ import math
 from collections.abc import Sequence
 
 from eacc_core.config import GRAVITY, Config
+from eacc_core.guard.stop_lines import NEAR, NEAR_TIME
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision import comfort
 from eacc_core.supervision.limit import Verdict
 from eacc_core.supervision.slowing import GENTLE, ground_lost
 
-#: The car rests this far before a line, in m.
-REST_DISTANCE = 1.0
+LEFT_OUT = "is missing from the road; drive over its line to go on"
+#: The car rests this far before a line, in m, beyond `safety.position_error`.
+_REST_CLEARANCE = 0.5
 #: The car means to be over the line this long before the earliest red, in s.
 RED_MARGIN = 0.1
 #: Below this speed in m/s, a car that goes on is counted on to gain speed at this rate in m/s².
 _STARTING_SPEED, STARTING_ACCELERATION = 5.0, 0.8
 #: A stop is comfortable up to this share of the limit, which leaves some for feedback.
 _COMFORT_SHARE = 0.9
-#: Below this speed, in m/s, the car stops within the error of its position.
-_CREEPING = 0.5
-#: Below this one, a stop goes on even if the line now seems to be just behind.
-_WALKING = 2.0
-#: A colour that is not known is a problem within this many metres, or seconds, of its line.
-_NEAR, _NEAR_TIME = 50.0, 8.0
+
+
+def rest_distance(config: Config) -> float:
+    return config.safety.position_error + _REST_CLEARANCE
 
 
 class Crossings:
+    """It stops wherever the guard holds the car, and also where a stop is the better choice."""
+
     def __init__(self) -> None:
         self._stops: dict[int, bool] = {}
 
@@ -39,24 +41,19 @@ class Crossings:
         for place, line in enumerate(lines):
             halt = _next_halt(config, scene, lines[place + 1 :], decided)
             clears, can_stop = _clears(config, scene, line, halt), shortest <= line.distance
+            room = min(verdict.room, line.distance - config.safety.position_error)
             if line.colour == "green":
                 if can_stop and not clears:
-                    verdict = verdict._replace(guard=min(verdict.guard, line.distance))
+                    verdict = verdict._replace(room=room)
                 continue
-            stops = decided.get(line.key)
-            if stops is None:
-                stops = _comfortable_stop(config, scene) <= line.distance
-                # Braking for this line must not leave the car on an earlier one at red.
-                stops &= all(_clears(config, scene, one, line.distance) for one, _ in verdict.go)
-                stops |= scene.motion.speed < _CREEPING and line.distance > -_CREEPING
-            stops |= can_stop and not clears
-            # A car that the driver took over a line, or that slid over it, does not wait there.
-            stops &= line.distance > 0 or (scene.motion.speed < _WALKING and not scene.handed_back)
+            chosen = decided.get(line.key)
+            if chosen is None:
+                chosen = _prefers_to_stop(config, scene, line, verdict)
+            stops = line.holds or (can_stop and not clears) or (chosen and line.distance > 0)
             self._stops[line.key] = stops
             problems = verdict.problems + _problems(scene, line, stops or clears)
             if stops:
-                guard = min(verdict.guard, line.distance)
-                return verdict._replace(stop=line, guard=guard, problems=problems)
+                return verdict._replace(stop=line, room=room, problems=problems)
             if line.distance > 0:
                 go = (*verdict.go, (line, _time_left(config, scene, line)))
                 verdict = verdict._replace(go=go, problems=problems)
@@ -68,6 +65,12 @@ class NoCrossings(Crossings):
 
     def judge(self, config: Config, scene: Scene) -> Verdict:
         return Verdict()
+
+
+def _prefers_to_stop(config: Config, scene: Scene, line: Line, so_far: Verdict) -> bool:
+    """It must be comfortable, and must not leave the car on an earlier line at red."""
+    comfortable = _comfortable_stop(config, scene) <= line.distance
+    return comfortable and all(_clears(config, scene, one, line.distance) for one, _ in so_far.go)
 
 
 def _time_left(config: Config, scene: Scene, line: Line) -> float:
@@ -94,16 +97,20 @@ def _clears(config: Config, scene: Scene, line: Line, halt: float = math.inf) ->
     )
     gaining = max(time - config.vehicle.response_time - config.time_step, 0.0)
     gained = (speed < _STARTING_SPEED) * STARTING_ACCELERATION / 2 * gaining**2
-    if time <= 0 or speed * time + gained <= line.distance:
+    distance = line.distance + config.safety.position_error
+    if speed < _STARTING_SPEED and line.colour == "green":
+        # A slow car can stop within the error of position, and must be able to move off.
+        distance = line.distance - config.safety.position_error
+    if time <= 0 or speed * time + gained <= distance:
         return False
     assert scene.road
     hardest = _COMFORT_SHARE * comfort.deceleration_limit(config.comfort, speed)
-    lower = [(halt - REST_DISTANCE, 0.0, hardest)] * math.isfinite(halt)
+    lower = [(halt - rest_distance(config), 0.0, hardest)] * math.isfinite(halt)
     for starts, values in (scene.road.speed_limits, scene.road.curve_speeds):
         ahead = (starts > 0) & (values < speed)
         lower += [(*one, GENTLE) for one in zip(starts[ahead], values[ahead], strict=True)]
-    lost = max((ground_lost(speed, line.distance, *one) for one in lower), default=0.0)
-    return bool(speed * time + gained - lost > line.distance)
+    lost = max((ground_lost(speed, distance, *one) for one in lower), default=0.0)
+    return bool(speed * time + gained - lost > distance)
 
 
 def _stop(config: Config, scene: Scene, braking: float, ramp: float) -> float:
@@ -122,16 +129,16 @@ def _comfortable_stop(config: Config, scene: Scene) -> float:
     speed = scene.motion.speed
     braking = _COMFORT_SHARE * comfort.deceleration_limit(config.comfort, speed)
     ramp = max(braking + scene.motion.acceleration, 0.0) / comfort.jerk_limit(config.comfort, speed)
-    return max(_stop(config, scene, braking, ramp) + REST_DISTANCE, _shortest_stop(config, scene))
+    gentle = _stop(config, scene, braking, ramp) + rest_distance(config)
+    return max(gentle, _shortest_stop(config, scene))
 
 
 def _problems(scene: Scene, line: Line, in_time: bool) -> tuple[str, ...]:
     name, found = f" {line.name!r:.40}" if line.name else "", []
-    if (
-        line.colour in ("unknown", "stale")
-        and line.distance < _NEAR + _NEAR_TIME * scene.lead_speed
-    ):
+    if line.colour in ("unknown", "stale") and line.distance < NEAR + NEAR_TIME * scene.lead_speed:
         found.append(f"the colour of the signal{name} is {line.colour}")
+        if line.left_out:
+            found.append(f"the signal{name} {LEFT_OUT}")
     if not in_time:
         found.append(f"the stop line{name} came too late to stop at")
     return tuple(found)

@@ -57,10 +57,11 @@ def is_waiting(motion: Motion, line: Line | None, held: bool) -> bool:
     return line.distance < _LINE_REACH and motion.speed < _ARRIVAL_SPEED + 2 * motion.noise
 
 
-def has_departed(leader: Leader, standstill_gap: float) -> bool:
-    """Judged on what is measured, beyond its noise. A plan never releases the brakes."""
-    moving = leader.speed > _DEPARTURE_SPEED + _SPEED_DOUBT * leader.speed_noise
-    return moving or leader.room - standstill_gap > _REACH + _GAP_DOUBT * leader.gap_doubt
+def has_departed(config: Config, leader: Leader) -> bool:
+    """Judged on what is measured, beyond its errors. A plan never releases the brakes."""
+    noisy_speed = _DEPARTURE_SPEED + _SPEED_DOUBT * leader.speed_noise
+    moving = leader.speed > max(noisy_speed, config.safety.speed_error)
+    return moving or leader.room - config.gap.standstill > _REACH + _GAP_DOUBT * leader.gap_doubt
 
 
 def holding_force(config: Config, scene: Scene, previous: float) -> float:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from eacc_core.config import Config
+from eacc_core.guard.guard import Guard
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.planning.proposal import Proposal
-from eacc_core.supervision.safety_filter import SafetyFilter
 
 
 class Bound(NamedTuple):
@@ -30,7 +30,7 @@ class Verdict(NamedTuple):
     #: The nearest line to stop at.
     stop: Line | None = None
     #: The nearest distance at which the car must stay able to stop, a line's that is green too.
-    guard: float = math.inf
+    room: float = math.inf
     #: The lines that it goes on over although they are not green, with the seconds left for each.
     go: tuple[tuple[Line, float], ...] = ()
     problems: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Context:
     config: Config
     scene: Scene
     proposal: Proposal
-    safety: SafetyFilter
+    guard: Guard
     verdict: Verdict
 
 

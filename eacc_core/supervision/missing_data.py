@@ -9,6 +9,8 @@ from eacc_core.supervision.limit import Bound, Context
 FALLBACK_DECELERATION = 2.0
 #: It fades by this much for each m/s, so that the car comes to rest with no jolt.
 _FADE = 0.4
+#: Stands in for no room, in m, so that the arithmetic stays finite.
+_LEAST_ROOM = 0.1
 
 
 def _fallback(context: Context) -> float:
@@ -23,4 +25,7 @@ def no_leader_data(context: Context) -> Bound | None:
     """Stop short of where the last known leader could have stopped."""
     if not context.scene.traffic.unknown:
         return None
-    return Bound("no_leader_data", -max(context.safety.blind_deceleration(), _fallback(context)))
+    car, vehicle = context.guard.car, context.config.vehicle
+    room = context.guard.leader_room - car.speed * (car.hold + vehicle.response_time)
+    needed = context.scene.lead_speed**2 / (2 * max(room, _LEAST_ROOM))
+    return Bound("no_leader_data", -max(needed, _fallback(context)))

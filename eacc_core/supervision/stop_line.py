@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from eacc_core.perception.road_view import Line
+from eacc_core.planning.clearance import reaction_time
 from eacc_core.planning.greens import greens
 from eacc_core.supervision.comfort import deceleration_limit
-from eacc_core.supervision.crossings import RED_MARGIN, REST_DISTANCE, STARTING_ACCELERATION
+from eacc_core.supervision.crossings import RED_MARGIN, STARTING_ACCELERATION, rest_distance
 from eacc_core.supervision.limit import Bound, Context
 from eacc_core.supervision.slowing import lead_distance, slowing
 
@@ -30,7 +31,8 @@ def stop_line(context: Context) -> Bound | None:
     scene, line = context.scene, context.verdict.stop
     if line is None:
         return None
-    speed, room = scene.lead_speed, lead_distance(context, line.distance - REST_DISTANCE)
+    speed = scene.lead_speed
+    room = lead_distance(context, line.distance - rest_distance(context.config))
     opens = min((green.opens for green in greens(line, scene.time)), default=math.inf)
     in_time = speed * (opens - _TIMING_SLACK) + speed * speed / (2 * _LATE_BRAKING) < room
     wanted = float(slowing(speed, room, 0.0, _LATE_BRAKING if in_time else _BRAKING))
@@ -44,21 +46,24 @@ def going_on(context: Context) -> Bound | None:
     for line, left in context.verdict.go:
         if left > 0:
             time = max(left - _SPARE_TIME, config.time_step)
-            needed.append(min(2 * (line.distance - speed * time) / time**2, STARTING_ACCELERATION))
+            short = line.distance + config.safety.position_error - speed * time
+            needed.append(min(2 * short / time**2, STARTING_ACCELERATION))
     return Bound("signal", math.inf, least=max(needed)) if needed else None
 
 
 def green_speed(context: Context) -> Bound | None:
     """No faster at a green than lets the car either stop or cross within any yellow."""
-    config, road, car = context.config, context.scene.road, context.safety.car
+    config, road, car = context.config, context.scene.road, context.guard.car
     line = road and next(
         (one for one in road.lines if one.colour == "green" and one.distance > 0), None
     )
     if not (road and line):
         return None
     time = config.safety.yellow_time - RED_MARGIN - road.usual_age - config.time_step
-    reaction = car.stopping_time - car.speed / car.braking
-    fastest = max(2 * car.braking * (time - reaction), _LEAST_CROSSING_SPEED)
+    # A stop takes v·reaction + v²/2b, and a crossing v·time. The position may err either way.
+    spare = car.braking * max(time - reaction_time(config), 0.0)
+    square = spare * spare - 4 * car.braking * config.safety.position_error
+    fastest = max(spare + math.sqrt(max(square, 0.0)), _LEAST_CROSSING_SPEED)
     speed = context.scene.lead_speed
     if fastest > max(speed, config.set_speed) or line.distance < speed * time / 2:
         return None

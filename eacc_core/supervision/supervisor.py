@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from eacc_core.config import Config
+from eacc_core.guard.guard import Guard
 from eacc_core.perception.scene import STANDING_SPEED, Scene
 from eacc_core.planning.manoeuvres import even_plan
 from eacc_core.planning.proposal import Proposal
@@ -21,10 +22,10 @@ from eacc_core.supervision.force import Linearisation, acceleration_of
 from eacc_core.supervision.limit import Bound, Context, Limit, Verdict
 from eacc_core.supervision.missing_data import FALLBACK_DECELERATION
 from eacc_core.supervision.modes import Conditions, next_mode
-from eacc_core.supervision.safety_filter import SafetyFilter
 from eacc_core.supervision.stop_line import line_name
+from eacc_core.supervision.tracked_vehicles import force_to_keep_clear
 
-#: Braking this far beyond comfort, in m/s², is an emergency. Less is the filter's rounding.
+#: Braking this far beyond comfort, in m/s², is an emergency. Less is the guard's rounding.
 _EMERGENCY_EXCESS = 0.02
 #: Between steps, only this much more braking, in m/s², cannot wait for the next one.
 _WORTH_REACTING = 0.5
@@ -38,7 +39,6 @@ class Rules:
     limits: Sequence[Limit]
     comfort: Callable[[ComfortSettings, float, float, float], tuple[float, float]]
     linearisation: type[Linearisation]
-    safety: type[SafetyFilter]
     crossings: type[Crossings]
     #: The modes in which the brakes close on a car that stands and is not to move.
     holds_in: Collection[Mode]
@@ -52,23 +52,22 @@ class Supervisor:
         self._restart()
 
     def _restart(self) -> None:
-        self._safety = self._rules.safety(self._config)
         self._crossings, self._verdict = self._rules.crossings(), Verdict()
-        #: Where on the odometer the car must stay able to stop.
-        self._guard = math.inf
+        #: Where on the odometer the car must stay able to stop, for a line.
+        self._stop_by = math.inf
         self._held = -math.inf
-        #: The last acceleration before the safety filter.
-        self._wanted = 0.0
+        #: The last acceleration before the guard, and the least that was comfortable.
+        self._wanted = self._least = 0.0
+        self._standing = False
         #: Whether the last force is there to hold the car, and not to slow it.
         self.holding = False
 
     def reconfigure(self, config: Config, rules: Rules) -> None:
         before, self._config, self._rules = self._rules, config, rules
-        if (rules.linearisation, rules.safety) != (before.linearisation, before.safety):
-            self._linearisation, self._safety = rules.linearisation(), rules.safety(config)
+        if rules.linearisation != before.linearisation:
+            self._linearisation = rules.linearisation()
         if rules.crossings != before.crossings:
             self._crossings = rules.crossings()
-        self._safety.reconfigure(config)
 
     def _starts_afresh(self, scene: Scene) -> bool:
         """Whether the last command was no more than braking for want of a scene."""
@@ -80,43 +79,60 @@ class Supervisor:
             return 0.0
         return self._wanted if self._last.mode is Mode.EMERGENCY else self._last.acceleration
 
-    def decide(self, scene: Scene, proposal: Proposal) -> Command:
+    @property
+    def force(self) -> float:
+        """The force that stands."""
+        return self._last.force
+
+    def decide(self, scene: Scene, proposal: Proposal, guard: Guard) -> Command:
+        """The command that the guard is asked to pass."""
         if scene.first:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
         self._verdict = self._crossings.judge(self._config, scene)
-        self._guard = scene.motion.position + self._verdict.guard
-        self._observe(scene)
-        conditions = self._conditions(scene, proposal)
-        if next_mode(self._last.mode, conditions) is Mode.OVERRIDDEN:
-            status = self._status(scene, "driver")
-            self._last = Command(0.0, scene.motion.acceleration, Mode.OVERRIDDEN, status)
+        self._stop_by = scene.motion.position + self._verdict.room
+        mode = next_mode(self._last.mode, conditions := self._conditions(scene, proposal))
+        if mode is Mode.OVERRIDDEN:
+            status = self._status(scene, "driver", guard.recovering)
+            self._last = Command(0.0, scene.motion.acceleration, mode, status)
         else:
-            self._last = self._drive(scene, proposal, conditions)
+            context = Context(self._config, scene, proposal, guard, self._verdict)
+            self._last = self._drive(context, conditions)
         return self._last
 
-    def react(self, scene: Scene) -> Command | None:
-        """Between steps, run the safety filter alone on the standing command."""
+    def caution(self, scene: Scene, guard: Guard, force: float) -> tuple[float, float]:
+        """A force and a room for the guard, which may be less than it would allow by itself."""
+        for vehicle in scene.traffic.tracked:
+            force = force_to_keep_clear(self._config, scene, guard.car, vehicle, force)
+        return force, self._stop_by - scene.motion.position
+
+    def overruled(self, scene: Scene, force: float) -> Command:
+        """The last command, with a force of at most what the guard has allowed."""
+        config, mode = self._config, self._last.mode
+        if self._standing:
+            self.holding = True
+            force = min(force, hold.holding_force(config, scene, force))
+            acceleration = min(self._wanted, 0.0)
+        else:
+            acceleration = acceleration_of(config, force, scene.motion)
+            if acceleration < self._least - _EMERGENCY_EXCESS:
+                mode = Mode.EMERGENCY
+        status = dataclasses.replace(self._last.status, filtered=True, limit="safety_filter")
+        self._last = Command(force, acceleration, mode, status)
+        return self._last
+
+    def react(self, scene: Scene, force: float, recovering: bool) -> Command | None:
+        """Between steps, a command for the guard's `force`, if that cannot wait."""
         config, motion = self._config, scene.motion
-        self._observe(scene, remaining=config.time_step - scene.elapsed)
-        if scene.ego.overridden:
-            return None
-        force = self._safety.limit(self._last.force)
         harder = (self._last.force - force) / config.vehicle.mass
         if harder < _WORTH_REACTING or motion.speed < STANDING_SPEED:
             return None
-        status = self._status(scene, "safety_filter", filtered=True)
+        status = self._status(scene, "safety_filter", recovering)
+        status = dataclasses.replace(status, filtered=True)
         self._last = Command(force, acceleration_of(config, force, motion), Mode.EMERGENCY, status)
         self.holding = False
         return self._last
-
-    def _observe(self, scene: Scene, remaining: float | None = None) -> None:
-        if scene.handed_back:
-            self._safety.forget()
-        threats = scene.traffic.threats
-        self._safety.observe(scene.time, scene.motion, threats, scene.newcomer, remaining)
-        self._safety.guard(self._guard)
 
     def brake(self, mode: Mode, status: Status) -> Command:
         """The command for when there is no scene."""
@@ -127,41 +143,37 @@ class Supervisor:
         )
         return self._last
 
-    def _drive(self, scene: Scene, proposal: Proposal, conditions: Conditions) -> Command:
-        """The lowest bound, kept within comfort, as a force that the safety filter passes."""
-        config, motion, mode = self._config, scene.motion, next_mode(self._last.mode, conditions)
-        standing = hold.is_standing(motion)
+    def _drive(self, context: Context, conditions: Conditions) -> Command:
+        """The lowest bound, kept within comfort, as a force."""
+        config, scene, proposal = self._config, context.scene, context.proposal
+        mode, standing = next_mode(self._last.mode, conditions), hold.is_standing(scene.motion)
         if mode is Mode.HOLD:
             line = self._verdict.stop if conditions.waiting else None
             lowest = Bound(line_name(line) if line else "hold", -hold.HOLD_DECELERATION)
             self._held = scene.time
             standing |= self.holding
         else:
-            lowest = self._lowest(scene, proposal)
+            lowest = self._lowest(context)
         least, greatest = self._comfortable(scene, standing)
         floor = -math.inf if lowest.urgent and not standing else least
-        self._wanted = wanted = min(max(lowest.acceleration, floor), greatest)
+        wanted = min(max(lowest.acceleration, floor), greatest)
         limit = lowest.name if wanted == lowest.acceleration else "comfort"
+        self._wanted, self._least, self._standing = wanted, least, standing
 
-        unfiltered, held_back = self._linearisation.force(config, wanted, scene)
+        force, held_back = self._linearisation.force(config, wanted, scene)
         self.holding = standing and wanted <= 0 and mode in self._rules.holds_in
-        force = unfiltered if self.holding else self._safety.limit(unfiltered)
-        filtered = force < unfiltered
-        self.holding |= standing and filtered
         if self.holding:
-            force = self._safety.limit(hold.holding_force(config, scene, self._last.force))
-            acceleration = min(wanted, 0.0)
+            force, acceleration = hold.holding_force(config, scene, self._last.force), wanted
         else:
-            acceleration, limit = acceleration_of(config, force, motion), held_back or limit
-            if acceleration < least - _EMERGENCY_EXCESS and (filtered or force != 0):
+            acceleration, limit = acceleration_of(config, force, scene.motion), held_back or limit
+            if acceleration < least - _EMERGENCY_EXCESS and force != 0:
                 mode = next_mode(self._last.mode, dataclasses.replace(conditions, emergency=True))
         plan = proposal.plan or even_plan(config, scene.lead_speed, lowest.acceleration)
-        limit = "safety_filter" if filtered else limit
-        status = self._status(scene, limit, filtered, plan, proposal.failure)
+        status = self._status(scene, limit, context.guard.recovering, plan, proposal.failure)
         return Command(force, acceleration, mode, status)
 
-    def _lowest(self, scene: Scene, proposal: Proposal) -> Bound:
-        context = Context(self._config, scene, proposal, self._safety, self._verdict)
+    def _lowest(self, context: Context) -> Bound:
+        proposal = context.proposal
         bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
         name, acceleration = proposal.name, proposal.acceleration
         for bound in reversed(bounds):
@@ -178,7 +190,7 @@ class Supervisor:
         around = functools.partial(self._rules.comfort, self._config.comfort, scene.motion.speed)
         least, greatest = around(previous, scene.elapsed)
         if self._last.mode is Mode.EMERGENCY:
-            # Once the filter lets go, a false alarm must not cost a slow release as well.
+            # Once the guard lets go, a false alarm must not cost a slow release as well.
             greatest = max(greatest, around(self._wanted, scene.elapsed)[1])
         return least, greatest
 
@@ -190,7 +202,7 @@ class Supervisor:
             impaired=scene.blind or scene.traffic.unknown or bool(proposal.failure),
             leader=leader is not None,
             arrived=bool(leader and hold.has_arrived(scene.motion, leader, gap, since_hold)),
-            departed=bool(leader and hold.has_departed(leader, gap)),
+            departed=bool(leader and hold.has_departed(self._config, leader)),
             waiting=hold.is_waiting(scene.motion, self._verdict.stop, self._last.mode is Mode.HOLD),
         )
 
@@ -198,7 +210,7 @@ class Supervisor:
         self,
         scene: Scene,
         limit: str,
-        filtered: bool = False,
+        recovering: bool,
         plan: Plan | None = None,
         failure: str = "",
     ) -> Status:
@@ -212,8 +224,7 @@ class Supervisor:
             leader_speed=leader.speed if leader else math.nan,
             disturbance=scene.motion.disturbance,
             eased=plan.eased if plan else False,
-            filtered=filtered,
-            recovering=self._safety.recovering,
+            recovering=recovering,
             duality_gap=plan.duality_gap if plan else 0.0,
             plan=plan.speeds if plan else (),
             limit=limit,

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from eacc_core.config import Config
-from eacc_core.perception.validation import MAX_SPEED, RefusedError
+from eacc_core.inputs.validation import MAX_SPEED, RefusedError
 from eacc_core.signals import LeaderReport
 from eacc_core.stack.messages import CAR_FRAME, Fields, leader_trajectory, seconds
 from eacc_core.stack.placement import Placement

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eacc_core.perception.road_checks import UNKNOWN
+from eacc_core.inputs.road_checks import UNKNOWN
 from eacc_core.road import RoadAhead, StopLine
 from eacc_core.settings import SafetySettings
 from eacc_core.v2x.approach import PASSED, Approach, approaches

@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Collection
 
-from eacc_core.perception.road_checks import UNKNOWN
+from eacc_core.inputs.road_checks import UNKNOWN
 from eacc_core.road import Phase
 from eacc_core.v2x.contents import ALWAYS_GREEN, UNKNOWN_GROUP, Signals, shifted
 from eacc_core.v2x.sender_clock import SenderClock

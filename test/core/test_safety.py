@@ -1,4 +1,5 @@
 import dataclasses
+import math
 
 import numpy as np
 import pytest
@@ -33,7 +34,8 @@ def test_closest_approach_matches_integration(
         np.where(times < hold, speed + rate * times, at_hold - braking * (times - hold)), 0
     )
     gaps = 50 + 0.001 * np.cumsum(np.maximum(leader_speed - leader_braking * times, 0) - own)
-    found = closest_approach(50, speed, rate, hold, braking, leader_speed, leader_braking)
+    phases = [(rate, hold), (-braking, math.inf)]
+    found = closest_approach(50, speed, phases, leader_speed, leader_braking)
     assert min(found, 50) == pytest.approx(min(gaps.min(), 50), abs=0.01)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from eacc_core.perception.validation import RefusedError, Unreadable, checked_report
+from eacc_core.inputs.validation import RefusedError, Unreadable, checked_report
 from eacc_core.signals import LeaderReport
 
 #: A refused report stays among the problems for this long, in s, so that a 1 Hz log shows it.

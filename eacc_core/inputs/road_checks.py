@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from eacc_core.perception.road_view import Profile
-from eacc_core.perception.validation import MAX_GRADE, RefusedError, is_empty, number
-from eacc_core.road import COLOURS, Phase, StopLine
+from eacc_core.arrays import Array
+from eacc_core.inputs.validation import MAX_GRADE, RefusedError, is_empty, number
+from eacc_core.road import COLOURS, Phase, RoadAhead, StopLine
 
-MAX_POINTS, MAX_LINES, MAX_PHASES = 1024, 32, 16
+MAX_SOURCES = 8
+MAX_POINTS = 1024
+MAX_LINES = 32
+MAX_PHASES = 16
 #: No route is longer, in m.
 _FURTHEST = 1e7
 #: For each profile: its value where nothing is known, and the least and greatest that it may have.
@@ -24,7 +27,35 @@ PROFILES = {
 UNKNOWN: tuple[Phase, ...] = (Phase("unknown"),)
 
 
-def checked_profile(name: str, pairs: Any) -> Profile:
+class CheckedRoad(NamedTuple):
+    """A `RoadAhead` with plain values. A part with a bad value is refused alone."""
+
+    source: str
+    stamp: float
+    #: The starts and values of each of `PROFILES` that was not refused.
+    profiles: dict[str, tuple[Array, Array]]
+    lines: list[StopLine]
+    #: False if a line was refused, so that a line which is missing may have been that one.
+    has_every_line: bool
+
+
+def checked_road(road: RoadAhead, stamp: float) -> tuple[CheckedRoad, list[str]]:
+    """The parts of `road` that pass, and the reasons why the others do not."""
+    profiles, reasons = {}, []
+    for name in PROFILES:
+        try:
+            profiles[name] = checked_profile(name, getattr(road, name))
+        except RefusedError as error:
+            reasons.append(str(error))
+    try:
+        listed = _listed_lines(road.stop_lines)
+    except RefusedError as error:
+        return CheckedRoad(road.source, stamp, profiles, [], False), [*reasons, str(error)]
+    lines = [line for one in listed if (line := _checked_line(one, reasons))]
+    return CheckedRoad(road.source, stamp, profiles, lines, len(lines) == len(listed)), reasons
+
+
+def checked_profile(name: str, pairs: Any) -> tuple[Array, Array]:
     unknown, least, greatest = PROFILES[name]
     try:
         if not is_empty(pairs) and len(pairs) > MAX_POINTS:
@@ -38,10 +69,10 @@ def checked_profile(name: str, pairs: Any) -> Profile:
         raise RefusedError(f"the distances of its {name} are not finite, or not in order")
     if not (values.min() >= least and values.max() <= greatest):
         raise RefusedError(f"its {name} are not numbers, or out of range")
-    return Profile(starts, values)
+    return starts, values
 
 
-def listed_lines(lines: Any) -> list[Any]:
+def _listed_lines(lines: Any) -> list[Any]:
     try:
         if not is_empty(lines) and len(lines) > MAX_POINTS:
             raise RefusedError(f"its stop lines are more than {MAX_POINTS}")
@@ -50,13 +81,20 @@ def listed_lines(lines: Any) -> list[Any]:
         raise RefusedError("its stop lines are not a list") from None
 
 
-def checked_distance(line: object) -> float:
+def _checked_line(line: object, reasons: list[str]) -> StopLine | None:
+    """`None` for a line that cannot be placed. Bad phases give an unknown colour."""
     if not isinstance(line, StopLine) or not abs(number(line.distance)) < _FURTHEST:
-        raise RefusedError("a stop line is no StopLine, or its distance is not finite")
-    return number(line.distance)
+        reasons.append("a stop line is no StopLine, or its distance is not finite")
+        return None
+    try:
+        phases = _checked_phases(line.phases)
+    except RefusedError as error:
+        reasons.append(str(error))
+        phases = UNKNOWN
+    return StopLine(number(line.distance), line.id if isinstance(line.id, str) else "", phases)
 
 
-def checked_phases(phases: Any) -> tuple[Phase, ...]:
+def _checked_phases(phases: Any) -> tuple[Phase, ...]:
     """A time that is no number is unknown. Phases beyond `MAX_PHASES` are too far off to matter."""
     if not isinstance(phases, list | tuple):
         raise RefusedError("a stop line's phases are not a list")

@@ -1,0 +1,17 @@
+"""The guard: it reads the raw inputs, and has the last word on the force.
+
+It passes a force only if the car, with all its errors against it, can then still stop short of
+the leader's bound and of every stop line that holds it. docs/safety.md has the argument.
+
+Read in this order:
+
+    stopping.py     how far the car goes at worst
+    actuator.py     the most force that can be at the wheels
+    own_motion.py   the most speed that the car can have, and its odometer
+    speed_check.py  whether its speed sensor works
+    repeats.py      whether a noisy signal has frozen
+    vehicle.py      the bound on where a vehicle ahead can stop
+    sources.py      the window of measurements, and which sources count
+    stop_lines.py   which lines hold the car
+    guard.py        joins them, and limits the force
+"""

@@ -1,0 +1,195 @@
+"""Joins the bounds, and limits the force."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterable
+
+from eacc_core.config import Config
+from eacc_core.guard.own_motion import OwnMotion
+from eacc_core.guard.sources import SENSOR, Key, Source, binding, drop_replaced
+from eacc_core.guard.speed_check import HIGHEST_FLOOR
+from eacc_core.guard.stop_lines import CREEPING, WALKING, StopLines
+from eacc_core.guard.stopping import safe_force
+from eacc_core.guard.vehicle import Shortfall, Vehicle, clear_road, measured
+from eacc_core.inputs.intake import Inputs
+from eacc_core.model.vehicle import road_load
+from eacc_core.signals import EgoState, LeaderReport
+
+#: A car that is left too close gets up to this many seconds of travel more, to ease off.
+_EASING_TIME = 0.3
+#: A radio may carry this many vehicles. The furthest gives way to a new one.
+_MOST_SOURCES = 12
+
+
+def source_of(report: LeaderReport) -> Key:
+    return SENSOR if report.source == "sensor" else (report.source, report.vehicle_id)
+
+
+class Guard:
+    """For each command: `take` the inputs, `assess` them, `limit` the force, say `commanded`."""
+
+    def __init__(self, config: Config, now: float, ego: EgoState) -> None:
+        self._config = config
+        self.motion = OwnMotion(config, now, ego)
+        self.lines = StopLines()
+        self._sources: dict[Key, Source] = {}
+        self._binding: list[Key] = []
+        #: The guard's own clock, which never jumps, and how far it is ahead of the controller's.
+        self.now, self.clock_offset = now, 0.0
+        #: The least speed since the driver took over. NaN while the controller drives.
+        self._drivers_least_speed = math.nan
+        self.car = self.motion.worst_car(config.time_step + config.safety.jitter)
+        self.leader_room = self._line_room = math.inf
+
+    def reconfigure(self, config: Config) -> None:
+        self._config = config
+        self.motion.configure(config)
+
+    def take(self, inputs: Inputs) -> Inputs:
+        """Return the inputs without what is frozen or dead."""
+        config, motion = self._config, self.motion
+        if inputs.jumped:
+            self.clock_offset = self.now + config.time_step - inputs.time
+            self.lines.forget_colours()
+            motion.check.forget_speed()
+        self.now = max(inputs.time + self.clock_offset, self.now)
+        ego = inputs.ego
+        if ego and self.clock_offset:
+            ego = dataclasses.replace(ego, stamp=ego.stamp + self.clock_offset)
+        motion.update(self.now, ego)
+        self._follow_driver(inputs.overridden)
+        for road in inputs.roads:
+            road = road._replace(stamp=road.stamp + self.clock_offset)
+            origin = motion.odometer_at(road.stamp)
+            self.lines.take(config, road, origin, standing=motion.speed == 0)
+        self.lines.update(config, self.now, motion.odometer.measured, motion.speed)
+
+        working, problems = [], list(inputs.problems)
+        for report in inputs.reports:
+            if self._take_report(report):
+                working.append(report)
+            elif (problem := f"the {report.source} reports are frozen") not in problems:
+                problems.append(problem)
+        if inputs.ego and motion.check.fault:
+            problems.insert(0, f"no usable odometry: {motion.check.fault}")
+            inputs = inputs._replace(ego=None)
+        return inputs._replace(reports=working, problems=tuple(problems))
+
+    def _follow_driver(self, overridden: bool) -> None:
+        speed, position = self.motion.speed, self.motion.odometer.measured
+        if overridden:
+            self._drivers_least_speed = min(speed, self._drivers_least_speed)
+            self.lines.take_on(self._config, position, going_on=False)
+        elif not math.isnan(self._drivers_least_speed):
+            going_on = speed > min(WALKING, self._drivers_least_speed + CREEPING)
+            self.lines.take_on(self._config, position, going_on)
+            self._drivers_least_speed = math.nan
+            # The driver has looked at the road, and may have left the car too close.
+            live = self._live()
+            self._sources = {key: self._sources[key] for key in live} or self._sources
+            for vehicle in self._vehicles(self._sources):
+                vehicle.is_new = True
+
+    def _take_report(self, report: LeaderReport) -> bool:
+        """Return whether perception may see it."""
+        config, key, stamp = self._config, source_of(report), report.stamp + self.clock_offset
+        motion, source = self.motion, self._sources.get(key)
+        gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 0.0
+        is_later = source is not None and stamp > source.stamp
+        if source and is_later and source.is_frozen(gap, speed, motion.check.is_cruising):
+            # Many sensors lose their noise at rest. That is no fault, but it is no news either.
+            resting = motion.speed <= HIGHEST_FLOOR and source.is_live(config, self.now)
+            if resting:
+                source.arrived = self.now
+            return resting
+        origin = motion.odometer_at(stamp).furthest
+        new = clear_road(config, stamp, origin)
+        if math.isfinite(gap):
+            new = measured(config, stamp, origin, gap, speed)
+        if source:
+            source.take(config, new, self.now)
+            return True
+        self._sources[key] = Source(new, self.now)
+        if len(self._sources) > _MOST_SOURCES:
+            radios = (key for key in self._sources if key != SENSOR)
+            del self._sources[max(radios, key=lambda key: self._sources[key].bound)]
+        return True
+
+    def assess(self, hold: float, tracked: Iterable[LeaderReport] = ()) -> None:
+        """Find the room for a command that stands for `hold` seconds.
+
+        `tracked` are the reports that perception believes. They can add vehicles, and no more.
+        """
+        config, motion, named = self._config, self.motion, []
+        for report in tracked:
+            if source := self._sources.get(key := source_of(report)):
+                source.add_vehicle(config, report.stamp + self.clock_offset, report.gap)
+                named.append(key)
+        live = self._live()
+        self._judge_shortfalls(binding(self._sources, live, named))
+        drop_replaced(self._sources, live, self.now)
+        self._binding = binding(self._sources, live, named)
+
+        self.car = motion.worst_car(hold + config.safety.jitter)
+        due = self.now + self.car.hold
+        bounds = [vehicle.relaxed_bound(config, due) for vehicle in self.vehicles]
+        nearest = min(bounds, default=math.inf)
+        self.leader_room = nearest - config.safety.margin - motion.odometer.furthest
+        self._line_room = math.inf
+        if config.safety.stop_lines and self.lines.ahead:
+            shortest_stop = self.car.stopping_distance(config.vehicle.min_force)
+            state = self.now, motion.odometer, motion.speed
+            self._line_room = self.lines.room(config, *state, shortest_stop)
+
+    def _judge_shortfalls(self, keys: list[Key]) -> None:
+        """A new vehicle may find the car too close. That ends for good once the state is safe."""
+        for key, source in self._sources.items():
+            for vehicle in source.vehicles:
+                if key in keys and (vehicle.is_new or vehicle.shortfall):
+                    missing = self._safe_stop() - vehicle.bound
+                    waiting = source.waiting_distance(self._config, vehicle)
+                    if missing + waiting <= 0:
+                        vehicle.shortfall = None
+                    elif vehicle.is_new:
+                        easing = min(max(missing, 0.0), _EASING_TIME * self.motion.speed)
+                        vehicle.shortfall = Shortfall(self.now, missing + easing, waiting)
+                vehicle.is_new = False
+
+    def _safe_stop(self) -> float:
+        """A state is safe if the car may keep its speed for one more step: if no bound is nearer."""
+        config, motion = self._config, self.motion
+        car = motion.worst_car(config.time_step + config.safety.jitter)
+        steady = road_load(config.vehicle, motion.speed, motion.grade)
+        return motion.odometer.furthest + car.stopping_distance(steady) + config.safety.margin
+
+    def _live(self) -> list[Key]:
+        return [key for key, one in self._sources.items() if one.is_live(self._config, self.now)]
+
+    def _vehicles(self, keys: Iterable[Key]) -> list[Vehicle]:
+        return [vehicle for key in keys for vehicle in self._sources[key].vehicles]
+
+    @property
+    def vehicles(self) -> list[Vehicle]:
+        """Those that the car keeps safe from."""
+        return self._vehicles(self._binding)
+
+    @property
+    def recovering(self) -> bool:
+        """Whether the car is still in the unsafe state that a new vehicle found it in."""
+        return any(vehicle.shortfall for vehicle in self.vehicles)
+
+    def shortfalls(self, source: str) -> list[Shortfall]:
+        vehicles = self._vehicles(key for key in self._binding if key[0] == source)
+        return [vehicle.shortfall for vehicle in vehicles if vehicle.shortfall]
+
+    def limit(self, force: float, room: float = math.inf) -> float:
+        """The greatest safe force up to `force`. The caller may ask for less `room`."""
+        return safe_force(self.car, force, min(room, self.leader_room, self._line_room))
+
+    def commanded(self, force: float) -> None:
+        """While the driver is in charge, any force may be at the wheels."""
+        if not math.isnan(self._drivers_least_speed):
+            force = self._config.vehicle.max_force
+        self.motion.actuator.command(self.now, force)

@@ -1,0 +1,125 @@
+"""An upper bound on the car's speed, and the distance that it has covered."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from typing import NamedTuple
+
+from eacc_core.config import GRAVITY, Config
+from eacc_core.guard.actuator import Actuator
+from eacc_core.guard.speed_check import HIGHEST_FLOOR, SpeedCheck
+from eacc_core.guard.stopping import WorstCar, advance, greatest_acceleration
+from eacc_core.model.vehicle import disturbance_bounds, road_load
+from eacc_core.signals import EgoState
+
+#: The longest step of integration, in s.
+_STEP = 0.05
+#: The odometer is remembered for longer than any input may be late, in s.
+_MEMORY = 6.0
+
+
+class Odometer(NamedTuple):
+    time: float
+    #: It never gains less than the car does. Vehicles are placed on it.
+    furthest: float
+    #: By the readings. Stop lines are placed on it, since they are carried over long distances.
+    measured: float
+    #: The most that `measured` can have lost to the odometry's error.
+    drift: float
+    #: The sum of all the speed that the car can have gained.
+    gained: float
+
+
+class OwnMotion:
+    def __init__(self, config: Config, now: float, ego: EgoState) -> None:
+        self.configure(config)
+        self.actuator = Actuator(road_load(config.vehicle, ego.speed, ego.grade))
+        self.check = SpeedCheck(ego.stamp, ego.speed)
+        #: The speed that was read, and the most that it can be.
+        self.speed = max(ego.speed, 0.0)
+        self.fastest = self.speed + HIGHEST_FLOOR
+        #: A push that perception has found, in m/s². It counts if it is worse than assumed.
+        self.found_push = 0.0
+        self._ego, self._floor = ego, HIGHEST_FLOOR
+        #: Whether the driver's force has acted since the reading before.
+        self._by_driver = ego.overridden
+        start = Odometer(now, 0.0, 0.0, 0.0, 0.0)
+        behind = _MEMORY * self.fastest, _MEMORY * self.speed
+        self._history = [Odometer(now - _MEMORY, -behind[0], -behind[1], 0.0, 0.0), start]
+        self._believe(ego)
+
+    def configure(self, config: Config) -> None:
+        self._config, self._assumed_push = config, disturbance_bounds(config)[1]
+
+    @property
+    def odometer(self) -> Odometer:
+        return self._history[-1]
+
+    @property
+    def grade(self) -> float:
+        return self._ego.grade
+
+    def odometer_at(self, time: float) -> Odometer:
+        index = bisect.bisect_right(self._history, time, key=lambda one: one.time)
+        if index == len(self._history):
+            return self.odometer
+        before, after = self._history[max(index - 1, 0)], self._history[max(index, 1)]
+        share = (time - before.time) / (after.time - before.time)
+        return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=True)))
+
+    def _push(self) -> float:
+        grade, rolling = self._ego.grade, self._config.vehicle.rolling
+        slope = GRAVITY * (math.sin(grade) + rolling * math.cos(grade))
+        return max(self._assumed_push, self.found_push) - slope
+
+    def worst_car(self, hold: float) -> WorstCar:
+        forces = self.actuator.wheel_force, self.actuator.pending_force
+        return WorstCar(self._config, self.fastest, *forces, self._push(), hold)
+
+    def update(self, now: float, ego: EgoState | None) -> None:
+        """Move on to `now` by the model, and then take the reading if it is new and credible."""
+        before, speed_before = self.odometer, self.speed
+        if now > before.time:
+            self._predict(now)
+        if ego and ego.stamp > self._ego.stamp:
+            self._by_driver, self._ego = self._ego.overridden or ego.overridden, ego
+            if self._by_driver or not self._config.estimator:
+                self.check.forget_force()
+            if self.check.take(self._config, ego.stamp, ego.speed):
+                self._believe(ego)
+        if speed_before or self.speed:
+            elapsed = now - before.time
+            self._history[-1] = self.odometer._replace(
+                measured=before.measured + (speed_before + self.speed) / 2 * elapsed,
+                drift=before.drift + self._config.safety.odometry_error * elapsed,
+            )
+
+    def _predict(self, now: float) -> None:
+        config, (time, furthest, measured, drift, gained) = self._config, self.odometer
+        steps = math.ceil((now - time) / _STEP - 1e-6) or 1
+        duration, push = (now - time) / steps, self._push()
+        load = road_load(config.vehicle, self.speed, self._ego.grade)
+        for step in range(steps):
+            force = self.actuator.advance(config.vehicle, time + step * duration, duration)
+            acceleration = greatest_acceleration(config, force, push)
+            furthest, self.fastest = advance(furthest, self.fastest, acceleration, duration)
+            gained += max(acceleration, 0.0) * duration
+            self.check.predict((force - load) / config.vehicle.mass, duration)
+        self.speed = min(self.speed, self.fastest)
+        self._history.append(Odometer(now, furthest, measured, drift, gained))
+        while self._history[1].time < now - _MEMORY:
+            del self._history[0]
+
+    def _believe(self, ego: EgoState) -> None:
+        error = self._config.safety.odometry_error
+        if ego.speed:
+            self._floor = min(self._floor, abs(ego.speed))
+        reading = max(ego.speed, 0.0) if ego.speed else max(self._floor, self.check.expected)
+        fastest = reading + error + self.odometer.gained - self.odometer_at(ego.stamp).gained
+        if ego.speed > error:
+            self.speed, self.fastest = ego.speed, fastest
+            return
+        # The car may be standing. Only the model can tell, from the brakes.
+        self.fastest = min(self.fastest, fastest)
+        self.speed = 0.0 if self._by_driver else min(self.fastest, reading)

@@ -1,0 +1,1 @@
+"""Checks the form of the inputs of a step. It filters nothing, and believes nothing."""

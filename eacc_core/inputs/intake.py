@@ -1,0 +1,167 @@
+"""Turns the arguments of a step into `Inputs`, which the guard and perception both read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from eacc_core.config import Config
+from eacc_core.inputs.clock import LATEST_TIME, Clock
+from eacc_core.inputs.refusals import Refusals
+from eacc_core.inputs.road_checks import MAX_SOURCES, CheckedRoad, checked_road
+from eacc_core.inputs.validation import (
+    RefusedError,
+    Unreadable,
+    checked_ego,
+    checked_stamp,
+    number,
+    with_grades,
+)
+from eacc_core.road import RoadAhead
+from eacc_core.signals import EgoState, LeaderReport
+
+#: An older road cannot be placed, since the odometer is remembered for little longer, in s.
+_OLDEST_ROAD = 5.0
+
+
+class Inputs(NamedTuple):
+    """What arrived, as it was measured. Only what is malformed or stale has been left out."""
+
+    time: float
+    #: Seconds since the last step, capped so that a late step takes no great stride.
+    elapsed: float
+    #: Whether the clock has jumped since the last inputs.
+    jumped: bool
+    #: `None` if there is no usable odometry.
+    ego: EgoState | None
+    overridden: bool
+    #: In order of stamp, and then of gap.
+    reports: Sequence[LeaderReport]
+    roads: Sequence[CheckedRoad]
+    problems: tuple[str, ...]
+    dropped_reports: int
+
+
+class Intake:
+    def __init__(self) -> None:
+        self._refusals = Refusals()
+        self.reset()
+
+    @property
+    def dropped_reports(self) -> int:
+        return self._refusals.count
+
+    def reset(self) -> None:
+        """Start afresh, as for a car that has not been driven."""
+        #: What waits for odometry to place it by: each source's newest road, and any non-road.
+        self._waiting_roads: dict[str | None, object] = {}
+        self._road_sources: set[str] = set()
+        self._restart_clock()
+
+    def _restart_clock(self) -> None:
+        self._clock = Clock()
+        self._has_had_odometry = False
+        self._road_stamps: dict[str, float] = {}
+        self._refusals.forget_complaint()
+
+    def at_step(
+        self, config: Config, now: object, ego: object, reports: object, road: object
+    ) -> Inputs | None:
+        """`None` if the time is not finite."""
+        self._offer(road)
+        time = number(now)
+        if not abs(time) < LATEST_TIME:
+            return None
+        jumped = self._clock.stepped is not None and not self._clock.continues(time)
+        if jumped:
+            self._restart_clock()
+        inputs = self._take(config, time, jumped, ego, reports)
+        self._clock.stepped = time
+        return inputs
+
+    def between_steps(
+        self, config: Config, now: object, ego: object, reports: object
+    ) -> Inputs | None:
+        """`None` before the first step, or if the clock has jumped."""
+        time = number(now)
+        if not self._clock.continues(time):
+            return None
+        return self._take(config, time, False, ego, reports)
+
+    def _take(self, config: Config, now: float, jumped: bool, ego: Any, reports: object) -> Inputs:
+        self._clock.seen = now
+        state, problems = _checked_odometry(ego, now, config.safety.odometry_timeout)
+        self._has_had_odometry |= state is not None
+        if not isinstance(reports, Iterable):
+            reports = () if reports is None else [reports]
+        accepted = self._refusals.accepted(reports, now, config.safety.leader_timeout)
+        roads = self._checked_roads(now) if self._has_had_odometry else []
+        return Inputs(
+            time=now,
+            elapsed=self._clock.elapsed(now, config.time_step),
+            jumped=jumped,
+            ego=state,
+            # A stale flag must not leave the car with neither the driver nor the controller.
+            overridden=state is not None and state.overridden,
+            reports=sorted(accepted, key=lambda report: (report.stamp, report.gap)),
+            roads=roads,
+            problems=problems + self._refusals.problems(now),
+            dropped_reports=self._refusals.count,
+        )
+
+    def _offer(self, roads: object) -> None:
+        """Take `None`, a road, or a list of roads."""
+        if roads is None:
+            return
+        for road in roads if isinstance(roads, list | tuple) else [roads]:
+            source = road.source if isinstance(road, RoadAhead) else None
+            if isinstance(source, str) and len(self._road_sources | {source}) <= MAX_SOURCES:
+                self._road_sources.add(source)
+                self._waiting_roads[source] = road
+            else:
+                self._waiting_roads[None] = road
+
+    def _checked_roads(self, now: float) -> list[CheckedRoad]:
+        """The roads that were waiting. An overtaken one changes nothing."""
+        waiting, self._waiting_roads = self._waiting_roads, {}
+        roads, reasons = [], []
+        for source, offered in waiting.items():
+            try:
+                road = _as_road(offered, source)
+                stamp = checked_stamp(road.stamp, now, _OLDEST_ROAD)
+            except RefusedError as error:
+                reasons.append(str(error))
+                continue
+            if stamp >= self._road_stamps.get(road.source, -math.inf):
+                self._road_stamps[road.source] = stamp
+                checked, refused_parts = checked_road(road, stamp)
+                roads.append(checked)
+                reasons += refused_parts
+        if reasons:
+            self._refusals.refuse(now, f"refused part or all of the road: {reasons[0]}")
+        return roads
+
+
+def _as_road(offered: object, source: str | None) -> RoadAhead:
+    if isinstance(offered, Unreadable):
+        raise RefusedError(offered.reason)
+    if not isinstance(offered, RoadAhead):
+        raise RefusedError("it is not a RoadAhead")
+    if source is None:
+        raise RefusedError(f"its source is no text, or one of more than {MAX_SOURCES}")
+    return offered
+
+
+def _checked_odometry(
+    ego: Any, now: float, timeout: float
+) -> tuple[EgoState | None, tuple[str, ...]]:
+    """The odometry if it can be used, and the problem if there is one."""
+    try:
+        state = checked_ego(ego, now, timeout)
+    except RefusedError as error:
+        return None, (f"no usable odometry: {error}",)
+    try:
+        return with_grades(state, ego), ()
+    except RefusedError as error:
+        return state, (f"ignored grade_ahead: {error}",)
