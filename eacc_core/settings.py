@@ -156,7 +156,11 @@ class SensorSettings:
     missed: float = setting(0.0, "Share of frames that falsely say clear", "", (0, 1))
     ghosts: float = setting(0.0, "Share that show a standing object that is not there", "", (0, 1))
     outliers: float = setting(0.0, "Share with a wild gap or speed", "", (0, 1))
+    beyond: float = setting(0.0, "Share that show a car further on that never brakes", "", (0, 1))
+    beyond_distance: float = setting(30.0, "How much further on it is, at least", "m", (0.5, 200))
     longest_run: float = setting(0.0, "Longest run of such frames; 0 is no limit", "s", (0, 60))
+    frozen: bool = setting(False, "It repeats one true frame, with fresh stamps")
+    frames_per_step: int = setting(1, "2 is 10 Hz; those between steps go to `react`", "", (1, 10))
 
 
 @dataclass(frozen=True)
@@ -187,11 +191,17 @@ class RoadsideSettings:
         choices=("honest", "none", "random"),
     )
     timing_error: float = setting(0.0, "Added to every announced end", "s", (-60, 60))
+    position_offset: float = setting(0.0, "Added to every line's distance", "m", (-100, 100))
+    position_wander: float = setting(0.0, "Slow error of that distance: σ", "m", (0, 10))
+    false_reds: float = setting(0.0, "Share of messages that call a green red", "", (0, 1))
+    omits_lines: bool = setting(False, "Its messages list no lines")
 
 
 @dataclass(frozen=True)
 class FaultSettings:
-    odometry: str = setting("none", "What ails the odometry", choices=("none", "silent", "nan"))
+    odometry: str = setting(
+        "none", "What ails the odometry", choices=("none", "silent", "nan", "zero", "frozen")
+    )
     report: str = setting(
         "none",
         "What is wrong with every leader report",

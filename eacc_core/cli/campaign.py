@@ -100,7 +100,7 @@ def _search(config: Config, make: Maker, options: argparse.Namespace) -> bool:
     result = " and ".join(found) or "no danger"
     print(f"A search of {worst.episodes} episodes with {config.controller} found {result}.")
     print(f"Run it again: eacc check {options.out / _WORST}")
-    return gap >= LEAST_GAP and time >= 0
+    return gap >= max(config.safety.margin, LEAST_GAP) and time >= 0
 
 
 def _sample(config: Config, make: Maker, options: argparse.Namespace) -> bool:
@@ -113,15 +113,18 @@ def _sample(config: Config, make: Maker, options: argparse.Namespace) -> bool:
         )
     results = sorted(result for batch in found for result in batch)
     gaps, times, _ = zip(*results, strict=True)
+    margin = config.safety.margin
     print(
         f"{len(results)} episodes with {config.controller}: "
         f"{sum(gap <= 0 for gap in gaps)} collisions, "
-        f"{sum(gap < LEAST_GAP for gap in gaps)} closer than {LEAST_GAP:g} m. "
+        f"{sum(gap < LEAST_GAP for gap in gaps)} closer than {LEAST_GAP:g} m, "
+        f"{sum(gap < margin for gap in gaps)} inside the margin of {margin:g} m. "
         f"Smallest gap: {gaps[0]:.2f} m (seed {results[0][2]})."
     )
     if options.roads:
         print(f"{sum(time < 0 for time in times)} red runs. Least time to red: {min(times):.2f} s.")
-    failures = [seed for gap, time, seed in results if gap < LEAST_GAP or time < 0][:_MOST_SAVED]
+    least = max(margin, LEAST_GAP)
+    failures = [seed for gap, time, seed in results if gap < least or time < 0][:_MOST_SAVED]
     if failures:
         files = {
             f"episode-{seed}.yaml": _scenario_file(config, episode(config, seed, make))

@@ -12,9 +12,12 @@ from eacc_core.perception.leader_fusion import VANISHED
 from eacc_core.road import RoadAhead
 from eacc_core.signals import EgoState, LeaderReport, Mode
 from eacc_core.sim.plant import Plant
+from eacc_core.supervision.crossings import LEFT_OUT
 
 #: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
 _DRIVER_PATIENCE = 1.0
+#: No car brakes harder, in m/s².
+_HARDEST_BRAKING = 12.0
 
 
 def sensor_report(sumo: Any, name: str, reach: float, time: float) -> LeaderReport:
@@ -33,6 +36,8 @@ class SumoCar:
         self._plant = Plant(config, speed, 0.0)
         self._force, self._waited, self._grade = self._plant.force, 0.0, 0.0
         self.emergency_steps = self.taps = 0
+        #: Whether the driver switches the controller off and on before the next step.
+        self._restarts = False
 
     @property
     def speed(self) -> float:
@@ -43,10 +48,14 @@ class SumoCar:
     ) -> None:
         """`grade` is in radians."""
         time, tap, self._grade = report.stamp, self._waited >= _DRIVER_PATIENCE, grade
+        if self._restarts:
+            self._controller.disengage()
         command = self._controller.step(
             time, EgoState(time, self.speed, grade, tap), [report], road
         )
-        self._force, self.taps = command.force, self.taps + tap
+        # After a change of lane, it may wait for a signal that is no longer on its way.
+        self._restarts = any(LEFT_OUT in problem for problem in command.status.problems)
+        self._force, self.taps = command.force, self.taps + tap + self._restarts
         self.emergency_steps += command.mode is Mode.EMERGENCY
         self._waited = (self._waited + self._config.time_step) * (
             VANISHED in command.status.problems
@@ -60,5 +69,7 @@ class SumoCar:
     def slowed_to(self, speed: float, before: float, duration: float) -> None:
         """SUMO's driver has braked the car, from the speed `before`."""
         car, self._plant.speed = self._config.vehicle, speed
+        # The controller would take such a jump for a dead speed sensor.
+        self._restarts |= before - speed > _HARDEST_BRAKING * duration
         force = car.mass * (speed - before) / duration + road_load(car, speed, self._grade)
         self._controller.assume_applied(min(max(force, car.min_force), self._force))

@@ -158,7 +158,7 @@ class Guard:
                 vehicle.is_new = False
 
     def _safe_stop(self) -> float:
-        """A state is safe if the car may keep its speed for one more step: if no bound is nearer."""
+        """Where a bound must be for a safe state, in which the car may keep on for a step."""
         config, motion = self._config, self.motion
         car = motion.worst_car(config.time_step + config.safety.jitter)
         steady = road_load(config.vehicle, motion.speed, motion.grade)

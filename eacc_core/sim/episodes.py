@@ -16,8 +16,12 @@ from eacc_core.signals import EgoState
 from eacc_core.sim.sensor import WANDER_BOUND
 
 _DURATION = 20.0
-#: The leader's moves at most, and the numbers that an episode draws.
-_MOVES, DIMENSIONS = 4, 79
+#: The leader's moves at most.
+_MOVES = 4
+#: The numbers that an episode draws.
+DIMENSIONS = 94
+#: A sensor shows its noise for this long, in s, before it may freeze.
+_NOISE_SHOWN = 2.0
 #: A controller believes its first frame, so the promise starts after that, in s.
 _FIRST_FRAME = 0.05
 _Values = dict[str, Any]
@@ -165,6 +169,36 @@ def _failures(draw: Draws) -> list[_Values]:
     return events
 
 
+def drawn_frame_rate(draw: Draws) -> _Values:
+    """5, 10 or 20 Hz, with the default step."""
+    return {"sensor.frames_per_step": draw.choice(1, 1, 2, 4)}
+
+
+def spell(
+    draw: Draws, chance: float, start: float, fault: _Values, mended: _Values
+) -> list[_Values]:
+    """Perhaps, the events of a fault that begins at `start` and lasts for a while."""
+    start, duration = round(start, 4), draw.between(0.3, 8)
+    events = [{"at": start, "set": fault}, {"at": round(start + duration, 4), "set": mended}]
+    return events if draw.chance(chance) else []
+
+
+def _structured_faults(draw: Draws, settings: _Values, moves: list[_Values]) -> list[_Values]:
+    """A car beyond the leader, frozen frames and a dead speed sensor, as the leader moves."""
+
+    def near_a_move(earliest: float) -> float:
+        return max(draw.choice(*(move["at"] for move in moves)) + draw.between(-1, 0.6), earliest)
+
+    beyond = {"sensor.beyond": draw.between(0.3, 1), "sensor.beyond_distance": draw.between(1, 60)}
+    events = spell(draw, 0.4, near_a_move(_FIRST_FRAME), beyond, {"sensor.beyond": 0.0})
+    chance = 0.3 if settings["sensor.gap_noise"] else 0.0
+    events += spell(
+        draw, chance, near_a_move(_NOISE_SHOWN), {"sensor.frozen": True}, {"sensor.frozen": False}
+    )
+    dead, alive = {"fault.odometry": "zero"}, {"fault.odometry": "none"}
+    return events + spell(draw, 0.15, near_a_move(_FIRST_FRAME), dead, alive)
+
+
 def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
     """The document of a scenario file, from `DIMENSIONS` shares and a seed for its noise."""
     draw, car = Draws(point), config.vehicle
@@ -173,8 +207,10 @@ def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
     speed = draw.between(0, settings["set_speed"])
     settings |= drawn_car(config, draw) | drawn_sensor(config, draw) | _radio(draw)
     leader = _leader(config.updated(settings), draw, speed)
-    failures = _failures(draw)
-    if any("sensor.enabled" in event["set"] for event in failures):
+    events = _failures(draw) + _false_frames(draw, leader["moves"])
+    events += _structured_faults(draw, settings, leader["moves"])
+    settings |= drawn_frame_rate(draw)
+    if any({"sensor.enabled", "sensor.frozen"} & set(event["set"]) for event in events):
         # With the sensor gone the radio is the only witness, so what it measures must be true.
         settings["radio.gap_offset"] = 0.0
         settings["radio.plan"] = settings["radio.plan"].replace("frozen", "steady")
@@ -184,7 +220,7 @@ def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
         "speed": speed,
         "settings": settings,
         "traffic": [leader],
-        "events": failures + _false_frames(draw, leader["moves"]),
+        "events": events,
     }
 
 

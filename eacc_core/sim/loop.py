@@ -77,7 +77,16 @@ class Loop:
 
     def advance(self) -> bool:
         assert self.command
-        return self.recorder.step(self.command, self._step_time)
+        planned = self.command
+        going_on = self.recorder.step(planned, self._step_time, self._react)
+        if self.command is not planned:
+            self.recorder.note_reaction()
+        return going_on
+
+    def _react(self, ego: EgoState | None, reports: list[LeaderReport]) -> float | None:
+        command = self._controller.react(self.world.clock, ego, reports)
+        self.command = command or self.command
+        return command.force if command else None
 
 
 def simulate(

@@ -6,11 +6,23 @@ from collections.abc import Iterable
 from typing import Any
 
 from eacc_core.config import Config
-from eacc_core.sim.episodes import Draws, drawn_car, drawn_sensor, safe_gap
+from eacc_core.sim.episodes import Draws, drawn_car, drawn_frame_rate, drawn_sensor, safe_gap, spell
+from eacc_core.sim.sensor import WANDER_BOUND
 
 _DURATION = 20.0
 #: The first signal is at least so far ahead that the car can stop at this rate, in m/s².
 _FIRST_BRAKING = 2.5
+
+
+def _position_errors(config: Config, draw: Draws) -> dict[str, float]:
+    """Errors that add up to what the controller allows for, which may be more than configured."""
+    allowed = max(config.safety.position_error, draw.perhaps(0.4, 0, 3))
+    steady = draw.between(-1, 1)
+    return {
+        "safety.position_error": allowed,
+        "roadside.position_offset": allowed * steady,
+        "roadside.position_wander": allowed * (1 - abs(steady)) / WANDER_BOUND,
+    }
 
 
 def road_episode_at(config: Config, point: Iterable[float], seed: int) -> dict[str, Any]:
@@ -62,12 +74,19 @@ def road_episode_at(config: Config, point: Iterable[float], seed: int) -> dict[s
         {"at": silence, "set": {"roadside.enabled": False}},
         {"at": silence + draw.between(0.5, 6), "set": {"roadside.enabled": True}},
     ]
+    traffic, events = [leader] * draw.chance(0.5), events * draw.chance(0.3)
+    settings |= _position_errors(config, draw) | drawn_frame_rate(draw)
+    settings["roadside.false_reds"] = draw.perhaps(0.3, 0, 0.2)
+    omitted, listed = {"roadside.omits_lines": True}, {"roadside.omits_lines": False}
+    events += spell(draw, 0.2, draw.between(1, 16), omitted, listed)
+    dead, alive = {"fault.odometry": "zero"}, {"fault.odometry": "none"}
+    events += spell(draw, 0.1, draw.between(1, 16), dead, alive)
     return {
         "name": f"episode-{seed}",
         "duration": _DURATION,
         "speed": speed,
         "settings": settings,
         "road": {"speed_limits": [{"at": 0.0, "speed": limit}], "signals": signals},
-        "traffic": [leader] * draw.chance(0.5),
-        "events": events * draw.chance(0.3),
+        "traffic": traffic,
+        "events": events,
     }

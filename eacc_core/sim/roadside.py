@@ -12,6 +12,7 @@ import numpy as np
 from eacc_core.config import Config
 from eacc_core.road import Phase, RoadAhead, StopLine
 from eacc_core.settings import RoadsideSettings
+from eacc_core.sim.sensor import WANDER_BOUND
 from eacc_core.sim.street import Signal, Steps, Street
 
 #: The map reaches at least this far ahead, and this far behind, in m.
@@ -20,6 +21,8 @@ _AHEAD, _BEHIND = 1500.0, 5.0
 _FALSE_ENDS = (-5.0, 40.0)
 #: The car stands at a stop below this speed, in m/s, and within this distance, in m.
 _STANDING, _AT_THE_LINE = 0.05, 5.0
+#: The error of position lasts about this long, in s.
+_WANDER_TIME = 5.0
 
 
 class Roadside:
@@ -27,6 +30,8 @@ class Roadside:
         self._street, self._random = street, random
         self._in_flight: deque[tuple[float, RoadAhead]] = deque()
         self._stood_since: dict[float, float] = {}
+        #: The error of position in standard deviations, and when it was drawn.
+        self._wander = self._wandered = 0.0
 
     def news(self, config: Config, time: float, position: float, speed: float) -> RoadAhead | None:
         """The newest road that arrives at `time`."""
@@ -50,9 +55,10 @@ class Roadside:
             near = itertools.takewhile(lambda step: step[0] < position + reach, steps[first:])
             return [(at - position, convert(value)) for at, value in near]
 
+        believed = position - self._position_error(config.roadside, time)
         lines = [
             StopLine(
-                one.at - position,
+                one.at - believed,
                 f"signal {number}",
                 self._phases(config.roadside, one, time, position, offset),
             )
@@ -60,16 +66,26 @@ class Roadside:
             if -_BEHIND < one.at - position < reach
         ]
         lines += [
-            StopLine(one.at - position, f"stop {number}")
+            StopLine(one.at - believed, f"stop {number}")
             for number, one in enumerate(street.stops, 1)
             if -_BEHIND < one.at - position < reach
             and time < self._stood_since.get(one.at, math.inf) + one.wait
         ]
+        if config.roadside.omits_lines:
+            lines = []
         grades = ahead(street.grades, lambda grade: math.atan(grade + config.plant.grade))
         limits, curvatures = ahead(street.speed_limits), ahead(street.curvatures)
         return RoadAhead(
             time + offset, limits, curvatures, grades if config.plant.grade_known else (), lines
         )
+
+    def _position_error(self, settings: RoadsideSettings, time: float) -> float:
+        if settings.position_wander:
+            kept = math.exp((self._wandered - time) / _WANDER_TIME)
+            kick = math.sqrt(1 - kept**2) * self._random.standard_normal()
+            self._wander, self._wandered = kept * self._wander + kick, time
+        wander = min(max(self._wander, -WANDER_BOUND), WANDER_BOUND)
+        return settings.position_offset + settings.position_wander * wander
 
     def _phases(
         self,
@@ -82,6 +98,9 @@ class Roadside:
         if signal.at - position > settings.range:
             return [Phase("unknown")]
         phases = signal.announced(time)
+        may_lie = settings.false_reds and phases[0].colour == "green"
+        if may_lie and self._random.random() < settings.false_reds:
+            return [Phase("red")]
         if settings.timings == "none":
             return [Phase(phases[0].colour)]
         ends = np.array([(one.earliest_end, one.likely_end, one.latest_end) for one in phases])

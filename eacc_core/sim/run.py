@@ -14,7 +14,7 @@ from eacc_core.config import Config
 from eacc_core.signals import Command, Mode
 from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, new_leader, troubles
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.world import World
+from eacc_core.sim.world import Reaction, World
 
 _MODES = list(Mode)
 
@@ -87,7 +87,7 @@ class Recorder:
         self._log = OccurrenceLog()
         self._leader = world.leader
 
-    def step(self, command: Command, step_time: float) -> bool:
+    def step(self, command: Command, step_time: float, react: Reaction | None = None) -> bool:
         """Note the present state with its command, and advance. Return whether the run goes on."""
         world, status, leader = self._world, command.status, self._world.leader
         position = world.plant.position
@@ -121,12 +121,17 @@ class Recorder:
         self._dropped = status.dropped_reports
         going_on, paused = not world.finished, world.config.fault.clock_paused
         row["wheel_force"], row["disturbance"] = (
-            world.advance() if going_on else (world.plant.force, 0.0)
+            world.advance(react) if going_on else (world.plant.force, 0.0)
         )
         if not (paused and going_on):
             for name, value in row.items():
                 self._columns.setdefault(name, array("d")).append(value)
         return going_on
+
+    def note_reaction(self) -> None:
+        """The guard braked between the last step and the next."""
+        self._columns["mode_index"][-1] = _MODES.index(Mode.EMERGENCY)
+        self._columns["filtered"][-1] = True
 
     def run(self) -> Run:
         columns = {name: np.array(values) for name, values in self._columns.items()}

@@ -29,17 +29,22 @@ class Sensing:
         self, config: Config, time: float, position: float, leader: Ahead | None
     ) -> list[LeaderReport]:
         """What arrives at `time`, on the clock that the car has then."""
-        now = time + config.fault.clock_offset
-        arrived = []
-        if config.sensor.enabled:
-            arrived.append(self._sensor.report(config.sensor, time, now, position, leader))
+        frame, arrived = self.frame(config, time, position, leader), []
         if config.sim.preview > 0 and leader is not None:
             self._broadcast(config, time, position, leader)
         while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
             arrived.append(heapq.heappop(self._in_flight)[2])
-        if config.fault.report == "none":
-            return arrived
-        return [_corrupted(report, config.fault.report) for report in arrived]
+        return frame + [_corrupted(report, config.fault.report) for report in arrived]
+
+    def frame(
+        self, config: Config, time: float, position: float, leader: Ahead | None
+    ) -> list[LeaderReport]:
+        """The sensor's report, if it is on."""
+        if not config.sensor.enabled:
+            return []
+        now = time + config.fault.clock_offset
+        report = self._sensor.report(config.sensor, time, now, position, leader)
+        return [_corrupted(report, config.fault.report)]
 
     def _broadcast(self, config: Config, time: float, position: float, leader: Ahead) -> None:
         radio, preview = config.radio, config.sim.preview
@@ -65,6 +70,8 @@ class Sensing:
 
 
 def _corrupted(report: LeaderReport, fault: str) -> LeaderReport:
+    if fault == "none":
+        return report
     report = dataclasses.replace(report, gap=min(report.gap, 100.0))
     if fault == "nan":
         return dataclasses.replace(report, speeds=[math.nan])

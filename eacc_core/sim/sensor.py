@@ -29,6 +29,10 @@ class Sensor:
         self._jumped = False
         self._lagging: tuple[str, float, float] | None = None
         self._time = self._last_true = 0.0
+        #: The frame that is repeated while it is frozen.
+        self._frozen: tuple[float, float] | None = None
+        #: The position and speed of the car beyond the leader.
+        self._beyond = (-math.inf, 0.0)
 
     def report(
         self,
@@ -42,8 +46,13 @@ class Sensor:
         gap, speed = math.inf, 0.0
         if leader is not None and leader.position - position <= sensor.range:
             gap, speed = self._measured(sensor, elapsed, leader.position - position, leader)
-        if sensor.missed + sensor.ghosts + sensor.outliers and self._may_lie(sensor, time):
-            gap, speed = self._spoilt(sensor, gap, speed)
+        beyond = self._car_beyond(sensor, elapsed, position, leader) or (gap, speed)
+        false_share = sensor.missed + sensor.ghosts + sensor.outliers + sensor.beyond
+        self._frozen = (self._frozen or (gap, speed)) if sensor.frozen else None
+        if self._frozen:
+            gap, speed = self._frozen
+        elif false_share and self._may_lie(sensor, time):
+            gap, speed = self._spoilt(sensor, gap, speed, beyond)
         else:
             self._last_true = time
         return LeaderReport(stamp, "sensor", max(gap, 0.0), [speed] if gap < math.inf else ())
@@ -75,19 +84,36 @@ class Sensor:
         self._lagging = leader.name, speed, lagging
         return lagging
 
+    def _car_beyond(
+        self, sensor: SensorSettings, elapsed: float, position: float, leader: Ahead | None
+    ) -> tuple[float, float] | None:
+        """Its gap and speed. It keeps the greatest speed that the leader has had."""
+        if leader is None:
+            self._beyond = (-math.inf, 0.0)
+            return None
+        before, speed = self._beyond
+        reached = max(before + speed * elapsed, leader.position + sensor.beyond_distance)
+        self._beyond = reached, max(speed, leader.speed)
+        return reached - position, self._beyond[1]
+
     def _may_lie(self, sensor: SensorSettings, time: float) -> bool:
         return not sensor.longest_run or time - self._last_true <= sensor.longest_run + 1e-6
 
-    def _spoilt(self, sensor: SensorSettings, gap: float, speed: float) -> tuple[float, float]:
+    def _spoilt(
+        self, sensor: SensorSettings, gap: float, speed: float, beyond: tuple[float, float]
+    ) -> tuple[float, float]:
         random = self._random
         draw = random.random()
         if draw < sensor.missed:
             return math.inf, 0.0
         if draw < sensor.missed + sensor.ghosts:
             return random.uniform(*_GHOST_RANGE), 0.0
-        if draw >= sensor.missed + sensor.ghosts + sensor.outliers:
+        draw -= sensor.missed + sensor.ghosts
+        if draw >= sensor.outliers + sensor.beyond:
             self._last_true = self._time
             return gap, speed
+        if draw >= sensor.outliers:
+            return beyond
         sign = 1 if random.random() < 0.5 else -1
         if random.random() < 0.5:
             return gap + sign * random.uniform(*_WILD_GAP), speed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from eacc_core.sim.traffic import Ahead, ScriptedVehicle, entering
 
 _GRADE_SPACING = 20.0
 _GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
+
+#: Takes the inputs between two steps, and may give a force.
+Reaction = Callable[[EgoState | None, list[LeaderReport]], float | None]
 
 
 class World:
@@ -52,6 +56,9 @@ class World:
         self._waiting = deque(sorted(scenario.traffic, key=lambda vehicle: vehicle.enters))
         self._vehicles: list[ScriptedVehicle] = []
         self._place = place
+        #: The sensor's frames that nobody has taken, and the last speed that the odometry read.
+        self._frames: list[LeaderReport] = []
+        self._reading = scenario.speed
         #: The scenario's own time runs on while the clock is paused.
         self.time = self._script_time = 0.0
         self.plant = Plant(self.config, scenario.speed, float(self.grades_at(np.zeros(1))[0]))
@@ -94,23 +101,29 @@ class World:
         return first.drive.grades_at(along) + self.config.plant.grade
 
     def sense(self) -> tuple[EgoState | None, list[LeaderReport]]:
+        frames, self._frames = self._frames, []
+        reports = self._sensing.reports(self.config, self.time, self.plant.position, self.leader)
+        return self._odometry(), frames + reports
+
+    def _odometry(self) -> EgoState | None:
         config, plant = self.config, self.plant
-        reports = self._sensing.reports(config, self.time, plant.position, self.leader)
         speed = plant.speed + config.plant.speed_noise * self._random.uniform(-1, 1)
         if step := config.plant.speed_step:
             speed = step * round(speed / step)
         if abs(plant.speed) < config.plant.speed_floor:
             speed = 0.0
         if config.fault.odometry == "silent":
-            return None, reports
+            return None
         grade, ahead = 0.0, np.zeros(0)
         if config.plant.grade_known:
             grade = math.atan(self.grade)
             if any(vehicle.drive.grades is not None for vehicle in self.scenario.traffic[:1]):
                 ahead = np.arctan(self.grades_at(plant.position + _GRADE_OFFSETS))
-        speed = math.nan if config.fault.odometry == "nan" else speed
-        ego = EgoState(self.clock, speed, grade, config.fault.driver, ahead, _GRADE_SPACING)
-        return ego, reports
+        faults = {"nan": math.nan, "zero": 0.0, "frozen": self._reading}
+        self._reading = faults.get(config.fault.odometry, speed)
+        return EgoState(
+            self.clock, self._reading, grade, config.fault.driver, ahead, _GRADE_SPACING
+        )
 
     def road_ahead(self) -> RoadAhead | None:
         """Call it once a step."""
@@ -130,27 +143,48 @@ class World:
         if math.isfinite(force) and not self.config.fault.controller_dead:
             self._command, self._commanded = force, self.time
 
-    def advance(self) -> tuple[float, float]:
-        """Move on by one control period. Return the mean wheel force and the disturbance."""
-        config, plant, fault = self.config, self.plant, self.config.fault
+    def advance(self, react: Reaction | None = None) -> tuple[float, float]:
+        """Move on by one control period. Return the mean wheel force and the disturbance.
+
+        The sensor's frames on the way go to `react`, or else wait for `sense`.
+        """
+        config, fault, frames = self.config, self.config.fault, self.config.sensor.frames_per_step
+        if frames > 1 and self._ahead:
+            raise ValueError("sensor.frames_per_step must be 1 in a platoon")
         duration = config.time_step + fault.step_jitter * self._random.uniform(-1, 1)
         duration = max(duration, config.time_step / 10)
         self._script_time = round(self._script_time + duration, 9)
         force = push = 0.0
         if not fault.clock_paused:
-            command = self._command
-            if fault.driver:
-                command = plant.steady_force(config, self.grade)
-                command += true_mass(config) * fault.driver_acceleration
-            elif self.timed_out:
-                command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
-            push = self._disturbance(plant.position, plant.speed)
-            force = plant.advance(config, command, duration, self.grade, push)
-            for vehicle in self._vehicles:
-                vehicle.advance(duration, config.plant.integrator == "euler")
-            self.time = round(self.time + duration, 9)
+            push = self._disturbance(self.plant.position, self.plant.speed)
+            for frame in range(frames):
+                if frame:
+                    self._take_frame(react)
+                force += self._move(duration / frames, push) / frames
         self._run_script()
         return force, push
+
+    def _take_frame(self, react: Reaction | None) -> None:
+        frame = self._sensing.frame(self.config, self.time, self.plant.position, self.leader)
+        self._past.append((self.time, self.plant.position))
+        if react is None:
+            self._frames += frame
+        elif frame and (force := react(self._odometry(), frame)) is not None:
+            self.command(force)
+
+    def _move(self, duration: float, push: float) -> float:
+        """Return the mean wheel force."""
+        config, plant, command = self.config, self.plant, self._command
+        if config.fault.driver:
+            command = plant.steady_force(config, self.grade)
+            command += true_mass(config) * config.fault.driver_acceleration
+        elif self.timed_out:
+            command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
+        force = plant.advance(config, command, duration, self.grade, push)
+        for vehicle in self._vehicles:
+            vehicle.advance(duration, config.plant.integrator == "euler")
+        self.time = round(self.time + duration, 9)
+        return force
 
     def _run_script(self) -> None:
         now = self._script_time + 1e-6
