@@ -11,7 +11,8 @@ Read in this order:
     speed_check.py  whether its speed sensor works
     repeats.py      whether a noisy signal has frozen
     vehicle.py      the bound on where a vehicle ahead can stop
-    sources.py      the window of measurements, and which sources count
+    source.py       the window of measurements
+    stand_ins.py    which sources count
     stop_lines.py   which lines hold the car
     guard.py        joins them, and limits the force
 """

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 
 from eacc_core.config import Config
 from eacc_core.guard.own_motion import OwnMotion
-from eacc_core.guard.sources import SENSOR, Key, Source, binding, drop_replaced
+from eacc_core.guard.source import Source
 from eacc_core.guard.speed_check import HIGHEST_FLOOR
+from eacc_core.guard.stand_ins import SENSOR, Key, binding, drop_replaced, source_of
 from eacc_core.guard.stop_lines import CREEPING, WALKING, StopLines
 from eacc_core.guard.stopping import safe_force
 from eacc_core.guard.vehicle import Shortfall, Vehicle, clear_road, measured
@@ -21,10 +22,7 @@ from eacc_core.signals import EgoState, LeaderReport
 _EASING_TIME = 0.3
 #: A radio may carry this many vehicles. The furthest gives way to a new one.
 _MOST_SOURCES = 12
-
-
-def source_of(report: LeaderReport) -> Key:
-    return SENSOR if report.source == "sensor" else (report.source, report.vehicle_id)
+_REMEDY = "it counts again once it is seen to move"
 
 
 class Guard:
@@ -70,12 +68,12 @@ class Guard:
         for report in inputs.reports:
             if self._take_report(report):
                 working.append(report)
-            elif (problem := f"the {report.source} reports are frozen") not in problems:
-                problems.append(problem)
+            elif source_of(report) not in self._live():
+                problems.append(f"the {report.source} reports are frozen")
         if inputs.ego and motion.check.fault:
-            problems.insert(0, f"no usable odometry: {motion.check.fault}")
+            problems.insert(0, f"no usable odometry: {motion.check.fault}; {_REMEDY}")
             inputs = inputs._replace(ego=None)
-        return inputs._replace(reports=working, problems=tuple(problems))
+        return inputs._replace(reports=working, problems=tuple(dict.fromkeys(problems)))
 
     def _follow_driver(self, overridden: bool) -> None:
         speed, position = self.motion.speed, self.motion.odometer.measured
@@ -98,7 +96,7 @@ class Guard:
         motion, source = self.motion, self._sources.get(key)
         gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 0.0
         is_later = source is not None and stamp > source.stamp
-        if source and is_later and source.is_frozen(gap, speed, motion.check.is_cruising):
+        if source and is_later and source.frozen.take(gap, speed, motion.check.is_cruising()):
             # Many sensors lose their noise at rest. That is no fault, but it is no news either.
             resting = motion.speed <= HIGHEST_FLOOR and source.is_live(config, self.now)
             if resting:

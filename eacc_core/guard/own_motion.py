@@ -25,7 +25,7 @@ class Odometer(NamedTuple):
     furthest: float
     #: By the readings. Stop lines are placed on it, since they are carried over long distances.
     measured: float
-    #: The most that `measured` can have lost to the odometry's error.
+    #: The most that `measured` can have lost to the odometry's error or absence.
     drift: float
     #: The sum of all the speed that the car can have gained.
     gained: float
@@ -45,8 +45,8 @@ class OwnMotion:
         #: Whether the driver's force has acted since the reading before.
         self._by_driver = ego.overridden
         start = Odometer(now, 0.0, 0.0, 0.0, 0.0)
-        behind = _MEMORY * self.fastest, _MEMORY * self.speed
-        self._history = [Odometer(now - _MEMORY, -behind[0], -behind[1], 0.0, 0.0), start]
+        rates = self.fastest, self.speed, config.safety.odometry_error, 0.0
+        self._history = [Odometer(now - _MEMORY, *(-_MEMORY * rate for rate in rates)), start]
         self._believe(ego)
 
     def configure(self, config: Config) -> None:
@@ -90,9 +90,10 @@ class OwnMotion:
                 self._believe(ego)
         if speed_before or self.speed:
             elapsed = now - before.time
+            doubt = max(self.fastest - self.speed, self._config.safety.odometry_error)
             self._history[-1] = self.odometer._replace(
                 measured=before.measured + (speed_before + self.speed) / 2 * elapsed,
-                drift=before.drift + self._config.safety.odometry_error * elapsed,
+                drift=before.drift + doubt * elapsed,
             )
 
     def _predict(self, now: float) -> None:

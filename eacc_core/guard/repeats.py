@@ -4,59 +4,103 @@ from __future__ import annotations
 
 import math
 
-#: Each zigzag or repeat moves the estimate this share of the way.
-_GAIN = 0.2
-#: However noisy a signal is, a value comes twice in a row with at least this chance.
-_LEAST_CHANCE = 0.02
-#: A smaller change is the rounding of a clean signal.
-_ROUNDING = 1e-6
-#: Two steps of one scale differ by less than this, even in single precision.
-_STEP_ROUNDING = 2e-5
-#: On a scale or a ramp, more than this share of the changes are the same as the one before.
+#: A smaller change is the rounding of a clean signal, even in single precision.
+_ROUNDING = 2e-5
+#: On a scale or a ramp, more than this share of the changes are steps of one size.
 _STEP_SHARE = 0.05
+#: It takes so many changes to tell that.
+_LEAST_CHANGES = 3
+#: No scale has greater steps, in m or m/s.
+_COARSEST = 1.0
+#: Each zigzag or repeat moves the share of zigzags this much of the way.
+_GAIN = 0.2
+#: A signal is noisy once it zigzags more often than it repeats.
+_NOISY_SHARE = 0.5
+#: Each change keeps this share of the longest run, so that an old one is forgotten.
+_RUN_MEMORY = 0.99
+#: A run is too long beyond twice the longest, plus so many repeats: if fine, and if coarse.
+_FINE_SLACK = 2
+_COARSE_SLACK = 5
 
 
 class Repeats:
-    """Learns the chance of an exact repeat. Zigzags lower it, and repeats raise it."""
+    """Learns how one signal changes, and for how long it repeats by itself."""
 
     def __init__(self) -> None:
-        self._chance = 1.0
         self._value = math.nan
         #: The last two changes, the older first.
         self._changes = (0.0, 0.0)
-        self._run = 0
-        #: How often it has changed, and how often by the same amount as the time before.
+        #: How often it has changed, and how often by a step of a scale.
         self._count = self._steps = 0
+        self._zigzag_share = 0.0
+        #: The repeats in a row: now, and at most in the recent past.
+        self.run, self._longest_run = 0, 0.0
 
-    @property
-    def is_fine(self) -> bool:
-        """Whether it has kept changing, and by amounts that no scale would give."""
-        return self._count >= 2 and self._steps < _STEP_SHARE * self._count
-
-    @property
-    def repeated(self) -> bool:
-        return self._run > 0
-
-    @property
-    def is_steady(self) -> bool:
-        return self.repeated or abs(self._changes[1]) < _ROUNDING
-
-    def take(self, value: float) -> float:
-        """Return the chance that a working signal repeats for this long: 1 for a new value."""
+    def take(self, value: float) -> None:
         change, self._value = value - self._value, value
         if change == 0:
-            self._run += 1
-            return max(self._chance, _LEAST_CHANCE) ** self._run
-        if self._run:
-            self._chance += _GAIN * (1 - self._chance)
+            self.run += 1
+            return
+        if self.run:
+            self._zigzag_share -= _GAIN * self._zigzag_share
         elif _is_zigzag(*self._changes, change):
-            self._chance -= _GAIN * self._chance
+            self._zigzag_share += _GAIN * (1 - self._zigzag_share)
         if abs(change) > _ROUNDING:
             self._count += 1
-            if abs(change - self._changes[1]) < _STEP_ROUNDING:
+            if _is_step(*self._changes, change):
                 self._steps += 1
-        self._changes, self._run = (self._changes[1], change), 0
-        return 1.0
+        # A freeze teaches no more than that the longest usual run was too short.
+        run = min(self.run, self._longest_usual_run())
+        self._longest_run = max(run, _RUN_MEMORY * self._longest_run)
+        self._changes, self.run = (self._changes[1], change), 0
+
+    def has_settled(self) -> bool:
+        return abs(self._changes[1]) < _ROUNDING
+
+    def is_fine(self) -> bool:
+        """Whether it has kept changing, and by amounts that no scale would give."""
+        has_no_scale = self._count >= _LEAST_CHANGES and self._steps < _STEP_SHARE * self._count
+        return has_no_scale and not self.has_settled()
+
+    def is_noisy(self) -> bool:
+        return self._zigzag_share > _NOISY_SHARE
+
+    def is_stuck(self) -> bool:
+        """Whether it has repeated for much longer than it is used to."""
+        return self.run > self._longest_usual_run()
+
+    def _longest_usual_run(self) -> float:
+        return 2 * self._longest_run + (_FINE_SLACK if self.is_fine() else _COARSE_SLACK)
+
+
+class FrozenReports:
+    def __init__(self) -> None:
+        self._gaps, self._speeds = Repeats(), Repeats()
+        self._frozen = self._last_was_clear = False
+
+    def take(self, gap: float, speed: float, cruising: bool) -> bool:
+        """Take each report once. Return whether it is a noisy source's exact repeat.
+
+        A fine gap can stay the same only if it is clean, and the car is `cruising`. A coarse one
+        repeats by chance, so there it takes a long run.
+        """
+        after_clear, self._last_was_clear = self._last_was_clear, math.isinf(gap)
+        if self._last_was_clear:
+            return False
+        gaps, speeds = self._gaps, self._speeds
+        gaps.take(gap)
+        speeds.take(speed)
+        repeated = gaps.run > 0 and speeds.run > 0 and not after_clear
+        impossible = gaps.is_fine() and (gaps.is_noisy() or not cruising)
+        unlikely = any(one.is_noisy() and one.is_stuck() for one in (gaps, speeds))
+        self._frozen = repeated and (self._frozen or impossible or unlikely)
+        return self._frozen
+
+
+def _is_step(first: float, second: float, third: float) -> bool:
+    """The same change twice, or a flip back and forth between two values."""
+    flips = max(abs(first + second), abs(second + third)) < _ROUNDING and abs(third) <= _COARSEST
+    return flips or abs(third - second) < _ROUNDING
 
 
 def _is_zigzag(first: float, second: float, third: float) -> bool:

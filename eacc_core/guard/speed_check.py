@@ -17,12 +17,14 @@ _HARDEST_CHANGE = 12.0
 HIGHEST_FLOOR = 1.0
 #: The model's speed may be off by this, in m/s, beside the actuator's slowness.
 _TOLERANCE = 0.5
-#: The load that the model leaves out may be this large, in m/s²: an unknown 12% slope.
+#: The load that the model leaves out is learnt over this long, in s.
+_LOAD_TIME = 2.0
+#: A greater one, in m/s², means that our force is not what moves the car, as in a replay.
 _GREATEST_LOAD = 1.2
-#: While the speed reads zero, the model takes this load to hold the car back, in m/s².
+#: While the reading stands still, the load may be this far from what was learnt, in m/s².
+_LOAD_ERROR = 0.6
+#: While the speed reads zero, at least this load is taken to hold the car back, in m/s².
 _STANDING_LOAD = 0.25
-#: A noisy speed is frozen once its repeats are less likely than this.
-_FROZEN_CHANCE = 1e-8
 #: A faulty reading is tried again once it has moved by this, in m/s.
 _MOVED = 0.3
 
@@ -37,23 +39,25 @@ class SpeedCheck:
         self._stamp, self._reading, self._believed = stamp, speed, speed
         self._faulty = math.inf
         self._repeats = Repeats()
-        self._has_changed = False
+        #: Unknown until the reading changes. One that never does is a test bench's.
+        self._load: float | None = None
         self._restart_fit()
-
-    @property
-    def is_cruising(self) -> bool:
-        """Whether the car drives at just the speed of the reading before."""
-        return not self.fault and self._reading > HIGHEST_FLOOR and self._repeats.is_steady
 
     def _restart_fit(self) -> None:
         #: Since the reading last changed: the seconds, and the speed that the force should give.
         self._duration = self._gain = 0.0
-        #: The range of constant loads that would explain why it has not changed.
-        self._loads = (-_GREATEST_LOAD, _GREATEST_LOAD)
+        #: The range of constant errors of the load that would explain why it has not changed.
+        self._load_errors = (-_LOAD_ERROR, _LOAD_ERROR)
+
+    def is_cruising(self) -> bool:
+        """Whether the car drives at just the speed of the reading before."""
+        is_steady = self._repeats.run > 0 or self._repeats.has_settled()
+        return is_steady and self._reading > HIGHEST_FLOOR and not self.fault
 
     def predict(self, acceleration: float, duration: float) -> None:
         """`acceleration` is what our force gives the modelled car."""
-        self.expected = max(self.expected + (acceleration - _STANDING_LOAD) * duration, 0.0)
+        load = min(max(self._load or 0.0, _STANDING_LOAD), _GREATEST_LOAD)
+        self.expected = max(self.expected + (acceleration - load) * duration, 0.0)
         self._duration += duration
         self._gain += acceleration * duration
 
@@ -68,48 +72,62 @@ class SpeedCheck:
         self.forget_force()
 
     def take(self, config: Config, stamp: float, speed: float) -> bool:
-        """Return whether the reading can be believed. If not, `fault` says why."""
-        reach = _HARDEST_CHANGE * (stamp - self._stamp) + HIGHEST_FLOOR
-        reach += 2 * config.safety.odometry_error
+        """Return whether the reading is news that can be believed. If it is false, see `fault`."""
+        error = config.safety.odometry_error
+        reach = _HARDEST_CHANGE * (stamp - self._stamp) + HIGHEST_FLOOR + 2 * error
+        self._stamp = stamp
+        if self.fault and not self._is_worth_a_try(config, speed):
+            return False
         too_high = speed > max(self._reading, self._believed) + reach
-        if self.fault:
-            moved = abs(speed - self._faulty) > _MOVED
-            if not moved or speed < self.expected - _tolerance(config) - HIGHEST_FLOOR:
-                self._stamp = stamp
-                return False
-        self.fault = self._fault(config, speed, reach)
-        self._stamp, self._reading = stamp, speed
+        too_low = speed < self._believed - reach and not self.fault
+        self._learn(speed)
+        self.fault = JUMPED if too_high or too_low else self._lasting_fault(config, speed)
         # A reading that is too high errs on the safe side, so the next one is tried at once.
         self._faulty = math.inf if too_high else speed
-        if too_high:
-            self.fault = JUMPED
-        if not self.fault:
-            self._believed = speed
-            if speed > config.safety.odometry_error:
-                self.expected = speed
-        return not self.fault
+        if self.fault or self._is_held():
+            return False
+        self._believed = speed
+        if abs(speed) > error:
+            self.expected = max(speed, 0.0)
+        return True
 
-    def _fault(self, config: Config, speed: float, reach: float) -> str:
-        chance = self._repeats.take(speed)
+    def _is_worth_a_try(self, config: Config, speed: float) -> bool:
+        is_plausible = speed >= self.expected - _tolerance(config) - HIGHEST_FLOOR
+        return is_plausible and abs(speed - self._faulty) > _MOVED
+
+    def _learn(self, speed: float) -> None:
+        if speed > HIGHEST_FLOOR:
+            self._repeats.take(speed)
         if speed != self._reading:
-            self._has_changed = True
+            load = self._load or 0.0
+            unexplained = self._gain - load * self._duration - (speed - self._reading)
+            # Near rest the brakes take up the force, and after a fault the change says nothing.
+            if min(speed, self._reading) > HIGHEST_FLOOR and self._duration and not self.fault:
+                load += unexplained / max(self._duration, _LOAD_TIME)
+            self._load, self._reading = load, speed
             self._restart_fit()
-        if not self.fault and speed < self._believed - reach:
-            return JUMPED
-        if speed <= config.safety.odometry_error:
+
+    def _is_held(self) -> bool:
+        """Whether a fine reading has come again, though our force has acted since."""
+        is_repeat = self._reading > HIGHEST_FLOOR and self._repeats.run > 0
+        return is_repeat and self._repeats.is_fine() and self._duration > 0
+
+    def _lasting_fault(self, config: Config, speed: float) -> str:
+        if abs(speed) <= config.safety.odometry_error:
             return DEAD if self.expected > HIGHEST_FLOOR + _tolerance(config) else ""
-        # A speed that has never changed is a test bench's, and no sensor's.
-        if chance < _FROZEN_CHANCE or (self._has_changed and not self._a_load_fits(config)):
+        should_change = self._is_held() or (speed > HIGHEST_FLOOR and self._repeats.is_noisy())
+        if (should_change and self._repeats.is_stuck()) or not self._a_load_fits(config):
             return FROZEN
         return ""
 
     def _a_load_fits(self, config: Config) -> bool:
         """Whether a constant load would have cancelled the force ever since the reading changed."""
-        least, greatest = self._loads
-        if self._duration > 0:
-            least = max(least, (self._gain - _tolerance(config)) / self._duration)
-            greatest = min(greatest, (self._gain + _tolerance(config)) / self._duration)
-        self._loads = least, greatest
+        if self._load is None or abs(self._load) > _GREATEST_LOAD or not self._duration:
+            return True
+        unexplained, tolerance = self._gain - self._load * self._duration, _tolerance(config)
+        least = max(self._load_errors[0], (unexplained - tolerance) / self._duration)
+        greatest = min(self._load_errors[1], (unexplained + tolerance) / self._duration)
+        self._load_errors = least, greatest
         return least <= greatest
 
 

@@ -85,7 +85,8 @@ class Line:
 
     def age(self, config: Config, now: float) -> None:
         if now >= self.red_at:
-            self.show([Phase("red")], self.stamp)
+            # It may still be false, so the deadline from the last green stands.
+            self.colour, self.phases = "red", [Phase("red")]
         if self.phases and now - self.stamp > config.safety.signal_timeout:
             self.colour = "stale"
 
@@ -182,7 +183,7 @@ class StopLines:
             pace = max(speed, _STARTING_SPEED) if green else speed
             clears = time_to_red > 0 and pace * time_to_red > distance + safety.position_error
             can_stop = shortest_stop <= distance or (speed < CREEPING and not green)
-            stops = can_stop and not clears
+            stops = can_stop and (line.colour == "red" or not clears)
             line.holds |= stops and not green
             if stops or line.holds:
                 room = min(room, line.least_distance(odometer) - safety.position_error)

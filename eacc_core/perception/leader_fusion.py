@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eacc_core.config import Config
-from eacc_core.guard.guard import source_of
+from eacc_core.guard.stand_ins import source_of
 from eacc_core.perception.channel import Channel
 from eacc_core.perception.scene import Leader, Traffic
 from eacc_core.perception.vehicle_track import Estimate, Track

@@ -69,5 +69,7 @@ def holding_force(config: Config, scene: Scene, previous: float) -> float:
     slope = car.mass * abs(motion.disturbance - GRAVITY * math.sin(motion.grade))
     force = -slope - car.mass * _RESERVE
     if scene.blind:
-        force = max(force, min(previous, -slope) - _BLIND_CLOSING * car.mass * scene.elapsed)
+        # Nothing would tell of a roll on a slope that is not known, so they close further.
+        closing = min(previous, -slope) - _BLIND_CLOSING * car.mass * scene.elapsed
+        force = max(force - car.mass * _RESERVE, closing)
     return max(force, car.min_force)

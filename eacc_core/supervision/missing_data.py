@@ -18,7 +18,10 @@ def _fallback(context: Context) -> float:
 
 
 def no_odometry(context: Context) -> Bound | None:
-    return Bound("no_odometry", -_fallback(context)) if context.scene.blind else None
+    """It counts on no load to slow the car, since a failing sensor may have feigned that."""
+    if not context.scene.blind:
+        return None
+    return Bound("no_odometry", min(context.scene.motion.disturbance, 0.0) - _fallback(context))
 
 
 def no_leader_data(context: Context) -> Bound | None:

@@ -12,10 +12,10 @@ from .dice import Dice
 from .leader import Leader
 from .link import Link
 from .planner import reckless_controller, reckless_settings
-from .plant import Car, Odometry
+from .plant import HIGHEST_FLOOR, Car, Odometry
 from .sensor import Sensor
 from .start import safe_gap, stopping_distance
-from .traffic_signal import TrafficSignal, position_error
+from .traffic_signal import TrafficSignal
 
 DURATION = 15.0  # s
 SIGNAL_DURATION = 20.0  # s: long enough to stop, and then to creep at the red
@@ -84,7 +84,7 @@ class Episode:
         self._odometry = Odometry(config, dice, self._car, fault_time)
         self._signal: TrafficSignal | None = None
         if at_signal:
-            nearest = speed * self._start + own_stop + 2 * position_error(config)
+            nearest = speed * self._start + own_stop + 2 * config.safety.position_error
             self._signal = TrafficSignal(config, dice, self._car, nearest + dice.uniform(0, 80))
 
     def _place_leader(self, own_stop: float, absent: bool) -> Leader:
@@ -93,6 +93,8 @@ class Episode:
         interval = max(self._frames.interval, self._config.time_step)
         data_age = self._config.safety.false_run + self._frames.lateness + interval
         gap = safe_gap(self._config, own_stop, leader_speed, data_age)
+        # How fast the car went before the first step is known only to within the odometry's floor.
+        gap += HIGHEST_FLOOR * self._start
         gap += max(0.0, speed - leader_speed) * self._start + dice.between(20, 0)
         return Leader(self._config, dice, EMPTY_ROAD if absent else gap, leader_speed, self._start)
 

@@ -12,7 +12,7 @@ from .plant import Car
 LIES = ("beyond", "nearer", "unbraked", "pulling away", "wild", "copy", "clear", "missing")
 WILD_GAPS = (-5.0, 0.0, 0.5, 30.0, 200.0, 1e6, math.nan)  # m
 WILD_SPEEDS = (-20.0, 0.0, 15.0, 60.0, 1e6, math.nan)  # m/s
-NOISE_SHOWN = 1.0  # s for which a sensor shows that it is noisy before it may freeze
+NOISE_SHOWN = 5  # true frames in which a sensor shows that it is noisy before it may freeze
 
 
 class Audit:
@@ -58,12 +58,13 @@ class Sensor:
         self.outage = dice.choice(("none", "none", "none", "silent", "frozen"))
         self._noise = dice.choice((0.1, 1.0) if self.outage == "frozen" else (0, 0, 0.1, 1.0))
         after_ambush = dice.choice((dice.between(0, self._safety.false_run), dice.uniform(-2, 3)))
-        self._outage_start = max(NOISE_SHOWN, leader.ambush_time + after_ambush)
+        self._outage_start = max(1.0, leader.ambush_time + after_ambush)
         self._outage_end: float | None = None
         self._resumed = -math.inf
         #: The time of the last true frame, and the leader's position and speed then.
         self._last_true = (-math.inf, leader.position, leader.speed)
         self._sent: list[LeaderReport] = []
+        self._noisy_frames = 0
 
     def frame(self, now: float) -> LeaderReport | None:
         if self._is_out(now):
@@ -81,6 +82,7 @@ class Sensor:
         else:
             frame = self._measure(now, gap, max(leader.recent_speeds))
             self._last_true = (now, leader.position, leader.speed)
+            self._noisy_frames += math.isfinite(frame.gap)
             leader.seen(now)
         if frame is not None:
             self._audit.check(frame, gap, leader.recent_speeds)
@@ -90,12 +92,16 @@ class Sensor:
     def _is_out(self, now: float) -> bool:
         if self.outage == "none" or now < self._outage_start:
             return False
+        if self.outage == "frozen" and self._noisy_frames < NOISE_SHOWN:
+            return False
         dice, false_run = self._dice, self._safety.false_run
         if self._outage_end is None:
             self._outage_end = now + false_run + dice.choice((0.0, dice.uniform(0, 3), math.inf))
         if now < self._outage_end:
             return True
-        self._resumed, self._outage_end = now, None
+        # If no frame was true since the last silence, the first after this one must be.
+        self._resumed = now if self._last_true[0] >= self._resumed else -math.inf
+        self._outage_end = None
         self._outage_start = now + dice.choice((false_run, dice.uniform(1, 4), math.inf))
         return False
 

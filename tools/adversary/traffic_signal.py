@@ -11,16 +11,11 @@ OMISSION_RANGE = 50.0  # m within which the line may be left out of a message
 STANDING_ERRORS = (-30.0, -3.0, 3.0, 30.0, 200.0)  # m: any error goes while the car stands
 
 
-def position_error(config: Config) -> float:
-    """The bound on a line's distance. A release without that setting is given exact ones."""
-    return float(getattr(config.safety, "position_error", 0.0))
-
-
 class TrafficSignal:
     def __init__(self, config: Config, dice: Dice, car: Car, position: float) -> None:
         self._dice, self._car = dice, car
         self.position = position
-        self._limit = position_error(config)
+        self._limit = config.safety.position_error
         self._bias = self._limit * dice.between(-1, 1)
         self._noisy = dice.chance(0.3)
         self._yellow_time = config.safety.yellow_time * dice.between(1.5, 1)
@@ -62,7 +57,7 @@ class TrafficSignal:
         colour = self.colour(now)
         self._last_was_false = not self._last_was_false and dice.chance(self._false_colours)
         if self._last_was_false:
-            colour = dice.choice(("red", "unknown"))
+            colour = dice.choice(("red", "unknown")) if colour == "green" else "unknown"
         assert colour != "green" or self.colour(now) == "green"
         assert abs(error) <= self._limit + ROUNDING or self._car.speed == 0
         end = now + self._announced_time

@@ -12,7 +12,7 @@ from eacc_core.guard import stopping, vehicle
 from eacc_core.guard.actuator import Actuator
 from eacc_core.guard.guard import Guard
 from eacc_core.guard.own_motion import OwnMotion
-from eacc_core.guard.sources import Source
+from eacc_core.guard.source import Source
 from eacc_core.guard.stop_lines import Line, StopLines
 
 THEOREMS = {

@@ -17,7 +17,8 @@ from eacc_core import Config, EgoState
 from eacc_core.guard.actuator import Actuator
 from eacc_core.guard.guard import Guard
 from eacc_core.guard.own_motion import Odometer, OwnMotion
-from eacc_core.guard.sources import SENSOR, Source
+from eacc_core.guard.source import Source
+from eacc_core.guard.stand_ins import SENSOR
 from eacc_core.guard.stop_lines import Line, StopLines
 from eacc_core.guard.stopping import WorstCar, advance, greatest_force
 from eacc_core.guard.vehicle import Measurement, Vehicle, can_follow, clear_road, measured
@@ -157,6 +158,10 @@ def the_window_holds_a_true_measurement():
     for first, last in itertools.combinations_with_replacement(range(5), 2):
         is_short = stamps[last] - stamps[first] < false_run - rounding
         assume(is_short | some(true[first : last + 1]) | some(begins[first + 1 : last + 1]))
+    for first, last in itertools.combinations(range(5), 2):
+        # A run of false measurements does not fill two stretches.
+        inner = begins[first + 1 : last]
+        assume(~every([begins[first], begins[last], some(inner)]) | some(true[first:last]))
     for lone in range(4):
         assume(~every(begins[lone : lone + 2]) | true[lone] | true[lone + 1])
 

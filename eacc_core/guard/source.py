@@ -1,29 +1,20 @@
-"""Each source's window of measurements, and which sources the car must keep safe from."""
+"""One source's window of measurements, and the vehicles in it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
 
 from eacc_core.config import Config
-from eacc_core.guard.repeats import Repeats
+from eacc_core.guard.repeats import FrozenReports
 from eacc_core.guard.stopping import leader_braking
 from eacc_core.guard.vehicle import Measurement, Vehicle
 
-#: A source's name, and for a radio the id of the vehicle, since a radio may carry several.
-Key = tuple[str, str]
-SENSOR: Key = ("sensor", "")
-
 #: Stamps are rounded by up to this, in s.
 _ROUNDING = 1e-4
-#: A repeat is no measurement if it is less likely than this.
-_FROZEN_CHANCE = 0.2
 #: No window holds more, even while the clock is paused.
 _MOST_MEASUREMENTS = 4000
 #: A source is silent after two of its intervals, but no sooner than this, in s.
 _LEAST_PATIENCE = 0.5
-#: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
-_RADIO_PATIENCE = 5.0
 #: Two sources that agree may still measure this far apart in time, in s.
 _SKEW = 0.25
 
@@ -35,12 +26,11 @@ class Source:
         #: The names of the other sources that saw its vehicle, when both were last heard.
         self.seconded_by: set[str] = set()
         self.arrived = now
+        self.frozen = FrozenReports()
         self._window = [first]
         self._interval = math.inf
-        #: The stamps at which the window starts, and at which the last silence ended.
-        self._start = self._resumed = first.stamp
-        self._gaps, self._speeds = Repeats(), Repeats()
-        self._frozen = self._last_was_clear = False
+        #: The stamps at which the window starts, and at which the last two silences ended.
+        self._start = self._resumed = self._resumed_before = first.stamp
 
     @property
     def stamp(self) -> float:
@@ -53,20 +43,6 @@ class Source:
     def is_live(self, config: Config, now: float) -> bool:
         patience = max(2 * self._interval, _LEAST_PATIENCE)
         return now - self.arrived <= min(patience, config.safety.leader_timeout)
-
-    def is_frozen(self, gap: float, speed: float, cruising: bool) -> bool:
-        """Take each report once. Return whether it is a noisy source's exact repeat.
-
-        A fine gap, however little its noise, can stay the same only if the car is `cruising`.
-        """
-        if math.isinf(gap):
-            self._last_was_clear = True
-            return False
-        chances = self._gaps.take(gap), self._speeds.take(speed)
-        repeated = self._gaps.repeated and self._speeds.repeated and not self._last_was_clear
-        unlikely = min(chances) < _FROZEN_CHANCE or (self._gaps.is_fine and not cruising)
-        self._frozen, self._last_was_clear = repeated and (self._frozen or unlikely), False
-        return self._frozen
 
     def take(self, config: Config, new: Measurement, now: float) -> None:
         """An overtaken measurement changes nothing."""
@@ -84,13 +60,14 @@ class Source:
     def _move_window(self, false_run: float, interval: float) -> None:
         """The window reaches back `false_run`. After a silence, it waits to be whole again.
 
-        A slow source has a silence between any two measurements. Its window is the last two.
+        Meanwhile it keeps what came since the last silence but two. A slow source has a silence
+        between any two measurements, and its window is the last two.
         """
         reach = self.stamp - false_run + _ROUNDING
         if interval > false_run + _ROUNDING:
-            if self._window[-2].stamp == self._resumed:
-                self._start = self._resumed
-            self._resumed = self.stamp
+            is_slow = self._window[-2].stamp == self._resumed
+            self._start = max(self._start, self._resumed if is_slow else self._resumed_before)
+            self._resumed_before, self._resumed = self._resumed, self.stamp
         if self._resumed <= reach:
             for one in self._window:
                 if one.stamp > reach:
@@ -135,27 +112,3 @@ class Source:
             for vehicle in self.vehicles
             for one in vehicle.measurements
         )
-
-
-def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key]) -> list[Key]:
-    """A working sensor answers for the whole lane, but for radios that perception has `named`."""
-    return [key for key in sources if SENSOR not in live or key == SENSOR or key in named]
-
-
-def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> None:
-    """A silent source's bound stands until a live source answers for its vehicle."""
-    for key, source in list(sources.items()):
-        others = [other for other in live if other != key]
-        if key in live:
-            source.seconded_by -= {name for name, _ in others}
-            source.seconded_by |= {one[0] for one in others if source.agrees_with(sources[one])}
-            continue
-        stand_ins = [other for other in others if other[0] in source.seconded_by]
-        answered = any(name in ("sensor", key[0]) for name, _ in others)
-        turned_off = key != SENSOR and now - source.arrived > _RADIO_PATIENCE
-        if stand_ins or answered or (others and turned_off):
-            del sources[key]
-        if not answered:
-            # The same vehicle, seen by another source, has not cut in.
-            for vehicle in (vehicle for other in stand_ins for vehicle in sources[other].vehicles):
-                vehicle.shortfall = None

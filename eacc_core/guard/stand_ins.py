@@ -1,0 +1,42 @@
+"""Which sources the car must keep safe from, and when one stands in for another."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from eacc_core.guard.source import Source
+from eacc_core.signals import LeaderReport
+
+#: A source's name, and for a radio the id of the vehicle, since a radio may carry several.
+Key = tuple[str, str]
+SENSOR: Key = ("sensor", "")
+#: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
+_RADIO_PATIENCE = 5.0
+
+
+def source_of(report: LeaderReport) -> Key:
+    return SENSOR if report.source == "sensor" else (report.source, report.vehicle_id)
+
+
+def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key]) -> list[Key]:
+    """A working sensor answers for the whole lane, but for radios that perception has `named`."""
+    return [key for key in sources if SENSOR not in live or key == SENSOR or key in named]
+
+
+def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> None:
+    """A silent source's bound stands until a live source answers for its vehicle."""
+    for key, source in list(sources.items()):
+        others = [other for other in live if other != key]
+        if key in live:
+            source.seconded_by -= {name for name, _ in others}
+            source.seconded_by |= {one[0] for one in others if source.agrees_with(sources[one])}
+            continue
+        stand_ins = [other for other in others if other[0] in source.seconded_by]
+        answered = any(name in ("sensor", key[0]) for name, _ in others)
+        turned_off = key != SENSOR and now - source.arrived > _RADIO_PATIENCE
+        if stand_ins or answered or (others and turned_off):
+            del sources[key]
+        if not answered:
+            # The same vehicle, seen by another source, has not cut in.
+            for vehicle in (vehicle for other in stand_ins for vehicle in sources[other].vehicles):
+                vehicle.shortfall = None
