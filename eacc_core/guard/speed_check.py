@@ -109,8 +109,7 @@ class SpeedCheck:
 
     def _is_held(self) -> bool:
         """Whether a fine reading has come again, though our force has acted since."""
-        is_repeat = self._reading > HIGHEST_FLOOR and self._repeats.run > 0
-        return is_repeat and self._repeats.is_fine() and self._duration > 0
+        return self._reading > HIGHEST_FLOOR and self._repeats.is_fine() and self._duration > 0
 
     def _lasting_fault(self, config: Config, speed: float) -> str:
         if abs(speed) <= config.safety.odometry_error:

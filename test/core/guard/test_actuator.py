@@ -1,6 +1,6 @@
 import math
 
-from pytest import approx
+import pytest
 from round_car import round_config
 
 from eacc_core.guard.actuator import Actuator
@@ -39,8 +39,8 @@ def test_a_fall_passes_through_the_lag():
     actuator = Actuator(900)
     actuator.command(0, 100)
     expected = [100 + 800 * math.exp(-step / 2) for step in range(4)]
-    assert forces(actuator, vehicle(actuator_lag=0.5), 3) == approx(expected[:3])
-    assert (actuator.pending_force, actuator.wheel_force) == approx((100, expected[3]))
+    assert forces(actuator, vehicle(actuator_lag=0.5), 3) == pytest.approx(expected[:3])
+    assert (actuator.pending_force, actuator.wheel_force) == pytest.approx((100, expected[3]))
 
 
 def test_a_second_command_at_one_time_replaces_the_first():

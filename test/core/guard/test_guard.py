@@ -3,7 +3,6 @@ import math
 from pathlib import Path
 
 import pytest
-from pytest import approx
 from round_car import round_config
 
 import eacc_core.guard
@@ -19,7 +18,7 @@ NOISY_GAPS = [50.0, 50.11, 49.88, 50.25, 49.72, 50.43, 50.3]
 
 def close(expected):
     """To within what the least push adds."""
-    return approx(expected, abs=0.02)
+    return pytest.approx(expected, abs=0.02)
 
 
 class Drive:
@@ -65,7 +64,8 @@ def test_the_room_ends_the_margin_short_of_the_bound(seen, room):
     drive = Drive()
     passed = drive.step(seen)
     assert (drive.guard.leader_room, drive.guard.recovering) == (close(room), False)
-    assert (len(passed.reports), passed.problems, passed.ego.speed) == (1, ("old news",), SPEED)
+    assert [report.gap for report in passed.reports] == [seen[0]]
+    assert (passed.problems, passed.ego.speed) == (("old news",), SPEED)
     drive.step()
     assert drive.guard.leader_room == close(room - 2)
 
@@ -77,7 +77,7 @@ def test_the_force_is_limited_by_the_nearest_of_leader_line_and_caller():
         return drive.guard.limit(3000, room)
 
     assert limit(99, 99) == 3000
-    assert [limit(14.01, 99), limit(99, 12.5), limit(99, 99, 12)] == approx([0] * 3, abs=8)
+    assert [limit(14.01, 99), limit(99, 12.5), limit(99, 99, 12)] == pytest.approx([0] * 3, abs=8)
     assert limit(99, 12.5, safety__stop_lines=False) == limit(99, 7.9) == 3000
     assert limit(99, 8.1) == -5000
 
@@ -224,6 +224,8 @@ def test_a_jump_of_the_clock_counts_as_one_step(jump):
     drive.step((20,), lines=green, tracked=[(20,)])
     assert (drive.guard.now, drive.guard.motion.speed) == (5.75, 3.5)
     assert (drive.guard.lines.ahead[0].stamp, drive.guard.leader_room) == (5.75, close(18))
+    drive.speed = None
+    assert drive.step().ego is None
 
 
 def test_the_guards_clock_never_runs_back():
@@ -290,3 +292,36 @@ def test_while_the_driver_is_in_charge_any_force_may_be_at_the_wheels():
         drive.guard.motion.update(drive.time + 0.125, None)
         forces.append(drive.guard.motion.actuator.pending_force)
     assert forces == [3000, -100]
+
+
+def test_a_shortfall_is_due_back_by_the_end_of_the_step():
+    drive = Drive()
+    drive.step((13.5,))
+    drive.step(after=1.5)
+    assert drive.guard.leader_room == close(11.5 - 12 + 0.75)
+
+
+def test_a_state_on_the_boundary_is_safe():
+    drive = Drive()
+    drive.step((13.5,))
+    drive.guard.vehicles[0].bound = drive.guard._safe_stop()
+    drive.guard.assess(0.25)
+    assert not drive.guard.recovering
+
+
+def test_a_vehicle_that_perception_adds_gets_the_measurements_since():
+    drive = Drive()
+    drive.step((90,))
+    drive.step((30,))
+    earlier = drive.report(30)
+    drive.step((28,))
+    drive.guard.assess(0.25, [earlier])
+    assert [one.gap for one in drive.guard.vehicles[1].measurements] == [30, 28]
+
+
+def test_the_next_plain_stop_takes_the_place_of_one_that_the_car_stands_at():
+    drive = Drive(0.0)
+    for distance in (1, 9):
+        drive.step(lines=[StopLine(distance, "a")], driver=True)
+    (line,) = drive.guard.lines.ahead
+    assert line.position - drive.guard.motion.odometer.measured == close(9)

@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from pytest import approx
 from round_car import PUSH, round_config
 
 from eacc_core import EgoState
@@ -18,7 +17,7 @@ def started(speed=10.0, force=None, grade=0.0, overridden=False, **changes):
 
 def close(expected):
     """To within what the least push adds."""
-    return approx(expected, abs=0.004)
+    return pytest.approx(expected, abs=0.004)
 
 
 def test_it_starts_at_the_force_that_keeps_its_speed():
@@ -26,8 +25,8 @@ def test_it_starts_at_the_force_that_keeps_its_speed():
     slope = 9.8 * (math.sin(0.1) + 0.02 * math.cos(0.1))
     car = motion.worst_car(0.3)
     assert (motion.speed, motion.grade, car.speed, car.hold) == (10, 0.1, 10.125, 0.3)
-    assert (car.wheel_force, car.pending_force) == approx([50 + 1000 * slope] * 2)
-    assert car.push == approx(PUSH - slope, abs=1e-6)
+    assert (car.wheel_force, car.pending_force) == pytest.approx([50 + 1000 * slope] * 2)
+    assert car.push == pytest.approx(PUSH - slope, abs=1e-6)
 
 
 def test_a_push_that_perception_finds_counts_only_if_it_is_worse():
@@ -42,8 +41,8 @@ def test_a_push_that_perception_finds_counts_only_if_it_is_worse():
 
 def test_before_the_start_it_may_have_gone_faster():
     motion = started()
-    assert motion.odometer_at(3) == approx((3, -22, -20, -0.25, 0))
-    assert motion.odometer_at(-3).measured == approx(-80)
+    assert motion.odometer_at(3) == pytest.approx((3, -22, -20, -0.25, 0))
+    assert motion.odometer_at(-3).measured == pytest.approx(-80)
     assert motion.odometer_at(9) == (5, 0, 0, 0, 0)
 
 
@@ -67,7 +66,7 @@ def test_a_late_reading_may_be_short_by_what_was_gained_since(force, fastest):
 
 def test_with_no_new_reading_the_model_goes_on():
     motion = started(force=1500)
-    motion.update(6, EgoState(5, 3))
+    motion.update(6, EgoState(5, 9))
     assert (motion.speed, motion.fastest, motion.odometer.drift) == close((10, 12.125, 2.125))
     motion.actuator.command(6, -5000)
     motion.update(7, None)
@@ -75,19 +74,19 @@ def test_with_no_new_reading_the_model_goes_on():
 
 
 def test_a_fall_of_force_is_followed_within_the_step():
-    motion = started(force=-5000, vehicle__actuator_delay=0.299)
+    motion = started(force=-5000, vehicle__actuator_delay=0.26)
     motion.update(5.5, None)
     assert motion.fastest == close(10.125 - 4 * 0.2)
     motion.update(5.5 + 1e-9, None)
-    motion.update(5.5, None)
-    assert motion.odometer.time > 5.5
+    motion.update(5.5 + 1e-9, None)
+    assert [one.time for one in motion._history[1:]] == [5, 5.5, 5.5 + 1e-9]
 
 
 def test_the_odometer_is_remembered_for_six_seconds():
     motion = started()
     for step in range(1, 41):
         motion.update(5 + step / 4, EgoState(5 + step / 4, 10 + step % 2))
-    assert motion.odometer_at(9.25).measured == approx(44.625)
+    assert motion.odometer_at(9.25).measured == pytest.approx(44.625)
     assert [one.time for one in motion._history[:2]] == [8.75, 9]
 
 
@@ -108,7 +107,7 @@ def test_the_floor_is_no_higher_than_the_least_reading():
     motion.update(5.25, EgoState(5.25, 0.5))
     motion.update(5.5, EgoState(5.5, 0.125))
     motion.update(5.75, EgoState(5.75, 0.125))
-    assert (motion.speed, motion.fastest) == approx((0.125, 0.25))
+    assert (motion.speed, motion.fastest) == pytest.approx((0.125, 0.25))
 
 
 def test_under_a_zero_the_model_tells_the_speed_until_the_sensor_is_found_dead():
@@ -134,3 +133,9 @@ def test_a_force_that_is_not_ours_says_nothing_of_the_sensor():
     assert started(speed=0, overridden=True).speed == 0
     handed_back.update(7, EgoState(7, 0))
     assert handed_back.check.fault == DEAD
+
+
+def test_a_reading_within_its_error_of_zero_cannot_raise_the_bound():
+    motion = started(speed=0.5, force=-5000)
+    motion.update(6, EgoState(6, 0.125))
+    assert (motion.speed, motion.fastest, motion.odometer.measured) == (0, 0, 0.25)

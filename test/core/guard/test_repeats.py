@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+from eacc_core.guard import repeats as module
 from eacc_core.guard.repeats import FrozenReports, Repeats
 
 #: Changes with no scale, that all go one way, and that zigzag.
@@ -123,3 +124,18 @@ def test_a_freeze_lasts_though_the_car_comes_to_cruise():
         True,
         True,
     ]
+
+
+def test_a_difference_of_just_the_rounding_is_neither_a_change_nor_a_match(monkeypatch):
+    monkeypatch.setattr(module, "_ROUNDING", 0.125)
+    monkeypatch.setattr(module, "_GAIN", 0.75)
+    assert not after([2, 0.125, 4]).is_fine()
+    assert not after([2, 0.125]).has_settled()
+    assert after([2, 4, 4.125]).is_fine()
+    assert after([0.5, -0.5, 0.625]).is_fine()
+    assert [after([2, -3, last]).is_noisy() for last in (3.125, 3.25)] == [False, True]
+
+
+def test_as_many_zigzags_as_repeats_are_no_noise(monkeypatch):
+    monkeypatch.setattr(module, "_GAIN", 0.5)
+    assert not after(NOISE[:3]).is_noisy()

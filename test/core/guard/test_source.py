@@ -171,3 +171,15 @@ def test_a_source_stops_standing_in_once_it_disagrees_but_not_while_it_is_silent
     sources = {SENSOR: sources[SENSOR], V2V: heard(0, start=60)}
     drop_replaced(sources, list(sources), 0)
     assert sources[SENSOR].seconded_by == {"v2i"}
+
+
+def test_the_windows_edges_belong_to_it(monkeypatch):
+    monkeypatch.setattr(module, "_ROUNDING", 0.0)
+    assert window(heard(0, 0.25, 0.75)) == [0.25, 0.75]
+    assert window(heard(0, 0.25, 2, 2.25, 2.5)) == [2, 2.25, 2.5]
+
+
+def test_a_silent_source_is_dropped_wherever_it_is_in_the_order():
+    sources = {SENSOR: heard(0), V2V: heard(0)}
+    drop_replaced(sources, [SENSOR], 1)
+    assert list(sources) == [SENSOR]

@@ -3,6 +3,7 @@ import itertools
 import pytest
 from round_car import round_config
 
+from eacc_core.guard import speed_check as module
 from eacc_core.guard.speed_check import DEAD, FROZEN, JUMPED, SpeedCheck
 
 #: In a step of 0.25 s a reading may change by 3 + 1 + 0.25 m/s. The model may be 0.5 m/s off.
@@ -55,6 +56,7 @@ def test_a_low_reading_counts_again_once_it_moves_and_is_plausible():
 def test_after_a_jump_of_the_clock_any_speed_may_follow():
     bench = Bench(30)
     bench.check.forget_speed()
+    assert (bench.check.fault, bench.check.expected) == ("", 0)
     assert bench.read([0, 0]) == [True, True]
 
 
@@ -138,8 +140,33 @@ def test_the_car_cruises_while_its_reading_stays_above_the_floor():
         bench.read(speeds)
         return bench.check.is_cruising()
 
+    assert cruises(9)
     assert cruises(9, 9.5, 10, 10)
     assert cruises(9, 9.5, 10, 10.00001)
     assert not cruises(9, 9.5, 10)
     assert not cruises(2, 2, 2, 1)
     assert not cruises(10, *SMOOTH, *SMOOTH[-1:] * 3)
+
+
+@pytest.mark.parametrize(("speed", "verdict"), [(2.2, FROZEN), (1.0, True)])
+def test_a_frozen_reading_counts_again_once_it_has_moved(speed, verdict):
+    bench, slow = Bench(2), [speed - 8 for speed in NOISY]
+    assert bench.read(slow + slow[-1:] * 3)[-1] == FROZEN
+    assert bench.read([speed]) == [verdict]
+
+
+def test_nothing_is_learnt_at_the_floor():
+    bench = Bench(1.25)
+    bench.read([1.0, 1.25] * 20, 1)
+    bench.read([0] * 4, -4)
+    assert first_fault(bench.read([0] * 20, 2.25)) == (3, DEAD)
+    bench = Bench(1.5)
+    assert bench.read([1.5, 1.6, 1.8, 1.0, 1.8, 1.8]) == [True] * 6
+
+
+def test_a_load_on_the_limit_still_counts(monkeypatch):
+    monkeypatch.setattr(module, "_GREATEST_LOAD", 0.0)
+    monkeypatch.setattr(module, "_LOAD_ERROR", 0.5)
+    bench = Bench(10)
+    bench.read([10.25], 1)
+    assert first_fault(bench.read([10.25] * 9, 1)) == (4, FROZEN)

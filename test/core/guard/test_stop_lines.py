@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from pytest import approx
 from round_car import round_config
 
 from eacc_core import Phase, StopLine
@@ -90,6 +89,10 @@ def test_red_or_a_plain_stop_ends_the_time_that_a_green_gave(colour):
     assert street.room(stop=1) == 8.5
 
 
+def test_no_line_leaves_all_the_room():
+    assert Street().room() == math.inf
+
+
 def colours(*told):
     street = Street()
     return [street.hear(line(20, colour))[0][1] for colour in told]
@@ -138,7 +141,7 @@ def test_a_jump_of_the_clock_ends_every_green():
 )
 def test_a_fix_moves_a_line_only_while_the_car_does(colour, standing, told, distance):
     ((found, _),) = Street(line(20, colour)).hear(line(told, colour), standing=standing)
-    assert found == approx(distance)
+    assert found == pytest.approx(distance)
 
 
 def test_a_signal_comes_nearer_by_the_odometers_drift_until_it_is_heard_of():
@@ -147,7 +150,7 @@ def test_a_signal_comes_nearer_by_the_odometers_drift_until_it_is_heard_of():
         street.odometer = street.odometer._replace(drift=3.0)
     assert (signal.room(), plain.room()) == (18.5, 19.5)
     signal.hear(line(20))
-    assert signal.room() == approx(18.9)
+    assert signal.room() == pytest.approx(18.9)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 from round_car import round_config
 
 from eacc_core.guard.stopping import (
@@ -20,7 +19,7 @@ from eacc_core.guard.stopping import (
     [(2, 3, (40, 16)), (-4, 2, (13, 2)), (-4, 2.4, (13.48, 0.4)), (-4, 9, (13.5, 0))],
 )
 def test_advance_ends_at_rest(acceleration, duration, state):
-    assert advance(1, 10, acceleration, duration) == approx(state)
+    assert advance(1, 10, acceleration, duration) == pytest.approx(state)
 
 
 def test_the_leader_brakes_at_least_as_hard_as_the_car():
@@ -30,7 +29,7 @@ def test_the_leader_brakes_at_least_as_hard_as_the_car():
 
 @pytest.mark.parametrize(("force", "acceleration"), [(750, 1), (0.75, 0.001), (-1250, -1)])
 def test_the_car_is_light_when_it_drives_and_heavy_when_it_brakes(force, acceleration):
-    assert greatest_acceleration(round_config(), force, 0.5) == approx(acceleration + 0.5)
+    assert greatest_acceleration(round_config(), force, 0.5) == pytest.approx(acceleration + 0.5)
 
 
 def car(speed=10.0, wheels=0.0, pending=0.0, push=0.0, hold=0.5, **changes):
@@ -38,7 +37,7 @@ def car(speed=10.0, wheels=0.0, pending=0.0, push=0.0, hold=0.5, **changes):
 
 
 def test_it_keeps_the_force_for_the_step_and_then_brakes():
-    assert car().stopping_distance(750) == approx(5.125 + 10.5**2 / 8)
+    assert car().stopping_distance(750) == pytest.approx(5.125 + 10.5**2 / 8)
 
 
 def test_a_slope_weakens_the_brakes_but_never_makes_them_outdo_the_leader():
@@ -54,7 +53,7 @@ def test_during_the_delay_the_greater_force_acts(pending, force, first):
 @pytest.mark.parametrize(("rate", "durations"), [(10000, [0.1, 0.65]), (2000, [0.5, 1.75])])
 def test_a_ramp_counts_as_a_step_at_its_middle(rate, durations):
     phases = car(pending=2000, vehicle__force_rate=rate).phases(0)
-    assert [duration for _, duration in phases] == approx(durations)
+    assert [duration for _, duration in phases] == pytest.approx(durations)
     assert car(pending=2000, vehicle__force_rate=2000).phases(1000)[0][1] == 0.25
 
 
@@ -63,7 +62,7 @@ def test_a_ramp_counts_as_a_step_at_its_middle(rate, durations):
     [(10, 1500, 0, (5, 11)), (10, 0, 750, (5, 10.5)), (1, -5000, -5000, (0.5, 0))],
 )
 def test_the_lead_state_takes_out_the_lag(speed, wheels, force, state):
-    assert car(speed, wheels, vehicle__actuator_lag=0.5).lead_state(force) == approx(state)
+    assert car(speed, wheels, vehicle__actuator_lag=0.5).lead_state(force) == pytest.approx(state)
 
 
 @given(

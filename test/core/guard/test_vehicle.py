@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from pytest import approx
 from round_car import round_config
 
 from eacc_core.guard.vehicle import (
@@ -24,7 +23,7 @@ def seen(stamp, position, speed=8.0):
 def test_a_report_allows_for_each_error():
     config = round_config(safety__gap_error_share=0.2, safety__speed_error=1, safety__speed_lag=0.5)
     expected = (3, 39.5, 131.1, 150, 8, 18, 135.1, 170.25)
-    assert measured(config, 3, 100, 39.5, 13) == approx(expected)
+    assert measured(config, 3, 100, 39.5, 13) == pytest.approx(expected)
     assert measured(config, 3, 100, 39.5, 2)[4:6] == (0, 7)
 
 
