@@ -48,7 +48,9 @@ def test_shipped_scenario_passes(scenario, controller):
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_random_episodes_keep_the_promise(controller):
-    assert min(least_gaps(Config(controller=controller), range(40)))[0] > 1
+    first = 40 * CONTROLLERS.index(controller)
+    gaps = least_gaps(Config(controller=controller), range(first, first + 40))
+    assert min(gaps)[0] > Config().safety.margin
 
 
 def test_random_episodes_start_in_a_safe_state():

@@ -122,7 +122,7 @@ def test_simulate_and_compare_set_the_car_beside_the_driver(eacc, tmp_path):
     assert (status, "driver" in text) == (0, True)
 
 
-@pytest.mark.parametrize(("preset", "saving"), [("close", 0.7), ("normal", 1.0)])
+@pytest.mark.parametrize(("preset", "saving"), [("close", 0.65), ("normal", 0.95)])
 def test_calmer_and_thriftier_than_real_drivers(data, preset, saving):
     own = theirs = 0.0
     jerks = []
