@@ -33,7 +33,9 @@ class Guard:
         self.motion = OwnMotion(config, now, ego)
         self.lines = StopLines()
         self._sources: dict[Key, Source] = {}
+        #: The sources and the vehicles that the car keeps safe from.
         self._binding: list[Key] = []
+        self.vehicles: list[Vehicle] = []
         #: The guard's own clock, which never jumps, and how far it is ahead of the controller's.
         self.now, self.clock_offset = now, 0.0
         #: The least speed since the driver took over. NaN while the controller drives.
@@ -73,6 +75,8 @@ class Guard:
         if inputs.ego and motion.check.fault:
             problems.insert(0, f"no usable odometry: {motion.check.fault}; {_REMEDY}")
             inputs = inputs._replace(ego=None)
+        if len(working) == len(inputs.reports) and len(problems) == len(inputs.problems):
+            return inputs
         return inputs._replace(reports=working, problems=tuple(dict.fromkeys(problems)))
 
     def _follow_driver(self, overridden: bool) -> None:
@@ -103,9 +107,10 @@ class Guard:
                 source.arrived = self.now
             return resting
         origin = motion.odometer_at(stamp).furthest
-        new = clear_road(config, stamp, origin)
         if math.isfinite(gap):
             new = measured(config, stamp, origin, gap, speed)
+        else:
+            new = clear_road(config, stamp, origin)
         if source:
             source.take(config, new, self.now)
             return True
@@ -126,9 +131,11 @@ class Guard:
                 source.add_vehicle(config, report.stamp + self.clock_offset, report.gap)
                 named.append(key)
         live = self._live()
-        self._judge_shortfalls(binding(self._sources, live, named))
+        keys = binding(self._sources, live, named)
+        self._judge_shortfalls(keys)
         drop_replaced(self._sources, live, self.now)
-        self._binding = binding(self._sources, live, named)
+        self._binding = [key for key in keys if key in self._sources]
+        self.vehicles = self._vehicles(self._binding)
 
         self.car = motion.worst_car(hold + config.safety.jitter)
         due = self.now + self.car.hold
@@ -167,11 +174,6 @@ class Guard:
 
     def _vehicles(self, keys: Iterable[Key]) -> list[Vehicle]:
         return [vehicle for key in keys for vehicle in self._sources[key].vehicles]
-
-    @property
-    def vehicles(self) -> list[Vehicle]:
-        """Those that the car keeps safe from."""
-        return self._vehicles(self._binding)
 
     @property
     def recovering(self) -> bool:

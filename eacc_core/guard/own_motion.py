@@ -14,7 +14,7 @@ from eacc_core.model.vehicle import disturbance_bounds, road_load
 from eacc_core.signals import EgoState
 
 #: The longest step of integration, in s.
-_STEP = 0.05
+_STEP = 0.1
 #: The odometer is remembered for longer than any input may be late, in s.
 _MEMORY = 6.0
 
@@ -61,9 +61,9 @@ class OwnMotion:
         return self._ego.grade
 
     def odometer_at(self, time: float) -> Odometer:
-        index = bisect.bisect_right(self._history, time, key=lambda one: one.time)
-        if index == len(self._history):
+        if time >= self.odometer.time:
             return self.odometer
+        index = bisect.bisect_right(self._history, time, key=lambda one: one.time)
         before, after = self._history[max(index - 1, 0)], self._history[max(index, 1)]
         share = (time - before.time) / (after.time - before.time)
         return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=True)))
@@ -91,10 +91,9 @@ class OwnMotion:
         if speed_before or self.speed:
             elapsed = now - before.time
             doubt = max(self.fastest - self.speed, self._config.safety.odometry_error)
-            self._history[-1] = self.odometer._replace(
-                measured=before.measured + (speed_before + self.speed) / 2 * elapsed,
-                drift=before.drift + doubt * elapsed,
-            )
+            time, furthest, measured, drift, gained = self.odometer
+            measured += (speed_before + self.speed) / 2 * elapsed
+            self._history[-1] = Odometer(time, furthest, measured, drift + doubt * elapsed, gained)
 
     def _predict(self, now: float) -> None:
         config, (time, furthest, measured, drift, gained) = self._config, self.odometer

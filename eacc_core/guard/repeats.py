@@ -41,17 +41,17 @@ class Repeats:
         if change == 0:
             self.run += 1
             return
+        self._longest_run *= _RUN_MEMORY
         if self.run:
             self._zigzag_share -= _GAIN * self._zigzag_share
+            # A freeze teaches no more than that the longest usual run was too short.
+            self._longest_run = max(self._longest_run, min(self.run, self._longest_usual_run()))
         elif _is_zigzag(*self._changes, change):
             self._zigzag_share += _GAIN * (1 - self._zigzag_share)
         if abs(change) > _ROUNDING:
             self._count += 1
             if _is_step(*self._changes, change):
                 self._steps += 1
-        # A freeze teaches no more than that the longest usual run was too short.
-        run = min(self.run, self._longest_usual_run())
-        self._longest_run = max(run, _RUN_MEMORY * self._longest_run)
         self._changes, self.run = (self._changes[1], change), 0
 
     def has_settled(self) -> bool:
@@ -90,17 +90,20 @@ class FrozenReports:
         gaps, speeds = self._gaps, self._speeds
         gaps.take(gap)
         speeds.take(speed)
-        repeated = gaps.run > 0 and speeds.run > 0 and not after_clear
+        if after_clear or not (gaps.run and speeds.run):
+            self._frozen = False
+            return False
         impossible = gaps.is_fine() and (gaps.is_noisy() or not cruising)
         unlikely = any(one.is_noisy() and one.is_stuck() for one in (gaps, speeds))
-        self._frozen = repeated and (self._frozen or impossible or unlikely)
+        self._frozen = self._frozen or impossible or unlikely
         return self._frozen
 
 
 def _is_step(first: float, second: float, third: float) -> bool:
     """The same change twice, or a flip back and forth between two values."""
-    flips = max(abs(first + second), abs(second + third)) < _ROUNDING and abs(third) <= _COARSEST
-    return flips or abs(third - second) < _ROUNDING
+    if abs(second + third) < _ROUNDING:
+        return abs(first + second) < _ROUNDING and abs(third) <= _COARSEST
+    return abs(third - second) < _ROUNDING
 
 
 def _is_zigzag(first: float, second: float, third: float) -> bool:

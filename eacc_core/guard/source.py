@@ -23,7 +23,7 @@ class Source:
     def __init__(self, first: Measurement, now: float) -> None:
         """The first measurement is taken for true."""
         self.vehicles = [Vehicle([first])]
-        #: The names of the other sources that saw its vehicle, when both were last heard.
+        #: The names of the radios that saw its vehicle, when both were last heard.
         self.seconded_by: set[str] = set()
         self.arrived = now
         self.frozen = FrozenReports()
@@ -79,19 +79,18 @@ class Source:
         """If all have gone, the window's true measurement is of a new one."""
         kept: list[Vehicle] = []
         for vehicle in self.vehicles:
-            twin = next((one for one in kept if one.measurements == vehicle.measurements), None)
-            if twin:
-                twin.bound = min(twin.bound, vehicle.bound)
+            twins = [one for one in kept if one.measurements == vehicle.measurements]
+            if twins:
+                twins[0].bound = min(twins[0].bound, vehicle.bound)
             elif vehicle.measurements:
                 kept.append(vehicle)
         self.vehicles = kept or [Vehicle(list(self._window))]
 
     def add_vehicle(self, config: Config, stamp: float, gap: float) -> None:
         """Keep safe from the vehicle in this measurement too, if none can have given it."""
-        if any(
-            (stamp, gap) == one[:2] for vehicle in self.vehicles for one in vehicle.measurements
-        ):
-            return
+        for vehicle in self.vehicles:
+            if (stamp, gap) in [one[:2] for one in vehicle.measurements]:
+                return
         for index, first in enumerate(self._window):
             if (stamp, gap) == first[:2]:
                 self.vehicles.append(vehicle := Vehicle([first]))
@@ -107,8 +106,9 @@ class Source:
 
     def agrees_with(self, other: Source) -> bool:
         """Whether `other` leaves the car no more room than this source's vehicle can."""
+        bound = other.bound
         return all(
-            other.bound <= one.greatest_stop + one.slowest * _SKEW
+            bound <= one.greatest_stop + one.slowest * _SKEW
             for vehicle in self.vehicles
             for one in vehicle.measurements
         )

@@ -28,8 +28,9 @@ def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> No
     for key, source in list(sources.items()):
         others = [other for other in live if other != key]
         if key in live:
-            source.seconded_by -= {name for name, _ in others}
-            source.seconded_by |= {one[0] for one in others if source.agrees_with(sources[one])}
+            radios = [other for other in others if other != SENSOR]
+            source.seconded_by -= {name for name, _ in radios}
+            source.seconded_by |= {one[0] for one in radios if source.agrees_with(sources[one])}
             continue
         stand_ins = [other for other in others if other[0] in source.seconded_by]
         answered = any(name in ("sensor", key[0]) for name, _ in others)

@@ -151,7 +151,9 @@ class StopLines:
             line.crossed |= position - line.position > reach
 
     def update(self, config: Config, now: float, position: float, speed: float) -> None:
-        overhang = _OVERHANG + config.safety.position_error
+        overhang, self.ahead = _OVERHANG + config.safety.position_error, []
+        if not self._known:
+            return
 
         def is_behind(line: Line) -> bool:
             # A map may leave a line out as soon as the car has reached it.
@@ -162,7 +164,6 @@ class StopLines:
             far = line.position - position > NEAR + NEAR_TIME * speed
             return line.left_out and (is_behind(line) or (far and line.colour == "stale"))
 
-        self.ahead = []
         for line in self._known:
             line.age(config, now)
         for line in sorted(self._known, key=lambda one: one.position):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eacc_core.arrays import Array
+from eacc_core.arrays import Array, greatest, least
 from eacc_core.settings import SOURCES
 from eacc_core.signals import EgoState, LeaderReport
 
@@ -35,6 +35,8 @@ class Unreadable:
 
 def number(value: Any) -> float:
     """`value` as a float, or NaN if it is no number."""
+    if type(value) is float:
+        return value
     try:
         return math.nan if isinstance(value, str | bytes) else float(value)
     except (TypeError, ValueError, OverflowError):
@@ -59,14 +61,14 @@ def checked_stamp(value: object, now: float, timeout: float) -> float:
     return stamp
 
 
-def _samples(values: Any, name: str, least: float, greatest: float) -> Array:
+def _samples(values: Any, name: str, lowest: float, highest: float) -> Array:
     try:
         if not 0 < len(values) <= MAX_SPEEDS:
             raise RefusedError(f"it must have 1 to {MAX_SPEEDS} {name}")
         samples = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise RefusedError(f"its {name} are not numbers") from None
-    if samples.ndim != 1 or not (samples.min() >= least and samples.max() <= greatest):
+    if samples.ndim != 1 or not (least(samples) >= lowest and greatest(samples) <= highest):
         raise RefusedError(f"its {name} are not finite, or out of range")
     return samples
 

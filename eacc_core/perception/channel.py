@@ -57,6 +57,8 @@ class Channel:
     @property
     def target(self) -> Track:
         """The track to follow. A successor need not wait for that if it would stop the sooner."""
+        if self._track and not (self.vanished or self._successor):
+            return self._track
         nearest, successor = min(self.tracks, key=lambda one: one.last.position), self._successor
         if successor is None or nearest is not self._track or _is_twin(successor, nearest):
             return nearest
@@ -143,7 +145,7 @@ class Channel:
     def _overdue(self, track: Track, safety: SafetySettings) -> bool:
         """Only an unbroken run of clear frames says that the road is clear."""
         since = self._believed if self._successor else self._last_object
-        return self.heard - since > self._patience(track, safety)
+        return self.heard > since and self.heard - since > self._patience(track, safety)
 
     def _replace(self, new: Track | None) -> None:
         old = self._track

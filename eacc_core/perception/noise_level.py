@@ -15,13 +15,9 @@ _GREATEST_RATIO, _SEED = 5.0, 2e-4
 
 class NoiseLevel:
     def __init__(self, first: float) -> None:
-        self.variance = first * first
+        self.variance, self.deviation = first * first, first
         self._increment: tuple[float, float] | None = None
         self._samples = 0
-
-    @property
-    def deviation(self) -> float:
-        return math.sqrt(self.variance)
 
     def interrupt(self) -> None:
         """The next increment does not follow on from the last."""
@@ -36,4 +32,5 @@ class NoiseLevel:
             sample = min(sample, _GREATEST_RATIO * self.variance + _SEED)
             self._samples = min(self._samples + 1, _MEMORY)
             self.variance += (max(sample, _FLOOR) - self.variance) / (self._samples + 0.5)
+            self.deviation = math.sqrt(self.variance)
         self._increment = increment, elapsed

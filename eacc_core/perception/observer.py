@@ -63,7 +63,7 @@ class Observer:
             return None
         self._first, self._overridden = False, scene.ego.overridden
         if doubts := self._assumptions.failed(self._config, scene):
-            return dataclasses.replace(scene, problems=scene.problems + doubts)
+            return scene._replace(problems=scene.problems + doubts)
         return scene
 
     def glance(self, inputs: Inputs, guard: Guard) -> Scene | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 
 from eacc_core.config import Config
-from eacc_core.model.vehicle import disturbance_bounds, road_load
+from eacc_core.model.vehicle import road_load
 from eacc_core.perception.drift_filter import DriftFilter
 from eacc_core.perception.scene import STANDING_SPEED, Motion
 from eacc_core.perception.wheel_force import ActuatorModel
@@ -108,15 +108,9 @@ class EgoEstimator:
         """Carry the last odometry forward to `now` on the model."""
         car, estimate = self.config.vehicle, self._filter
         speed, position = estimate.value, self._position
-        doubt = self._wheels.step / 2
-        if not self.ego.speed and (speed > 0 or not self._holding):
-            doubt = max(self._wheels.floor - speed, 0.0)
         if (elapsed := now - self.ego.stamp) > 0:
-            change = self._explained_change(now)
-            push = max(self.disturbance, 0.0) + disturbance_bounds(self.config)[1]
-            fastest = speed + change + self.config.safety.mass_error * abs(change) + push * elapsed
-            speed, travelled = self._dead_reckon(speed, change, elapsed)
-            position, doubt = position + travelled, doubt + max(fastest - max(speed, 0.0), 0.0)
+            speed, travelled = self._dead_reckon(speed, self._explained_change(now), elapsed)
+            position += travelled
         force, (pending, target) = self._actuator.at(now).force, self._actuator.pending(now)
         load = road_load(car, speed, self.ego.grade)
 
@@ -124,18 +118,18 @@ class EgoEstimator:
             given = (force - load) / car.mass + self.disturbance
             return max(given, 0.0) if speed < STANDING_SPEED and force < 0 else given
 
-        gain = car.actuator_lag * acceleration(force) + car.actuator_delay * acceleration(pending)
+        present = acceleration(force)
+        gain = car.actuator_lag * present + car.actuator_delay * acceleration(pending)
         return Motion(
             speed=speed,
             lead_speed=max(speed + gain, 0.0),
             position=position,
-            acceleration=acceleration(force),
+            acceleration=present,
             force=force,
             target_force=target,
             grade=self.ego.grade,
             disturbance=self.disturbance,
             noise=self._wheels.noise,
-            doubt=doubt,
         )
 
     @property

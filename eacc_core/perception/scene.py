@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from eacc_core.perception.road_view import Road
@@ -15,8 +14,7 @@ STANDING_SPEED = 0.05
 _REVERSING_TIME = 10.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Motion:
+class Motion(NamedTuple):
     """The car now. `force` is at the wheels; `acceleration` is what that gives."""
 
     speed: float
@@ -30,8 +28,6 @@ class Motion:
     grade: float
     disturbance: float = 0.0
     noise: float = 0.0
-    #: How much faster the car may be than `speed`, where the odometry cannot tell.
-    doubt: float = 0.0
 
 
 class Tracked(NamedTuple):
@@ -43,8 +39,7 @@ class Tracked(NamedTuple):
     acceleration: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Leader:
+class Leader(NamedTuple):
     """The best estimate of the nearest vehicle ahead, now."""
 
     gap: float
@@ -69,8 +64,7 @@ class Leader:
         return self.gap - _REVERSING_TIME * self.reversing
 
 
-@dataclass(frozen=True)
-class Traffic:
+class Traffic(NamedTuple):
     """The vehicles ahead. With no `leader` the lane is clear, unless it is `unknown`."""
 
     leader: Leader | None = None
@@ -81,8 +75,7 @@ class Traffic:
     problems: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Scene:
+class Scene(NamedTuple):
     time: float
     #: Seconds since the last step, capped so that a late step takes no great stride.
     elapsed: float

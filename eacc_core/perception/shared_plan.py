@@ -27,11 +27,12 @@ class SharedPlan:
         self.end = self.stamp + self.time_step * (len(self.speeds) - 1)
 
     def speed_at(self, time: float) -> float:
-        place = min(max((time - self.stamp) / self.time_step, 0.0), len(self.speeds) - 1)
+        if not self.stamp < time < self.end:
+            return float(self.speeds.item(0 if time <= self.stamp else -1))
+        place = (time - self.stamp) / self.time_step
         cell = min(int(place), len(self.speeds) - 2)
-        return float(
-            self.speeds[cell] * (cell + 1 - place) + self.speeds[cell + 1] * (place - cell)
-        )
+        before, after = self.speeds.item(cell), self.speeds.item(cell + 1)
+        return float(before * (cell + 1 - place) + after * (place - cell))
 
 
 class PlanRecord:
@@ -49,7 +50,7 @@ class PlanRecord:
         """Judge recent plans by a `speed` that was measured at `stamp`, to within `error`."""
         for plan in self._past:
             age = stamp - plan.stamp
-            if 0 <= age <= min(plan.end - plan.stamp, 2 * _KEPT * _SPACING):
+            if 0 <= age <= 2 * _KEPT * _SPACING and stamp <= plan.end:
                 miss = abs(plan.speed_at(stamp) - speed)
                 if miss > error + _TOLERANCE + _TOLERANCE_RATE * age:
                     self._distrusted_until = now + _DISTRUST_TIME

@@ -24,7 +24,7 @@ class Slip:
     @property
     def speed(self) -> float:
         """How much slower the vehicle is than reported."""
-        return self.share * max(self._rate, 0.0)
+        return self.share * self._rate if self._rate > 0 else 0.0
 
     def update(self, missing: float, elapsed: float, noise: float, wander: float) -> None:
         """Take the metres by which a frame fell short, and the two errors of a reported gap."""

@@ -81,12 +81,15 @@ class Track:
         return self._misplaced(last, frame, jumping) <= swerve * elapsed
 
     def _misplaced(self, before: Frame, frame: Frame, jumping: bool = True) -> float:
-        """By how many metres the two places differ from what their speeds and errors explain."""
+        """The metres by which two positions differ from what their speeds and errors explain."""
         elapsed, mean = frame.stamp - before.stamp, (before.speed + frame.speed) / 2
+        miss = abs(frame.position - before.position - (mean - self._slip.speed) * elapsed)
+        if miss <= _JUMP:
+            return 0.0
         noise = self._errors.gap.deviation * range_scale(before.gap)
         noise += self._errors.wander(before.gap) * min(elapsed, 1.0)
         slack = min(_JUMP + jumping * _JUMP_SHARE * before.gap, LONGEST_JUMP) + _GATE * noise
-        return abs(frame.position - before.position - (mean - self._slip.speed) * elapsed) - slack
+        return miss - slack
 
     def _reachable(self, change: float, elapsed: float) -> bool:
         slack = self._speed_slack

@@ -34,6 +34,8 @@ class ActuatorModel:
     def __init__(self, car: VehicleSettings, time: float, force: float) -> None:
         self._car = car
         self._segments = deque([_Segment(time, force, 0.0, force, 0.0)], maxlen=_SEGMENTS)
+        #: The last answer of `at`, and its time. A step asks for one time again and again.
+        self._answered, self._answer = math.nan, Wheels(force, 0.0, force)
 
     @property
     def command(self) -> float:
@@ -56,8 +58,14 @@ class ActuatorModel:
         while self._segments and self._segments[-1].start > start:
             self._segments.pop()
         self._segments.append(_Segment(start, level, slope, wheels.force, wheels.impulse))
+        self._answered = math.nan
 
     def at(self, time: float) -> Wheels:
+        if time != self._answered:
+            self._answered, self._answer = time, self._computed(time)
+        return self._answer
+
+    def _computed(self, time: float) -> Wheels:
         for segment in reversed(self._segments):
             if segment.start <= time:
                 break

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from typing import Any
 
@@ -30,7 +29,8 @@ _GRADE_PLACES = np.arange(0, 2000, 10.0)
 def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
     """The part of a `Situation` that needs no leader. The road's grades win over `grade_ahead`."""
     ego, road = scene.ego, scene.road
-    grades, spacing = np.asarray(ego.grade_ahead), ego.grade_spacing
+    grades = np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None
+    spacing = ego.grade_spacing
     if road and road.grades:
         grades, spacing = road.grades.at(_GRADE_PLACES), float(_GRADE_PLACES[1])
     return {
@@ -38,7 +38,7 @@ def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
         "time": scene.time,
         "position": scene.motion.position,
         "grade": scene.motion.grade,
-        "grade_ahead": grades if len(grades) else None,
+        "grade_ahead": grades,
         "grade_spacing": spacing,
         "road": road,
         "busy": busy,
@@ -176,7 +176,7 @@ class Guidance:
             raise
         except Exception as error:  # A fault in a solver must not end the control loop.
             raise PlanningError(repr(error)) from error
-        if not math.isfinite(plan.acceleration + float(plan.speeds.sum())):
+        if not math.isfinite(plan.acceleration + plan.speeds.dot(plan.speeds)):
             raise PlanningError("its answer is not finite")
         return plan
 
@@ -206,4 +206,4 @@ class SupervisedGuidance(Guidance):
         wanted = manoeuvres.against_rollback(wanted, scene.motion.speed)
         if wanted == proposal.acceleration:
             return proposal
-        return dataclasses.replace(proposal, name="launch", acceleration=wanted)
+        return proposal._replace(name="launch", acceleration=wanted)

@@ -80,7 +80,7 @@ class MpcPlanner:
         gaps = problem.coasting_gaps(situation)
         residual, constant = problem.residual(situation, gaps)
         residual += problem.drift
-        linear = residual @ problem.sensitivity
+        linear = residual.dot(problem.sensitivity)
         lower, upper = problem.bounds(situation, gaps)
 
         solution = None
@@ -108,6 +108,6 @@ class MpcPlanner:
             solution.point[:size],
             problem.config.time_step,
             eased,
-            solution.upper_bound + float(residual @ residual) + constant,
+            solution.upper_bound + float(residual.dot(residual)) + constant,
             solution.duality_gap,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections import deque
 
@@ -33,6 +34,11 @@ def _trend(speed: float, acceleration: float, times: Array) -> Array:
     return speed - acceleration * lasting * np.expm1(times * (-1 / lasting))
 
 
+@functools.lru_cache(maxsize=4)
+def _sample_times(count: int, time_step: float) -> Array:
+    return time_step * np.arange(count, dtype=float)
+
+
 class Predictor:
     """Samples the prediction `steps` + 1 times, from `lead` seconds ahead."""
 
@@ -45,8 +51,8 @@ class Predictor:
         plan, times = leader.plan, self._times
         if plan is None:
             return np.maximum(_trend(leader.speed, leader.acceleration, times), 0.0), 0.0
-        places = (times + (now - plan.stamp)) / plan.time_step
-        speeds = np.interp(places, np.arange(len(plan.speeds)), plan.speeds)
+        samples = _sample_times(len(plan.speeds), plan.time_step)
+        speeds = np.interp(times + (now - plan.stamp), samples, plan.speeds)
         known = plan.end - now
         beyond = int(times.searchsorted(known))
         if beyond < len(times):
@@ -84,7 +90,7 @@ class Habits:
 
     def mean_speed(self, planned: Array, time_step: float) -> float:
         """Stands in for the trip's mean speed, from recent and planned speeds."""
-        distance = self._distance + float(planned.sum()) * time_step
+        distance = self._distance + math.fsum(planned.tolist()) * time_step
         return distance / (self._duration + len(planned) * time_step)
 
     @property

@@ -52,6 +52,7 @@ class Problem:
         self.drift = self.centre * self.sensitivity.sum(axis=1)
 
         #: The least and greatest effect of w on each row: the whole of each constraint LMI.
+        self._unbounded = np.full(3 * size, UNBOUNDED)
         self.open_tube = self._tube(self.rows)
         recent = age * config.time_step < envelope.FEEDBACK_TIME - 1e-9
         self.feedback_tube = self._tube(self.rows * np.tile(recent, (3, 1)))
@@ -77,7 +78,7 @@ class Problem:
     def bounds(self, situation: Situation, gaps: Array) -> tuple[Array, Array]:
         """Bounds on `rows @ (a + w)`."""
         size, speed, gap = self.size, situation.speed, self.config.gap
-        lower, upper = np.full(3 * size, -UNBOUNDED), np.full(3 * size, UNBOUNDED)
+        lower, upper = -self._unbounded, self._unbounded.copy()
         lower[:size] = -speed
         upper[:size] = self.config.set_speed - speed
         least = gap.standstill + self.allowances.gap_margin + gap.min_time * speed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from eacc_core.arrays import Array
 from eacc_core.planning.protocol import Plan
@@ -12,8 +12,7 @@ from eacc_core.planning.protocol import Plan
 LOOKAHEAD = 16.0
 
 
-@dataclass(frozen=True, eq=False)
-class Outlook:
+class Outlook(NamedTuple):
     """The leader as the plan took it to be, once the car's actuator has caught up."""
 
     gap: float
@@ -25,8 +24,7 @@ class Outlook:
     sight: float = math.inf
 
 
-@dataclass(frozen=True, eq=False)
-class Proposal:
+class Proposal(NamedTuple):
     """An acceleration before any limit, and the `name` of the way that it was chosen."""
 
     name: str

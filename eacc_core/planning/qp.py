@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from eacc_core.arrays import Array
+from eacc_core.arrays import Array, greatest
 from eacc_core.errors import require
 
 UNBOUNDED = 1e20
@@ -36,8 +36,9 @@ class QuadraticProgram:
         """
         answer = self._solve(linear)
         if answer is not None:
-            values = self.rows @ answer[0]
-            if np.maximum(values - self.upper, self.lower - values).max() <= _FEASIBILITY_TOLERANCE:
+            values = self.rows.dot(answer[0])
+            above, below = greatest(values - self.upper), greatest(self.lower - values)
+            if above <= _FEASIBILITY_TOLERANCE and below <= _FEASIBILITY_TOLERANCE:
                 return answer
         self._forget()
         return None

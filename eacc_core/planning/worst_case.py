@@ -17,12 +17,12 @@ D + diag|e|/r makes the LMI hold for γ = φ + 2Σ(r|e| - ey). That sum is the c
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from eacc_core.arrays import Array
+from eacc_core.arrays import Array, least
 from eacc_core.planning.qp import QuadraticProgram
 
 _MAX_ITERATIONS = 60
@@ -30,8 +30,7 @@ _MAX_ITERATIONS = 60
 _TOLERANCE = 1e-8
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(NamedTuple):
     """A feasible point, and bounds on its objective less the constant |s|²."""
 
     point: Array
@@ -47,6 +46,7 @@ class WorstCase:
     ) -> None:
         self._program = program
         self._gram = gram
+        self._row_sums = np.abs(gram).sum(axis=1)
         self._size = len(gram)
         self._radius = radius
         self._tolerance = _TOLERANCE * weight
@@ -72,20 +72,23 @@ class WorstCase:
 
     def _evaluate(self, linear: Array, guess: Array) -> tuple[Array, Array, Array, float] | None:
         """The QP's answer and multipliers for w = `guess`, with Hy + b and J - |s|² there."""
-        size, pull = self._size, self._gram @ guess
+        size, pull = self._size, self._gram.dot(guess)
         shifted = linear.copy()
         shifted[:size] += pull
         answer = self._program.solve(shifted)
         if answer is None:
             return None
         point, multipliers = answer
-        value = point @ (self._program.hessian @ point + 2 * shifted) + guess @ (
-            shifted[:size] + linear[:size]
-        )
-        return point, multipliers, shifted[:size] + self._gram @ point[:size], float(value)
+        own = shifted[:size]
+        value = point.dot(self._program.hessian.dot(point)) + 2 * point.dot(shifted)
+        value += 2 * guess.dot(own) - guess.dot(pull)
+        return point, multipliers, own + self._gram.dot(point[:size]), float(value)
 
     def _proves(self, vertex: Array, slope: Array) -> bool:
         diagonal = slope / vertex
+        # A dominant diagonal is enough, and is quicker to see.
+        if least(diagonal - self._row_sums) >= 0:
+            return True
         if diagonal.min() <= 0:
             return False
         difference = -self._gram

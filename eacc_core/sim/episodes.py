@@ -183,7 +183,13 @@ def spell(
     return events if draw.chance(chance) else []
 
 
-def _structured_faults(draw: Draws, settings: _Values, moves: list[_Values]) -> list[_Values]:
+def dead_speed(config: Config, draw: Draws, start: float) -> list[_Values]:
+    """Perhaps. It is found by the force, so not where that may be another's."""
+    chance = 0.15 if config.estimator else 0.0
+    return spell(draw, chance, start, {"fault.odometry": "zero"}, {"fault.odometry": "none"})
+
+
+def _structured_faults(config: Config, draw: Draws, moves: list[_Values]) -> list[_Values]:
     """A car beyond the leader, frozen frames and a dead speed sensor, as the leader moves."""
 
     def near_a_move(earliest: float) -> float:
@@ -191,12 +197,11 @@ def _structured_faults(draw: Draws, settings: _Values, moves: list[_Values]) -> 
 
     beyond = {"sensor.beyond": draw.between(0.3, 1), "sensor.beyond_distance": draw.between(1, 60)}
     events = spell(draw, 0.4, near_a_move(_FIRST_FRAME), beyond, {"sensor.beyond": 0.0})
-    chance = 0.3 if settings["sensor.gap_noise"] else 0.0
+    chance = 0.3 if config.sensor.gap_noise else 0.0
     events += spell(
         draw, chance, near_a_move(_NOISE_SHOWN), {"sensor.frozen": True}, {"sensor.frozen": False}
     )
-    dead, alive = {"fault.odometry": "zero"}, {"fault.odometry": "none"}
-    return events + spell(draw, 0.15, near_a_move(_FIRST_FRAME), dead, alive)
+    return events + dead_speed(config, draw, near_a_move(_FIRST_FRAME))
 
 
 def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
@@ -206,9 +211,10 @@ def episode_at(config: Config, point: Iterable[float], seed: int) -> _Values:
     settings: _Values = {"set_speed": draw.between(5, min(36, fastest)), "sim.seed": seed % 2**31}
     speed = draw.between(0, settings["set_speed"])
     settings |= drawn_car(config, draw) | drawn_sensor(config, draw) | _radio(draw)
-    leader = _leader(config.updated(settings), draw, speed)
+    config = config.updated(settings)
+    leader = _leader(config, draw, speed)
     events = _failures(draw) + _false_frames(draw, leader["moves"])
-    events += _structured_faults(draw, settings, leader["moves"])
+    events += _structured_faults(config, draw, leader["moves"])
     settings |= drawn_frame_rate(draw)
     if any({"sensor.enabled", "sensor.frozen"} & set(event["set"]) for event in events):
         # With the sensor gone the radio is the only witness, so what it measures must be true.

@@ -6,7 +6,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from eacc_core.config import Config
-from eacc_core.sim.episodes import Draws, drawn_car, drawn_frame_rate, drawn_sensor, safe_gap, spell
+from eacc_core.sim.episodes import (
+    Draws,
+    dead_speed,
+    drawn_car,
+    drawn_frame_rate,
+    drawn_sensor,
+    safe_gap,
+    spell,
+)
 from eacc_core.sim.sensor import WANDER_BOUND
 
 _DURATION = 20.0
@@ -79,8 +87,7 @@ def road_episode_at(config: Config, point: Iterable[float], seed: int) -> dict[s
     settings["roadside.false_reds"] = draw.perhaps(0.3, 0, 0.2)
     omitted, listed = {"roadside.omits_lines": True}, {"roadside.omits_lines": False}
     events += spell(draw, 0.2, draw.between(1, 16), omitted, listed)
-    dead, alive = {"fault.odometry": "zero"}, {"fault.odometry": "none"}
-    events += spell(draw, 0.1, draw.between(1, 16), dead, alive)
+    events += dead_speed(config, draw, draw.between(1, 16))
     return {
         "name": f"episode-{seed}",
         "duration": _DURATION,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from eacc_core.arrays import greatest
 from eacc_core.config import Config
 from eacc_core.perception.scene import Leader
 from eacc_core.planning.proposal import LOOKAHEAD, Outlook
@@ -42,12 +43,13 @@ class MinimumGap:
     def _needed_braking(self, speed: float, outlook: Outlook) -> float:
         """The even deceleration that keeps the minimum gap behind the predicted leader."""
         near, levers = self._near, self._shortfall.levers
-        closing = speed - outlook.leader_speeds[: len(levers)]
-        travel = np.add.accumulate(closing) - (closing + closing[0]) / 2
-        shortfall = travel * self._config.time_step + self._shortfall.now(speed, outlook.gap)
+        covered = (speed - outlook.leader_speeds[: len(levers)]) * self._config.time_step
+        # The trapezoid rule, from the shortfall now.
+        start = self._shortfall.now(speed, outlook.gap) - covered.item(0) / 2
+        shortfall = np.add.accumulate(covered) - covered / 2 + start
         if outlook.relief is not None:
             shortfall -= outlook.relief[: len(levers)]
-        return float((shortfall[near:] / levers[near:]).max())
+        return greatest(shortfall[near:] / levers[near:])
 
     def _by_measurement(self, speed: float, outlook: Outlook, leader: Leader) -> float:
         model, near = self._shortfall, self._near

@@ -84,13 +84,13 @@ def _recovering(
 def _before_a_stall(context: Context, leader: Leader, stop: float, slope: float) -> float:
     """A low measurement holds the bound back until it leaves the window, which can be foreseen."""
     guard, acceleration = context.guard, math.inf
+    needed = guard.motion.odometer.furthest + stop
     for vehicle in guard.vehicles:
-        if vehicle.shortfall:
+        if vehicle.shortfall or vehicle.bound > needed + guard.car.speed * leader.usual_age:
             continue
         for one in vehicle.measurements:
             stay = max(one.stamp + leader.usual_age - guard.now, 0.0)
-            reached = guard.motion.odometer.furthest + guard.car.speed * stay
-            spare = max(one.least_stop, vehicle.bound) - reached - stop
+            spare = max(one.least_stop, vehicle.bound) - needed - guard.car.speed * stay
             if spare < 0:
                 acceleration = min(acceleration, spare / (slope * max(stay, _LEAST_TIME)))
     return acceleration

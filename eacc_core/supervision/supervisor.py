@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -104,7 +103,8 @@ class Supervisor:
     def caution(self, scene: Scene, guard: Guard, force: float) -> tuple[float, float]:
         """A force and a room for the guard, which may be less than it would allow by itself."""
         for vehicle in scene.traffic.tracked:
-            force = force_to_keep_clear(self._config, scene, guard.car, vehicle, force)
+            if guard.recovering or vehicle.speed < vehicle.report.speeds[0]:
+                force = force_to_keep_clear(self._config, scene, guard.car, vehicle, force)
         return force, self._stop_by - scene.motion.position
 
     def overruled(self, scene: Scene, force: float) -> Command:
@@ -187,11 +187,11 @@ class Supervisor:
     def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
         # Brakes that hold the car give no deceleration, so they can let go at once.
         previous = max(self._last.acceleration, -hold.HOLD_DECELERATION if standing else -math.inf)
-        around = functools.partial(self._rules.comfort, self._config.comfort, scene.motion.speed)
-        least, greatest = around(previous, scene.elapsed)
+        around, comfort, speed = self._rules.comfort, self._config.comfort, scene.motion.speed
+        least, greatest = around(comfort, speed, previous, scene.elapsed)
         if self._last.mode is Mode.EMERGENCY:
             # Once the guard lets go, a false alarm must not cost a slow release as well.
-            greatest = max(greatest, around(self._wanted, scene.elapsed)[1])
+            greatest = max(greatest, around(comfort, speed, self._wanted, scene.elapsed)[1])
         return least, greatest
 
     def _conditions(self, scene: Scene, proposal: Proposal) -> Conditions:

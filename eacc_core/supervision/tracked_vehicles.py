@@ -1,7 +1,8 @@
 """What the tracker adds to the guard: caution for a vehicle that is nearer than the promise covers.
 
 After a cut-in the guard forgives the missing distance for a while. Meanwhile the car keeps clear
-of the motion that the tracker has measured.
+of the motion that the tracker has measured. So it does if the gaps show that a vehicle is slower
+than it is reported to be.
 """
 
 from __future__ import annotations

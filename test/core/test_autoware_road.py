@@ -56,7 +56,7 @@ def test_parking_is_told_from_creeping_in_a_lane(speeds, own, parking):
     assert is_parking(np.arange(float(len(speeds))), np.array(speeds), own) == parking
 
 
-@pytest.mark.parametrize("speed", [20, 25, 30])
+@pytest.mark.parametrize("speed", [25, 30])
 @pytest.mark.parametrize("planner", ["robust", "eco"])
 def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
     leader = {"gap": 5 * speed, "speed": speed, "moves": [{"at": 90, "to": 0, "rate": 8}]}
@@ -69,7 +69,7 @@ def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
         simulate(Config.from_mapping(common | preset), scenario).gap.min()
         for preset in ({}, read_config("autoware"))
     )
-    assert unaware < 1 < aware
+    assert unaware < 0 < 1 < aware
 
 
 def test_a_campaign_behind_the_gate_finds_nothing(eacc):

@@ -132,9 +132,9 @@ def test_frames_between_steps_go_to_react_or_else_wait_for_the_next_step():
 def test_braking_between_steps_is_recorded():
     traffic = [{"enters": 1, "gap": 45, "speed": 0}]
     scenario = parse_scenario({"name": "a", "duration": 6, "speed": 20, "traffic": traffic})
-    config = Config.from_mapping({"time_step": 0.4, "sim.preview": 0, "sensor.frames_per_step": 4})
+    config = Config.from_mapping({"time_step": 0.25, "sim.preview": 0, "sensor.frames_per_step": 5})
     loop, reacted = Loop(World(config, scenario)), []
-    for _ in range(8):
+    for _ in range(12):
         loop.decide()
         planned = loop.command
         loop.advance()

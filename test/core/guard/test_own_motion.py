@@ -74,7 +74,7 @@ def test_with_no_new_reading_the_model_goes_on():
 
 
 def test_a_fall_of_force_is_followed_within_the_step():
-    motion = started(force=-5000, vehicle__actuator_delay=0.26)
+    motion = started(force=-5000, vehicle__actuator_delay=0.22)
     motion.update(5.5, None)
     assert motion.fastest == close(10.125 - 4 * 0.2)
     motion.update(5.5 + 1e-9, None)
