@@ -31,7 +31,7 @@ class Config:
     mean_speed: float = setting(
         0.0, "The trip's mean speed (v̄); 0 takes it from the leader", "m/s", (0, 70)
     )
-    supervisor: bool = setting(True, "Estimator, comfort limits and safety filter")
+    supervisor: bool = setting(True, "Estimator, comfort limits and the guard")
     estimator: bool = setting(True, "Estimate and cancel the load that the model leaves out")
     vehicle: settings.VehicleSettings = settings.VehicleSettings()
     motor: settings.MotorSettings = settings.MotorSettings()

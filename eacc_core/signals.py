@@ -69,7 +69,7 @@ class Status:
     disturbance: float = 0.0
     #: Whether a limit of the planning problem gave way.
     eased: bool = False
-    #: Whether the safety filter lowered the command.
+    #: Whether the guard lowered the command.
     filtered: bool = False
     #: Whether the car is still winning back a safe distance after a cut-in.
     recovering: bool = False

@@ -23,7 +23,7 @@ float64 leader_speed
 float64 disturbance
 
 bool eased       # A limit of the planning problem gave way.
-bool filtered    # The safety filter lowered the command.
+bool filtered    # The guard lowered the command.
 bool recovering  # The car is winning back a safe distance after a cut-in.
 
 # A proven bound on how far the plan's cost is above the optimum.

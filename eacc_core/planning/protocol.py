@@ -64,7 +64,7 @@ class Situation:
     sight: float = math.inf
     #: The leader's speed, smoothed over a few seconds.
     settled_speed: float = 0.0
-    #: `None` if no safety filter comes after the planner.
+    #: `None` if no guard comes after the planner.
     clearance: Clearance | None = None
     #: The road, if one was given, and the seconds until a queue lets the car over the next line.
     road: Road | None = None

@@ -1,1 +1,1 @@
-"""From a plan to a command: the named limits, the modes, the safety filter and the force."""
+"""From a plan to a command: the named limits, the modes and the force."""
