@@ -6,12 +6,12 @@ import math
 
 #: A smaller change is the rounding of a clean signal, even in single precision.
 _ROUNDING = 2e-5
-#: On a scale or a ramp, more than this share of the changes are steps of one size.
+#: On a scale or a ramp, more than this share of the changes are the same as the one before.
 _STEP_SHARE = 0.05
 #: It takes so many changes to tell that.
 _LEAST_CHANGES = 3
-#: No scale has greater steps, in m or m/s.
-_COARSEST = 1.0
+#: Many steps of a scale add up to a change to within this.
+_SCALE_ROUNDING = 1e-3
 #: Each zigzag or repeat moves the share of zigzags this much of the way.
 _GAIN = 0.2
 #: A signal is noisy once it zigzags more often than it repeats.
@@ -30,8 +30,10 @@ class Repeats:
         self._value = math.nan
         #: The last two changes, the older first.
         self._changes = (0.0, 0.0)
-        #: How often it has changed, and how often by a step of a scale.
+        #: How often it has changed, and how often by just as much as the time before.
         self._count = self._steps = 0
+        #: The step that it has flipped by, while every change since is a multiple of that.
+        self._scale = 0.0
         self._zigzag_share = 0.0
         #: The repeats in a row: now, and at most in the recent past.
         self.run, self._longest_run = 0, 0.0
@@ -50,8 +52,12 @@ class Repeats:
             self._zigzag_share += _GAIN * (1 - self._zigzag_share)
         if abs(change) > _ROUNDING:
             self._count += 1
-            if _is_step(*self._changes, change):
+            if abs(change - self._changes[1]) < _ROUNDING:
                 self._steps += 1
+            if _is_flip(*self._changes, change):
+                self._scale = change
+            elif self._scale and abs(math.remainder(change, self._scale)) > _SCALE_ROUNDING:
+                self._scale = 0.0
         self._changes, self.run = (self._changes[1], change), 0
 
     def has_settled(self) -> bool:
@@ -60,7 +66,7 @@ class Repeats:
     def is_fine(self) -> bool:
         """Whether it has kept changing, and by amounts that no scale would give."""
         has_no_scale = self._count >= _LEAST_CHANGES and self._steps < _STEP_SHARE * self._count
-        return has_no_scale and not self.has_settled()
+        return has_no_scale and not self._scale and not self.has_settled()
 
     def is_noisy(self) -> bool:
         return self._zigzag_share > _NOISY_SHARE
@@ -99,11 +105,9 @@ class FrozenReports:
         return self._frozen
 
 
-def _is_step(first: float, second: float, third: float) -> bool:
-    """The same change twice, or a flip back and forth between two values."""
-    if abs(second + third) < _ROUNDING:
-        return abs(first + second) < _ROUNDING and abs(third) <= _COARSEST
-    return abs(third - second) < _ROUNDING
+def _is_flip(first: float, second: float, third: float) -> bool:
+    """Back and forth between two values."""
+    return abs(first + second) + abs(second + third) < _ROUNDING
 
 
 def _is_zigzag(first: float, second: float, third: float) -> bool:

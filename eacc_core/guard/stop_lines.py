@@ -17,8 +17,8 @@ from eacc_core.road import Phase, StopLine
 
 #: A listed line within this many metres of a known one can be that one.
 _SAME_LINE = 10.0
-#: While the car stands, a line with the same id is that one within this many metres.
-_SAME_ID = 50.0
+#: A listed line that is this far behind, in m, is of no interest.
+_FAR_BEHIND = 50.0
 #: Two sources' signals within this many metres are taken for one.
 _SAME_SIGNAL = 15.0
 #: A line's position moves by this share of each change, which halves the noise of a fix.
@@ -126,7 +126,7 @@ class StopLines:
         """`origin` is the odometer at the road's stamp."""
         unmatched = [line for line in self._known if line.source == road.source]
         listed = sorted(road.lines, key=lambda one: one.distance)
-        listed = [one for one in listed if one.distance > -_SAME_ID][:MAX_LINES]
+        listed = [one for one in listed if one.distance > -_FAR_BEHIND][:MAX_LINES]
         # Ids are matched first, so that a changed id cannot take another line's place.
         lines = [_match(unmatched, one, origin, standing, by_id=True) for one in listed]
         for one, line in zip(listed, lines, strict=True):
@@ -140,9 +140,13 @@ class StopLines:
         if road.has_every_line:
             for line in unmatched:
                 line.left_out = True
-                is_stray = line.listings == 1 and any(one.id == line.name for one in listed)
-                if line.colour == "stop" or is_stray:
+                if line.colour == "stop" or self._is_stray(line, lines):
                     self._known.remove(line)
+
+    def _is_stray(self, line: Line, listed: list[Line | None]) -> bool:
+        """Whether one false fix made it, and its id is back at the place known before."""
+        older = self._known[: self._known.index(line)]
+        return line.listings == 1 and any(one.name == line.name and one in listed for one in older)
 
     def take_on(self, config: Config, position: float, going_on: bool) -> None:
         """The driver is in charge, or lets go while `going_on`."""
@@ -196,7 +200,8 @@ def _match(
 ) -> Line | None:
     """Take the nearest known line that `listed` can be out of `unmatched`."""
     position = origin.measured + listed.distance
-    reach = _SAME_ID if by_id and standing and listed.id else _SAME_LINE
+    # While the car stands, the id counts for more than any fix.
+    reach = math.inf if by_id and standing and listed.id else _SAME_LINE
     near = [
         line
         for line in unmatched

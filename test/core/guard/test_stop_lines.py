@@ -158,7 +158,7 @@ def test_a_signal_comes_nearer_by_the_odometers_drift_until_it_is_heard_of():
     [
         (line(20), line(29.9), False, 1),
         (line(20), line(30), False, 2),
-        (line(20), line(70), True, 2),
+        (line(20), line(700), True, 1),
         (line(20), line(29.9, name="b"), True, 1),
         (line(20), line(30, name="b"), True, 2),
         (line(20, name=""), line(30, name=""), True, 2),
@@ -258,3 +258,12 @@ def test_the_source_that_saw_green_last_stands_in_and_takes_the_car_over_both():
     assert street.look(moved=23) == []
     street.hear(source="radio")
     assert street.look() == []
+
+
+def test_a_stray_fix_does_not_end_a_line_that_was_heard_of_once():
+    street = Street(line(9))
+    street.hear(line(200))
+    assert street.hear(line(200)) == [(9, "red"), (200, "red")]
+    assert len(street.hear(line(9))) == 2
+    street.hear(line(9), line(90))
+    assert len(street.hear()) == 3
