@@ -67,8 +67,9 @@ class Guard:
         self.lines.update(config, self.now, motion.odometer.measured, motion.speed)
 
         working, problems = [], list(inputs.problems)
+        cruising = ego is not None and motion.check.is_cruising()
         for report in inputs.reports:
-            if self._take_report(report):
+            if self._take_report(report, cruising):
                 working.append(report)
             elif source_of(report) not in self._live():
                 problems.append(f"the {report.source} reports are frozen")
@@ -94,13 +95,13 @@ class Guard:
             for vehicle in self._vehicles(self._sources):
                 vehicle.is_new = True
 
-    def _take_report(self, report: LeaderReport) -> bool:
+    def _take_report(self, report: LeaderReport, cruising: bool) -> bool:
         """Return whether perception may see it."""
         config, key, stamp = self._config, source_of(report), report.stamp + self.clock_offset
         motion, source = self.motion, self._sources.get(key)
         gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 0.0
         is_later = source is not None and stamp > source.stamp
-        if source and is_later and source.frozen.take(gap, speed, motion.check.is_cruising()):
+        if source and is_later and source.frozen.take(gap, speed, cruising):
             # Many sensors lose their noise at rest. That is no fault, but it is no news either.
             resting = motion.speed <= HIGHEST_FLOOR and source.is_live(config, self.now)
             if resting:

@@ -6,7 +6,10 @@ The two sequences always have one length:
   - "own_motion.OwnMotion.odometer_at: return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=None)))"
   - "own_motion.OwnMotion.odometer_at: return Odometer(*(a + share * (b - a) for a, b in zip(before, after, )))"
   - "own_motion.OwnMotion.odometer_at: return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=False)))"
-None is as false as False:
+None is as false as False or zero:
+  - "repeats.FrozenReports.take: self._frozen = None"
+  - "repeats.Repeats.__init__: self._scale = None"
+  - "repeats.Repeats.take: self._scale = None"
   - "stop_lines.StopLines.take: line = line or _match(unmatched, one, origin, standing, by_id=None)"
   - "guard.Guard._follow_driver: self.lines.take_on(self._config, position, going_on=None)"
   - "guard.Guard._judge_shortfalls: vehicle.is_new = None"

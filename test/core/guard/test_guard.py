@@ -57,6 +57,7 @@ def test_the_guard_imports_nothing_that_it_must_not_trust():
 def test_before_any_input_nothing_is_in_the_way():
     guard = Drive().guard
     assert (guard.limit(3000), guard.car.hold, guard.vehicles) == (3000, 0.5, [])
+    assert guard.shortfalls("sensor") == []
 
 
 @pytest.mark.parametrize(("seen", "room"), [((30, 8), 32), ((math.inf,), 248.5)])
@@ -179,6 +180,11 @@ def test_frozen_reports_are_hidden_and_reported_once_the_source_is_silent():
     assert drive.guard.vehicles[0].bound == bound
 
 
+def test_another_source_passes_beside_a_frozen_one():
+    passed = frozen_drive(SPEED).step((50.3,), (60, 0, "v2v", "a"))
+    assert [report.source for report in passed.reports] == ["v2v"]
+
+
 def test_a_second_report_of_one_instant_is_no_repeat():
     assert len(frozen_drive(SPEED).step((50.3,), after=0).reports) == 1
 
@@ -190,7 +196,7 @@ def test_a_clean_source_may_repeat_only_while_the_car_cruises():
             passed = drive.step((gap, 8))
         return len(passed.reports)
 
-    assert [passes([8] * 6), passes([8] * 5 + [8.1])] == [1, 0]
+    assert [passes([8] * 6), passes([8] * 5 + [8.1]), passes([8] * 5 + [None])] == [1, 0, 0]
 
 
 def test_at_rest_frozen_reports_are_no_fault_and_no_news():

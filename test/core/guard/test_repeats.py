@@ -29,6 +29,7 @@ def after(changes):
     [
         (SMOOTH[:2], False),
         (SMOOTH[:3], True),
+        ([1, 2, 4], True),
         ([0.1, 0, 0.2, 0, 0, 0.3], True),
         ([0.1, 0.2, 0.2], False),
         ([0.1, 0.2, 0.20003], True),
