@@ -132,10 +132,9 @@ class Guard:
                 source.add_vehicle(config, report.stamp + self.clock_offset, report.gap)
                 named.append(key)
         live = self._live()
-        keys = binding(self._sources, live, named)
-        self._judge_shortfalls(keys)
+        self._judge_shortfalls(binding(self._sources, live, named))
         drop_replaced(self._sources, live, self.now)
-        self._binding = [key for key in keys if key in self._sources]
+        self._binding = binding(self._sources, live, named)
         self.vehicles = self._vehicles(self._binding)
 
         self.car = motion.worst_car(hold + config.safety.jitter)
@@ -171,7 +170,11 @@ class Guard:
         return motion.odometer.furthest + car.stopping_distance(steady) + config.safety.margin
 
     def _live(self) -> list[Key]:
-        return [key for key, one in self._sources.items() if one.is_live(self._config, self.now)]
+        return [
+            key
+            for key, source in self._sources.items()
+            if source.is_live(self._config, self.now) and not source.is_replaced()
+        ]
 
     def _vehicles(self, keys: Iterable[Key]) -> list[Vehicle]:
         return [vehicle for key in keys for vehicle in self._sources[key].vehicles]

@@ -116,7 +116,10 @@ class OwnMotion:
         if ego.speed:
             self._floor = min(self._floor, abs(ego.speed))
         reading = max(ego.speed, 0.0) if ego.speed else max(self._floor, self.check.expected)
-        fastest = reading + error + self.odometer.gained - self.odometer_at(ego.stamp).gained
+        # A sensor that has died reads zero, however low its floor was.
+        may_be_dead = not ego.speed and self._config.estimator and not self._by_driver
+        fastest = max(reading, HIGHEST_FLOOR) if may_be_dead else reading
+        fastest += error + self.odometer.gained - self.odometer_at(ego.stamp).gained
         if ego.speed > error:
             self.speed, self.fastest = ego.speed, fastest
             return

@@ -12,6 +12,8 @@ _STEP_SHARE = 0.05
 _LEAST_CHANGES = 3
 #: Many steps of a scale add up to a change to within this.
 _SCALE_ROUNDING = 1e-3
+#: No scale has greater steps, in m or m/s.
+_COARSEST = 1.0
 #: Each zigzag or repeat moves the share of zigzags this much of the way.
 _GAIN = 0.2
 #: A signal is noisy once it zigzags more often than it repeats.
@@ -60,13 +62,11 @@ class Repeats:
                 self._scale = 0.0
         self._changes, self.run = (self._changes[1], change), 0
 
-    def has_settled(self) -> bool:
-        return abs(self._changes[1]) < _ROUNDING
-
     def is_fine(self) -> bool:
         """Whether it has kept changing, and by amounts that no scale would give."""
         has_no_scale = self._count >= _LEAST_CHANGES and self._steps < _STEP_SHARE * self._count
-        return has_no_scale and not self._scale and not self.has_settled()
+        has_settled = abs(self._changes[1]) < _ROUNDING
+        return has_no_scale and not self._scale and not has_settled
 
     def is_noisy(self) -> bool:
         return self._zigzag_share > _NOISY_SHARE
@@ -106,8 +106,8 @@ class FrozenReports:
 
 
 def _is_flip(first: float, second: float, third: float) -> bool:
-    """Back and forth between two values."""
-    return abs(first + second) + abs(second + third) < _ROUNDING
+    """Back and forth between two steps of a scale."""
+    return abs(first + second) + abs(second + third) < _ROUNDING and abs(third) <= _COARSEST
 
 
 def _is_zigzag(first: float, second: float, third: float) -> bool:

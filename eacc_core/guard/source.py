@@ -27,6 +27,8 @@ class Source:
         self.seconded_by: set[str] = set()
         self.arrived = now
         self.frozen = FrozenReports()
+        #: Its last stamp when a radio came to stand in for it.
+        self.replaced_at = -math.inf
         self._window = [first]
         self._interval = math.inf
         #: The stamps at which the window starts, and at which the last two silences ended.
@@ -39,6 +41,10 @@ class Source:
     @property
     def bound(self) -> float:
         return min(vehicle.bound for vehicle in self.vehicles)
+
+    def is_replaced(self) -> bool:
+        """It counts again once its window is made of what came since."""
+        return self._start <= self.replaced_at
 
     def is_live(self, config: Config, now: float) -> bool:
         patience = max(2 * self._interval, _LEAST_PATIENCE)

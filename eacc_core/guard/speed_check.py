@@ -27,6 +27,10 @@ _LOAD_ERROR = 0.6
 _STANDING_LOAD = 0.25
 #: A faulty reading is tried again once it has moved by this, in m/s.
 _MOVED = 0.3
+#: The car cruises once its reading has changed by less than this, in m/s,
+_STEADY_CHANGE = 2e-5
+#: for this long, in s.
+_STEADY_TIME = 0.125
 
 
 class SpeedCheck:
@@ -37,7 +41,7 @@ class SpeedCheck:
         #: The last reading that was believed, carried on by the force.
         self.expected = max(speed, 0.0)
         self._stamp, self._reading, self._believed = stamp, speed, speed
-        self._faulty = math.inf
+        self._faulty, self._changed_at = math.inf, -math.inf
         self._repeats = Repeats()
         #: Unknown until the reading changes. One that never does is a test bench's.
         self._load: float | None = None
@@ -50,8 +54,8 @@ class SpeedCheck:
         self._load_errors = (-_LOAD_ERROR, _LOAD_ERROR)
 
     def is_cruising(self) -> bool:
-        """Whether the car drives at just the speed of the reading before."""
-        is_steady = self._repeats.run > 0 or self._repeats.has_settled()
+        """Whether the car has been driving at just one speed."""
+        is_steady = self._stamp - self._changed_at >= _STEADY_TIME
         return is_steady and self._reading > HIGHEST_FLOOR and not self.fault
 
     def predict(self, acceleration: float, duration: float) -> None:
@@ -98,6 +102,8 @@ class SpeedCheck:
     def _learn(self, speed: float) -> None:
         if speed > HIGHEST_FLOOR:
             self._repeats.take(speed)
+        if abs(speed - self._reading) >= _STEADY_CHANGE:
+            self._changed_at = self._stamp
         if speed != self._reading:
             load = self._load or 0.0
             unexplained = self._gain - load * self._duration - (speed - self._reading)

@@ -20,7 +20,8 @@ def source_of(report: LeaderReport) -> Key:
 
 def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key]) -> list[Key]:
     """A working sensor answers for the whole lane, but for radios that perception has `named`."""
-    return [key for key in sources if SENSOR not in live or key == SENSOR or key in named]
+    keys = [key for key, source in sources.items() if not source.is_replaced()]
+    return [key for key in keys if SENSOR not in live or key == SENSOR or key in named]
 
 
 def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> None:
@@ -32,10 +33,15 @@ def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> No
             source.seconded_by -= {name for name, _ in radios}
             source.seconded_by |= {one[0] for one in radios if source.agrees_with(sources[one])}
             continue
+        if source.is_replaced():
+            continue
         stand_ins = [other for other in others if other[0] in source.seconded_by]
         answered = any(name in ("sensor", key[0]) for name, _ in others)
         turned_off = key != SENSOR and now - source.arrived > _RADIO_PATIENCE
-        if stand_ins or answered or (others and turned_off):
+        if stand_ins and key == SENSOR:
+            # It is kept, so that what it says next is not taken for a first, true measurement.
+            source.replaced_at = source.stamp
+        elif stand_ins or answered or (others and turned_off):
             del sources[key]
         if not answered:
             # The same vehicle, seen by another source, has not cut in.

@@ -154,6 +154,8 @@ def test_a_radio_that_stands_in_for_a_silent_sensor_has_not_cut_in():
         drive.step((gap, 0, "v2v", "a"))
     assert (drive.guard.recovering, drive.guard.leader_room) == (False, close(7))
     assert len(drive.guard.vehicles) == 1
+    drive.step((90,), (7, 0, "v2v", "a"))
+    assert drive.guard.leader_room == close(5)
 
 
 def test_of_too_many_vehicles_on_the_radio_the_furthest_gives_way():

@@ -113,7 +113,7 @@ def test_the_floor_is_no_higher_than_the_least_reading():
 def test_under_a_zero_the_model_tells_the_speed_until_the_sensor_is_found_dead():
     motion = started(speed=0.25, force=1250, grade=math.asin(0.5 / 9.8))
     motion.update(6, EgoState(6, 0, motion.grade))
-    assert (motion.speed, motion.fastest) == close((0.75, 0.875))
+    assert (motion.speed, motion.fastest) == close((0.75, 1.125))
     motion.update(8, EgoState(8, 0, motion.grade))
     assert motion.check.fault == DEAD
 
@@ -139,3 +139,13 @@ def test_a_reading_within_its_error_of_zero_cannot_raise_the_bound():
     motion = started(speed=0.5, force=-5000)
     motion.update(6, EgoState(6, 0.125))
     assert (motion.speed, motion.fastest, motion.odometer.measured) == (0, 0, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "driver", "fastest"),
+    [(True, False, 1.125), (False, False, 0.375), (True, True, 0.375)],
+)
+def test_under_our_own_force_a_zero_may_be_a_dead_sensor(estimator, driver, fastest):
+    motion = started(speed=0.25, force=200, estimator=estimator)
+    motion.update(9, EgoState(9, 0, overridden=driver))
+    assert (motion.speed <= 0.32, motion.fastest) == (True, close(fastest))

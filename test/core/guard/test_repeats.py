@@ -34,6 +34,8 @@ def after(changes):
         ([0.1, 0.2, 0.2], False),
         ([0.1, 0.2, 0.20003], True),
         ([0.1, -0.1, 0.1], False),
+        ([1, -1, 1], False),
+        ([1.01, -1.01, 1.01], True),
         ([0.1, -0.1, 0.1, -0.3, 0.7009], False),
         ([0.1, -0.1, 0.1, -0.3, 0.7011, 0.2], True),
         ([0.1, -0.1, 0.1, 0.0989], True),
@@ -132,7 +134,7 @@ def test_a_difference_of_just_the_rounding_is_neither_a_change_nor_a_match(monke
     monkeypatch.setattr(module, "_ROUNDING", 0.125)
     monkeypatch.setattr(module, "_GAIN", 0.75)
     assert not after([2, 0.125, 4]).is_fine()
-    assert not after([2, 0.125]).has_settled()
+    assert after([2, 4, 8, 0.125]).is_fine()
     assert after([2, 4, 4.125]).is_fine()
     assert after([0.5, -0.5, 0.625]).is_fine()
     monkeypatch.setattr(module, "_SCALE_ROUNDING", 0.125)

@@ -129,7 +129,7 @@ def test_the_sensor_is_one_source_and_a_radio_one_for_each_vehicle():
 
 
 def test_beside_a_working_sensor_only_the_named_radios_bind():
-    sources = dict.fromkeys([SENSOR, V2V, OTHER])
+    sources = dict.fromkeys([SENSOR, V2V, OTHER], heard(0))
     assert binding(sources, [SENSOR, V2V, OTHER], [OTHER]) == [SENSOR, OTHER]
     assert binding(sources, [V2V], []) == [SENSOR, V2V, OTHER]
 
@@ -140,7 +140,9 @@ def after_silence(silent, live, start, now=1.0):
     sources[live].vehicles[0].shortfall = Shortfall(0, 1, 0)
     drop_replaced(sources, [silent, live], 0.5)
     drop_replaced(sources, [live], now)
-    return silent in sources, sources[live].vehicles[0].shortfall is not None
+    return silent in binding(sources, [live], [silent]), sources[live].vehicles[
+        0
+    ].shortfall is not None
 
 
 @pytest.mark.parametrize(
@@ -157,6 +159,30 @@ def after_silence(silent, live, start, now=1.0):
 )
 def test_a_silent_source_stands_until_another_answers(silent, live, start, now, stands, forgiven):
     assert after_silence(silent, live, start, now) == (stands, forgiven)
+
+
+def test_a_replaced_sensor_counts_again_once_its_window_is_new_and_whole():
+    sources = {SENSOR: heard(0, 0.25), V2V: heard(0, 0.25), OTHER: heard(0)}
+    drop_replaced(sources, list(sources), 0.25)
+    drop_replaced(sources, [V2V, OTHER], 1)
+    sources[V2V].vehicles[0].shortfall = Shortfall(1, 1, 0)
+    drop_replaced(sources, [V2V], 1)
+    assert (list(sources), sources[V2V].vehicles[0].shortfall) == ([SENSOR, V2V], (1, 1, 0))
+    replaced = []
+    for stamp in (2, 2.25, 2.5):
+        sources[SENSOR].take(CONFIG, seen(stamp), stamp)
+        replaced.append(sources[SENSOR].is_replaced())
+    assert replaced == [True, True, False]
+    lone = heard(0)
+    lone.replaced_at = 0
+    assert lone.is_replaced()
+
+
+def test_a_radio_that_another_stands_in_for_is_dropped():
+    sources = {V2V: heard(0), V2I: heard(0)}
+    drop_replaced(sources, list(sources), 0)
+    drop_replaced(sources, [V2I], 1)
+    assert list(sources) == [V2I]
 
 
 def test_a_lone_silent_source_stands_for_good():

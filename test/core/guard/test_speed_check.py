@@ -134,6 +134,15 @@ def test_a_replay_in_which_the_force_moves_nothing_raises_no_fault(load, fault):
     assert (first_fault(bench.read([10] * 20, -load)) or (0, None))[1] == fault
 
 
+@pytest.mark.parametrize(("stamp", "cruising"), [(6.12, False), (6.125, True)])
+def test_two_like_readings_of_one_moment_are_no_cruise(monkeypatch, stamp, cruising):
+    monkeypatch.setattr(module, "_STEADY_CHANGE", 0.25)
+    check = SpeedCheck(5.0, 10.0)
+    check.take(CONFIG, 6.0, 10.25)
+    check.take(CONFIG, stamp, 10.25)
+    assert check.is_cruising() == cruising
+
+
 def test_the_car_cruises_while_its_reading_stays_above_the_floor():
     def cruises(first, *speeds):
         bench = Bench(first)
@@ -144,6 +153,7 @@ def test_the_car_cruises_while_its_reading_stays_above_the_floor():
     assert cruises(9, 9.5, 10, 10)
     assert cruises(9, 9.5, 10, 10.00001)
     assert not cruises(9, 9.5, 10)
+    assert not cruises(9, 9.5, 9.49997)
     assert not cruises(2, 2, 2, 1)
     assert not cruises(10, *SMOOTH, *SMOOTH[-1:] * 3)
 
