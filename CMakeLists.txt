@@ -35,16 +35,21 @@ install(FILES LICENSE NOTICE DESTINATION share/${PROJECT_NAME})
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  foreach(suite core ros)
-    ament_add_pytest_test(${suite} test/${suite}
+  function(add_suite name folder selection)
+    ament_add_pytest_test(${name} test/${folder}
       TIMEOUT 1800
-      ENV OPENBLAS_NUM_THREADS=1
+      ENV OPENBLAS_NUM_THREADS=1 "PYTEST_ADDOPTS=-k '${selection}'"
       APPEND_ENV
         "AMENT_PREFIX_PATH=${CMAKE_INSTALL_PREFIX}"
         "LD_LIBRARY_PATH=${CMAKE_INSTALL_PREFIX}/lib"
         "PYTHONPATH=${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}"
     )
-  endforeach()
+  endfunction()
+  # The core's tests come in two parts, so that two cores finish at about the same time.
+  set(safety "test_safety or test_savings or proofs or guard")
+  add_suite(core core "not (${safety})")
+  add_suite(ros ros "")
+  add_suite(safety core "${safety}")
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)
