@@ -44,6 +44,8 @@ class OwnMotion:
         self._ego, self._floor = ego, HIGHEST_FLOOR
         #: Whether the driver's force has acted since the reading before.
         self._by_driver = ego.overridden
+        #: Whether a zero has lasted since the model passed the floor. It then bounds nothing.
+        self._doubts_zero = False
         start = Odometer(now, 0.0, 0.0, 0.0, 0.0)
         rates = self.fastest, self.speed, config.safety.odometry_error, 0.0
         self._history = [Odometer(now - _MEMORY, *(-_MEMORY * rate for rate in rates)), start]
@@ -116,13 +118,16 @@ class OwnMotion:
         if ego.speed:
             self._floor = min(self._floor, abs(ego.speed))
         reading = max(ego.speed, 0.0) if ego.speed else max(self._floor, self.check.expected)
-        # A sensor that has died reads zero, however low its floor was.
-        may_be_dead = not ego.speed and self._config.estimator and not self._by_driver
-        fastest = max(reading, HIGHEST_FLOOR) if may_be_dead else reading
-        fastest += error + self.odometer.gained - self.odometer_at(ego.stamp).gained
+        fastest = reading + error + self.odometer.gained - self.odometer_at(ego.stamp).gained
         if ego.speed > error:
-            self.speed, self.fastest = ego.speed, fastest
+            self.speed, self.fastest, self._doubts_zero = ego.speed, fastest, False
             return
         # The car may be standing. Only the model can tell, from the brakes.
-        self.fastest = min(self.fastest, fastest)
+        own_zero = not ego.speed and self._config.estimator and not self._by_driver
+        should_read = self._doubts_zero or self.check.expected > self._floor
+        self._doubts_zero = own_zero and should_read and self.fastest > 0
+        if not self._doubts_zero:
+            # Until then a sensor may have died unseen, however low its floor was.
+            unseen = HIGHEST_FLOOR - self._floor if own_zero else 0.0
+            self.fastest = min(self.fastest, fastest + unseen)
         self.speed = 0.0 if self._by_driver else min(self.fastest, reading)

@@ -113,7 +113,7 @@ def test_the_floor_is_no_higher_than_the_least_reading():
 def test_under_a_zero_the_model_tells_the_speed_until_the_sensor_is_found_dead():
     motion = started(speed=0.25, force=1250, grade=math.asin(0.5 / 9.8))
     motion.update(6, EgoState(6, 0, motion.grade))
-    assert (motion.speed, motion.fastest) == close((0.75, 1.125))
+    assert (motion.speed, motion.fastest) == close((0.75, 0.375 + 1250 / 750 - 0.5))
     motion.update(8, EgoState(8, 0, motion.grade))
     assert motion.check.fault == DEAD
 
@@ -148,4 +148,23 @@ def test_a_reading_within_its_error_of_zero_cannot_raise_the_bound():
 def test_under_our_own_force_a_zero_may_be_a_dead_sensor(estimator, driver, fastest):
     motion = started(speed=0.25, force=200, estimator=estimator)
     motion.update(9, EgoState(9, 0, overridden=driver))
-    assert (motion.speed <= 0.32, motion.fastest) == (True, close(fastest))
+    assert (motion.speed <= 0.32, motion.fastest) == (True, pytest.approx(fastest, abs=0.005))
+
+
+@pytest.mark.parametrize(("speed", "fastest"), [(0.5, 1.125), (0.75, 3.21)])
+@pytest.mark.parametrize("ending", [0.25, 0])
+def test_a_zero_that_comes_above_the_floor_bounds_nothing_until_a_reading_or_rest(
+    speed, fastest, ending
+):
+    motion = started(speed=0.5, force=250)
+    for time, reading in [(5.25, speed), (5.5, 0)]:
+        motion.update(time, EgoState(time, reading))
+    motion.actuator.command(5.5, 150)
+    motion.update(16.75, EgoState(16.75, 0))
+    assert motion.fastest == pytest.approx(fastest, abs=0.02)
+
+    motion.actuator.command(16.75, -1000)
+    motion.update(22, EgoState(22, ending))
+    motion.actuator.command(22, 150)
+    motion.update(40, EgoState(40, 0))
+    assert motion.fastest == close(1.125)
