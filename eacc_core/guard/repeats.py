@@ -6,7 +6,7 @@ import math
 
 #: A smaller change is the rounding of a clean signal, even in single precision.
 _ROUNDING = 2e-5
-#: On a scale or a ramp, more than this share of the changes are the same as the one before.
+#: On a scale or a ramp, more than this share of the changes are like the one before.
 _STEP_SHARE = 0.05
 #: It takes so many changes to tell that.
 _LEAST_CHANGES = 3
@@ -32,8 +32,8 @@ class Repeats:
         self._value = math.nan
         #: The last two changes, the older first.
         self._changes = (0.0, 0.0)
-        #: How often it has changed, and how often by just as much as the time before.
-        self._count = self._steps = 0
+        #: How often it has changed, how often by just as much as the time before, and flipped.
+        self._count = self._steps = self._flips = 0
         #: The step that it has flipped by, while every change since is a multiple of that.
         self._scale = 0.0
         self._zigzag_share = 0.0
@@ -57,16 +57,17 @@ class Repeats:
             if abs(change - self._changes[1]) < _ROUNDING:
                 self._steps += 1
             if _is_flip(*self._changes, change):
-                self._scale = change
+                self._scale, self._flips = change, self._flips + 1
             elif self._scale and abs(math.remainder(change, self._scale)) > _SCALE_ROUNDING:
                 self._scale = 0.0
         self._changes, self.run = (self._changes[1], change), 0
 
     def is_fine(self) -> bool:
         """Whether it has kept changing, and by amounts that no scale would give."""
-        has_no_scale = self._count >= _LEAST_CHANGES and self._steps < _STEP_SHARE * self._count
+        steps = self._steps + (self._flips if self._scale else 0)
+        has_no_scale = self._count >= _LEAST_CHANGES and steps < _STEP_SHARE * self._count
         has_settled = abs(self._changes[1]) < _ROUNDING
-        return has_no_scale and not self._scale and not has_settled
+        return has_no_scale and not has_settled
 
     def is_noisy(self) -> bool:
         return self._zigzag_share > _NOISY_SHARE
