@@ -7,6 +7,7 @@ The two sequences always have one length:
   - "own_motion.OwnMotion.odometer_at: return Odometer(*(a + share * (b - a) for a, b in zip(before, after, )))"
   - "own_motion.OwnMotion.odometer_at: return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=False)))"
 None is as false as False or zero:
+  - "own_motion.OwnMotion.__init__: self._doubts_zero = None"
   - "repeats.FrozenReports.take: self._frozen = None"
   - "repeats.Repeats.__init__: self._scale = None"
   - "repeats.Repeats.take: self._scale = None"
@@ -21,7 +22,8 @@ The value is replaced before it counts, or never counts:
   - "guard.Guard._take_report: gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 1.0"
   - "repeats.Repeats.__init__: self._changes = (1.0, 0.0)"
   - "repeats.FrozenReports.__init__: self._frozen = self._last_was_clear = True"
-  - "speed_check.SpeedCheck.__init__: self._faulty = None"
+  - "repeats.Repeats.__init__: self._changes = (0.0, 1.0)"
+  - "repeats.Repeats.__init__: self._scale = 1.0"
 No force gives no acceleration, whatever the mass:
   - "stopping.greatest_acceleration: mass = config.vehicle.mass * (1 - error if force >= 0 else 1 + error)"
 A change is never zero, and a quotient has the sign of the product:

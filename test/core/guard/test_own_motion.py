@@ -168,3 +168,9 @@ def test_a_zero_that_comes_above_the_floor_bounds_nothing_until_a_reading_or_res
     motion.actuator.command(22, 150)
     motion.update(40, EgoState(40, 0))
     assert motion.fastest == close(1.125)
+
+
+def test_a_zero_from_the_start_is_not_in_doubt():
+    motion = started(speed=0, force=150)
+    motion.update(25, EgoState(25, 0))
+    assert motion.fastest == close(1.125)

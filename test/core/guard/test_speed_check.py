@@ -154,7 +154,7 @@ def test_the_car_cruises_while_its_reading_stays_above_the_floor():
     assert cruises(9, 9.5, 10, 10.00001)
     assert not cruises(9, 9.5, 10)
     assert not cruises(9, 9.5, 9.49997)
-    assert not cruises(2, 2, 2, 1)
+    assert not cruises(2, 1, 1)
     assert not cruises(10, *SMOOTH, *SMOOTH[-1:] * 3)
 
 
