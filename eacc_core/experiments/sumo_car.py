@@ -7,6 +7,7 @@ from typing import Any
 
 from eacc_core.config import Config
 from eacc_core.controller import CruiseController
+from eacc_core.guard.speed_check import HARDEST_CHANGE
 from eacc_core.model.vehicle import road_load
 from eacc_core.perception.leader_fusion import VANISHED
 from eacc_core.road import RoadAhead
@@ -16,8 +17,6 @@ from eacc_core.supervision.crossings import LEFT_OUT
 
 #: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
 _DRIVER_PATIENCE = 1.0
-#: No car brakes harder, in m/s².
-_HARDEST_BRAKING = 12.0
 
 
 def sensor_report(sumo: Any, name: str, reach: float, time: float) -> LeaderReport:
@@ -70,6 +69,6 @@ class SumoCar:
         """SUMO's driver has braked the car, from the speed `before`."""
         car, self._plant.speed = self._config.vehicle, speed
         # The controller would take such a jump for a dead speed sensor.
-        self._restarts |= before - speed > _HARDEST_BRAKING * duration
+        self._restarts |= before - speed > HARDEST_CHANGE * duration
         force = car.mass * (speed - before) / duration + road_load(car, speed, self._grade)
         self._controller.assume_applied(min(max(force, car.min_force), self._force))

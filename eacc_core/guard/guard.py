@@ -21,7 +21,7 @@ from eacc_core.signals import EgoState, LeaderReport
 #: A car that is left too close gets up to this many seconds of travel more, to ease off.
 _EASING_TIME = 0.3
 #: A radio may carry this many vehicles. The furthest gives way to a new one.
-_MOST_SOURCES = 12
+MOST_SOURCES = 12
 _REMEDY = "it counts again once it is seen to move"
 
 
@@ -63,7 +63,7 @@ class Guard:
         for road in inputs.roads:
             road = road._replace(stamp=road.stamp + self.clock_offset)
             origin = motion.odometer_at(road.stamp)
-            self.lines.take(config, road, origin, standing=motion.speed == 0)
+            self.lines.take(config, road, origin, min(road.stamp, self.now) <= motion.stood_at)
         self.lines.update(config, self.now, motion.odometer.measured, motion.speed)
 
         working, problems = [], list(inputs.problems)
@@ -116,7 +116,7 @@ class Guard:
             source.take(config, new, self.now)
             return True
         self._sources[key] = Source(new, self.now)
-        if len(self._sources) > _MOST_SOURCES:
+        if len(self._sources) > MOST_SOURCES:
             radios = (key for key in self._sources if key != SENSOR)
             del self._sources[max(radios, key=lambda key: self._sources[key].bound)]
         return True

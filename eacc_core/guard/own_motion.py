@@ -39,6 +39,8 @@ class OwnMotion:
         #: The speed that was read, and the most that it can be.
         self.speed = max(ego.speed, 0.0)
         self.fastest = self.speed + HIGHEST_FLOOR
+        #: The last time at which the car is taken to have stood.
+        self.stood_at = -math.inf if ego.speed else now
         #: A push that perception has found, in m/s². It counts if it is worse than assumed.
         self.found_push = 0.0
         self._ego, self._floor = ego, HIGHEST_FLOOR
@@ -90,6 +92,8 @@ class OwnMotion:
                 self.check.forget_force()
             if self.check.take(self._config, ego.stamp, ego.speed):
                 self._believe(ego)
+        if not (speed_before and self.speed):
+            self.stood_at = now
         if speed_before or self.speed:
             elapsed = now - before.time
             doubt = max(self.fastest - self.speed, self._config.safety.odometry_error)

@@ -12,7 +12,7 @@ FROZEN = "the speed is frozen"
 DEAD = "the speed reads zero under a force that moves the car"
 
 #: No car gains or loses speed faster, in m/s².
-_HARDEST_CHANGE = 12.0
+HARDEST_CHANGE = 12.0
 #: Wheel sensors read zero below a speed of their own, which is at most this, in m/s.
 HIGHEST_FLOOR = 1.0
 #: The model's speed may be off by this, in m/s, beside the actuator's slowness.
@@ -78,7 +78,7 @@ class SpeedCheck:
     def take(self, config: Config, stamp: float, speed: float) -> bool:
         """Return whether the reading is news that can be believed. If it is false, see `fault`."""
         error = config.safety.odometry_error
-        reach = _HARDEST_CHANGE * (stamp - self._stamp) + HIGHEST_FLOOR + 2 * error
+        reach = HARDEST_CHANGE * (stamp - self._stamp) + HIGHEST_FLOOR + 2 * error
         self._stamp = stamp
         if self.fault and not self._is_worth_a_try(config, speed):
             return False

@@ -11,7 +11,7 @@ from eacc_core.signals import LeaderReport
 Key = tuple[str, str]
 SENSOR: Key = ("sensor", "")
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
-_RADIO_PATIENCE = 5.0
+RADIO_PATIENCE = 5.0
 
 
 def source_of(report: LeaderReport) -> Key:
@@ -37,7 +37,7 @@ def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> No
             continue
         stand_ins = [other for other in others if other[0] in source.seconded_by]
         answered = any(name in ("sensor", key[0]) for name, _ in others)
-        turned_off = key != SENSOR and now - source.arrived > _RADIO_PATIENCE
+        turned_off = key != SENSOR and now - source.arrived > RADIO_PATIENCE
         if stand_ins and key == SENSOR:
             # It is kept, so that what it says next is not taken for a first, true measurement.
             source.replaced_at = source.stamp

@@ -63,6 +63,8 @@ class Line:
     left_out: bool = False
     #: Whether the car stops for it. Only green or the driver ends that.
     holds: bool = False
+    #: Whether the car may be too near to stop, and is over it before red if it keeps its speed.
+    goes_on: bool = False
     #: Whether the car has gone on over it for good.
     crossed: bool = False
 
@@ -190,6 +192,7 @@ class StopLines:
             can_stop = shortest_stop <= distance or (speed < CREEPING and not green)
             stops = can_stop and (line.colour == "red" or not clears)
             line.holds |= stops and not green
+            line.goes_on = clears and not can_stop
             if stops or line.holds:
                 room = min(room, line.least_distance(odometer) - safety.position_error)
         return room

@@ -8,19 +8,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eacc_core.config import Config
-from eacc_core.guard.stand_ins import source_of
+from eacc_core.guard.guard import MOST_SOURCES
+from eacc_core.guard.stand_ins import RADIO_PATIENCE, source_of
 from eacc_core.perception.channel import Channel
 from eacc_core.perception.scene import Leader, Traffic
 from eacc_core.perception.vehicle_track import Estimate, Track
 from eacc_core.signals import LeaderReport
 
 VANISHED = "a vehicle that stood close ahead is out of sight; override to go on"
-#: The sensor, and the nearest of the vehicles on the radio.
-_MAX_CHANNELS = 12
 #: A silent source is reported for this long, in s, and then forgotten.
 _SILENCE_MEMORY = 30.0
-#: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
-_RADIO_PATIENCE = 5.0
 #: Two sources agree within this, in m, beyond their noise, and this acceleration over their age.
 _AGREEMENT, _UNSEEN_ACCELERATION = 1.0, 10.0
 
@@ -55,7 +52,7 @@ class LeaderTracker:
             self._sources[key].channel.add(report, position, now, self.config.safety)
             return
         self._sources[key] = _Source(Channel(report, position, self.config, now))
-        if len(self._sources) > _MAX_CHANNELS:
+        if len(self._sources) > MOST_SOURCES:
             del self._sources[max(self._sources, key=lambda key: self._rank(key, now))]
 
     def _rank(self, key: tuple[str, str], now: float) -> tuple[bool, bool, float]:
@@ -108,7 +105,7 @@ class LeaderTracker:
             if source in fresh:
                 source.handed_over = False
                 continue
-            source.handed_over |= channel.source != "sensor" and silence > _RADIO_PATIENCE
+            source.handed_over |= channel.source != "sensor" and silence > RADIO_PATIENCE
             source.handed_over |= any(
                 other.channel.source in ("sensor", channel.source)
                 or (bool(other.channel.tracks) and other.channel.source not in source.missed_by)

@@ -88,6 +88,7 @@ class RoadSources:
                     green_at,
                     line.holds,
                     line.left_out,
+                    line.goes_on,
                 )
             )
         return tuple(lines)

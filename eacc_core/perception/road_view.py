@@ -37,6 +37,8 @@ class Line(NamedTuple):
     #: Whether the guard holds the car at it, and whether the last road left it out.
     holds: bool = False
     left_out: bool = False
+    #: Whether only going on is sure to keep the car off the red.
+    goes_on: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

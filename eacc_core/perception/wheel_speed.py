@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 
+from eacc_core.guard.speed_check import HIGHEST_FLOOR
 from eacc_core.perception.noise_level import NoiseLevel
 
 #: The noise until it has been learnt, in m/s.
 _FIRST_NOISE = 0.03
-#: No wheel sensor reads zero above this speed, or counts in steps above this, in m/s.
-_HIGHEST_FLOOR, _COARSEST_STEP = 1.0, 0.3
+#: No wheel sensor counts in steps above this, in m/s.
+_COARSEST_STEP = 0.3
 
 
 class WheelSpeed:
     def __init__(self, reading: float) -> None:
         self._noise = NoiseLevel(_FIRST_NOISE)
         #: A reading of zero may stand for any speed up to this: the least that was ever read.
-        self.floor = _HIGHEST_FLOOR
+        self.floor = HIGHEST_FLOOR
         self._reading, self._least_change, self._repeats = reading, math.inf, False
 
     @property

@@ -40,7 +40,8 @@ class Crossings:
         shortest = _shortest_stop(config, scene) if lines else 0.0
         for place, line in enumerate(lines):
             halt = _next_halt(config, scene, lines[place + 1 :], decided)
-            clears, can_stop = _clears(config, scene, line, halt), shortest <= line.distance
+            clears = _clears(config, scene, line, halt)
+            can_stop = shortest <= line.distance and not line.goes_on
             room = min(verdict.room, line.distance - config.safety.position_error)
             if line.colour == "green":
                 if can_stop and not clears:

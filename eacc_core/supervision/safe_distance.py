@@ -47,7 +47,8 @@ def safe_distance(context: Context) -> Bound:
     if leader:
         spare = _leaders_bound(context, leader) - stop
         if shortfalls := context.guard.shortfalls(leader.source):
-            behind = _recovering(context, leader, spare, slope, max(shortfalls))
+            newest = max(shortfalls, key=lambda one: one.time)
+            behind = _recovering(context, leader, spare, slope, newest)
         else:
             behind = _following(context, leader, spare, slope)
         acceleration = min(acceleration, behind, _before_a_stall(context, leader, stop, slope))

@@ -57,7 +57,7 @@ def green_speed(context: Context) -> Bound | None:
     line = road and next(
         (one for one in road.lines if one.colour == "green" and one.distance > 0), None
     )
-    if not (road and line):
+    if not (road and line) or line.goes_on:
         return None
     time = config.safety.yellow_time - RED_MARGIN - road.usual_age - config.time_step
     # A stop takes v·reaction + v²/2b, and a crossing v·time. The position may err either way.

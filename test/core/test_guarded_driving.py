@@ -38,6 +38,12 @@ def test_the_adversary_wins_only_without_the_guard(adversary):
     assert sum(one.collided for one in unguarded) >= 3
 
 
+@pytest.mark.parametrize("seed", [803320, 804356], ids=["late stop at yellow", "late fix"])
+def test_the_adversary_gains_no_red_run_from_old_messages(adversary, seed):
+    (outcome,) = adversary.run_episodes([seed], Config())
+    assert not outcome.failed
+
+
 def test_a_radio_that_stands_in_during_a_hard_stop_is_no_cut_in():
     (scenario,) = find_scenarios(str(Path(__file__).with_name("radio_stands_in.yaml")))
     run = simulate(Config(), scenario)

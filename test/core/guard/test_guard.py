@@ -26,11 +26,14 @@ class Drive:
         self.speed, self.time = speed, 5.0
         self.guard = Guard(round_config(**changes), 5.0, EgoState(5.0, speed))
 
-    def step(self, *seen, after=0.25, lines=None, driver=False, jumped=False, tracked=()):
+    def step(
+        self, *seen, after=0.25, lines=None, road_stamp=None, driver=False, jumped=False, tracked=()
+    ):
         """`seen` holds the gap and speed of each report, and then its source and id."""
         self.time += after
         reports = [self.report(*one) for one in seen]
-        roads = [] if lines is None else [CheckedRoad("map", self.time, {}, lines, True)]
+        stamp = road_stamp or self.time
+        roads = [] if lines is None else [CheckedRoad("map", stamp, {}, lines, True)]
         ego = None if self.speed is None else EgoState(self.time, self.speed, overridden=driver)
         inputs = Inputs(self.time, after, jumped, ego, driver, reports, roads, ("old news",), 0)
         passed = self.guard.take(inputs)
@@ -240,6 +243,33 @@ def test_the_guards_clock_never_runs_back():
     drive = Drive()
     drive.step(after=-0.125)
     assert drive.guard.now == 5
+
+
+@pytest.mark.parametrize(("stamp", "moves"), [(5.25, False), (5.75, False), (5.76, True)])
+def test_a_fix_from_before_the_car_moved_off_moves_no_line(stamp, moves):
+    drive = Drive(0.0)
+    drive.step(lines=red(20), driver=True)
+    drive.step(driver=True)
+    drive.speed = 1.0
+    drive.step(driver=True)
+    drive.step(lines=red(23), road_stamp=stamp, driver=True)
+    assert (drive.guard.lines.ahead[0].position > 21) == moves
+
+
+@pytest.mark.parametrize(("speed", "position"), [(0.0, 20), (1.0, 21.2)])
+def test_a_car_whose_first_speed_is_zero_stood_until_then(speed, position):
+    drive = Drive(speed)
+    drive.step(lines=red(20), road_stamp=5.0)
+    drive.step(lines=red(23), road_stamp=5.0)
+    assert drive.guard.lines.ahead[0].position == close(position)
+
+
+def test_a_fix_that_is_stamped_a_little_ahead_moves_no_line_at_rest():
+    drive = Drive(0.0)
+    drive.step(lines=red(20), driver=True)
+    position = drive.guard.lines.ahead[0].position
+    drive.step(lines=red(23), road_stamp=5.55, driver=True)
+    assert drive.guard.lines.ahead[0].position == position
 
 
 @pytest.mark.parametrize(("driver", "distance"), [(True, 20), (False, 20.9)])

@@ -48,6 +48,15 @@ def test_a_line_that_was_never_green_holds_a_car_that_can_stop(colour):
     assert street.room(stop=99) == 19.5
 
 
+@pytest.mark.parametrize(
+    ("speed", "stop", "goes_on"), [(10, 21, True), (10, 20, False), (6, 21, False)]
+)
+def test_the_car_goes_on_if_it_can_cross_in_time_and_cannot_stop(speed, stop, goes_on):
+    street = Street(line(20, "green"))
+    street.room(speed, stop)
+    assert street.lines.ahead[0].goes_on == goes_on
+
+
 @pytest.mark.parametrize(("speed", "colour", "room"), [(0.49, "red", -1), (0.5, "red", math.inf)])
 def test_a_car_that_creeps_can_always_stop(speed, colour, room):
     assert Street(line(-0.5, colour)).room(speed, stop=1) == room
