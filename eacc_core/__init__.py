@@ -2,6 +2,7 @@
 
 from eacc_core.config import Config
 from eacc_core.controller import CruiseController
+from eacc_core.objects import ObjectList, TrackedObject
 from eacc_core.road import Phase, RoadAhead, StopLine
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode
 
@@ -12,8 +13,10 @@ __all__ = [
     "EgoState",
     "LeaderReport",
     "Mode",
+    "ObjectList",
     "Phase",
     "RoadAhead",
     "StopLine",
+    "TrackedObject",
 ]
 __version__ = "0.1.0"

@@ -13,6 +13,7 @@ from eacc_core.config import Config
 from eacc_core.guard.guard import Guard
 from eacc_core.inputs.intake import Inputs, Intake
 from eacc_core.inputs.validation import Unreadable, number
+from eacc_core.objects import ObjectList
 from eacc_core.parts import choose_parts
 from eacc_core.perception.observer import Observer
 from eacc_core.perception.scene import Scene
@@ -22,7 +23,7 @@ from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode, Status
 from eacc_core.supervision.supervisor import Supervisor
 
-_Reports = Iterable[LeaderReport | Unreadable]
+_Reports = Iterable[LeaderReport | ObjectList | Unreadable]
 
 
 class CruiseController:
@@ -65,7 +66,7 @@ class CruiseController:
         reports: _Reports = (),
         road: RoadAhead | Sequence[RoadAhead] | Unreadable | None = None,
     ) -> Command:
-        """Return the command for `now`, given the reports that arrived since the last call.
+        """Return the command for `now`, given the reports and lists that came since the last call.
 
         With no `road`, the last one is carried on the odometer. A list holds several sources.
         Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
@@ -129,6 +130,8 @@ class CruiseController:
 
     def _assess(self, guard: Guard, scene: Scene, hold: float) -> None:
         guard.motion.found_push = scene.motion.disturbance
+        for report in scene.traffic.chosen:
+            guard.hand_over(report)
         guard.assess(hold, [one.report for one in scene.traffic.tracked])
 
     def _safe_force(self, guard: Guard, scene: Scene, force: float) -> float:

@@ -17,6 +17,7 @@ from eacc_core.supervision.force import CoastingLinearisation, Linearisation
 from eacc_core.supervision.limit import Limit
 from eacc_core.supervision.minimum_gap import MinimumGap, MinimumGapInManoeuvres
 from eacc_core.supervision.missing_data import no_leader_data, no_odometry
+from eacc_core.supervision.other_objects import other_objects
 from eacc_core.supervision.safe_distance import safe_distance
 from eacc_core.supervision.set_speed import set_speed
 from eacc_core.supervision.speed_limit import speed_limit
@@ -55,6 +56,7 @@ def _for_the_road(config: Config) -> Parts:
         speed_limit,
         curve,
         MinimumGap(config),
+        other_objects,
         comfort_under_load,
     ]
     rules = Rules(
@@ -78,6 +80,7 @@ def _as_in_the_paper(config: Config) -> Parts:
             speed_limit,
             curve,
             MinimumGapInManoeuvres(config),
+            other_objects,
         ],
         comfort=any_range,
         linearisation=Linearisation,

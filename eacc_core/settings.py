@@ -19,6 +19,7 @@ class VehicleSettings:
     force_rate: float = setting(0.0, "Fastest change of force; 0 is no limit", "N/s", (0, 1e7))
     front_overhang: float = setting(0.0, "From the odometry's origin to the front", "m", (0, 20))
     rear_overhang: float = setting(0.0, "From the odometry's origin to the rear", "m", (0, 30))
+    width: float = setting(1.9, "Width with the mirrors", "m", (0.5, 4))
 
     @property
     def response_time(self) -> float:
@@ -80,6 +81,7 @@ class SafetySettings:
     leader_timeout: float = setting(
         1.5, "Age at which any report is stale; a quick source is stale sooner", "s", (0.3, 5)
     )
+    side_margin: float = setting(0.2, "An object this near the car's path is in it", "m", (0, 4))
     stop_lines: bool = setting(True, "Stop for signals; turn it off only to study it")
     position_error: float = setting(0.5, "Error of a stop line's distance", "m", (0, 10))
     yellow_time: float = setting(3.0, "Shortest yellow of any signal", "s", (1.5, 10))

@@ -25,7 +25,8 @@ class EgoState:
     """The car at `stamp` (s): signed `speed` (m/s) and `grade` (rad, uphill positive).
 
     `overridden` says that the driver is in charge. `grade_ahead` is the slope in radians every
-    `grade_spacing` metres from the car on, where a map gives it.
+    `grade_spacing` metres from the car on, where a map gives it. `yaw_rate` (rad/s, left positive)
+    tells which objects of an `ObjectList` are in the car's way.
     """
 
     stamp: float
@@ -34,6 +35,7 @@ class EgoState:
     overridden: bool = False
     grade_ahead: Sequence[float] | Array = ()
     grade_spacing: float = 10.0
+    yaw_rate: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,10 @@ class Status:
     plan: Sequence[float] | Array = ()
     #: The name of what governs the command. docs/architecture.md lists them.
     limit: str = ""
+    #: The id of the listed object that governs the command. Empty if none does.
+    target: str = ""
+    #: The id and the role of each listed object that the car heeds. docs/objects.md has the roles.
+    targets: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

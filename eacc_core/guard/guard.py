@@ -7,13 +7,22 @@ import math
 from collections.abc import Iterable
 
 from eacc_core.config import Config
+from eacc_core.guard.in_path import soonest_stop
 from eacc_core.guard.own_motion import OwnMotion
 from eacc_core.guard.source import Source
 from eacc_core.guard.speed_check import HIGHEST_FLOOR
-from eacc_core.guard.stand_ins import SENSOR, Key, binding, drop_replaced, source_of
+from eacc_core.guard.stand_ins import (
+    CHOSEN,
+    LISTS,
+    ON_BOARD,
+    Key,
+    binding,
+    drop_replaced,
+    source_of,
+)
 from eacc_core.guard.stop_lines import CREEPING, WALKING, StopLines
 from eacc_core.guard.stopping import safe_force
-from eacc_core.guard.vehicle import Shortfall, Vehicle, clear_road, measured
+from eacc_core.guard.vehicle import Measurement, Shortfall, Vehicle, clear_road, measured
 from eacc_core.inputs.intake import Inputs
 from eacc_core.model.vehicle import road_load
 from eacc_core.signals import EgoState, LeaderReport
@@ -66,19 +75,33 @@ class Guard:
             self.lines.take(config, road, origin, min(road.stamp, self.now) <= motion.stood_at)
         self.lines.update(config, self.now, motion.odometer.measured, motion.speed)
 
-        working, problems = [], list(inputs.problems)
-        cruising = ego is not None and motion.check.is_cruising()
+        return self._take_sightings(inputs)
+
+    def _take_sightings(self, inputs: Inputs) -> Inputs:
+        check, frozen = self.motion.check, []
+        cruising = inputs.ego is not None and check.is_cruising()
+        reports, lists = [], []
         for report in inputs.reports:
-            if self._take_report(report, cruising):
-                working.append(report)
-            elif source_of(report) not in self._live():
-                problems.append(f"the {report.source} reports are frozen")
-        if inputs.ego and motion.check.fault:
-            problems.insert(0, f"no usable odometry: {motion.check.fault}; {_REMEDY}")
-            inputs = inputs._replace(ego=None)
-        if len(working) == len(inputs.reports) and len(problems) == len(inputs.problems):
+            key, new = source_of(report), self._measurement(report)
+            speed = float(report.speeds[0]) if math.isfinite(report.gap) else 0.0
+            if self._take(key, new, (report.gap, speed), cruising):
+                reports.append(report)
+            elif key not in self._live():
+                frozen.append(f"the {report.source} reports are frozen")
+        for seen in inputs.lists:
+            stamp = seen.stamp + self.clock_offset
+            new = soonest_stop(self._config, seen, stamp, self.motion.odometer_at(stamp).furthest)
+            if self._take(LISTS, new, seen.signature, cruising):
+                lists.append(seen)
+            elif LISTS not in self._live():
+                frozen.append("the lists of objects are frozen")
+        if inputs.ego and check.fault:
+            dead = f"no usable odometry: {check.fault}; {_REMEDY}"
+            inputs = inputs._replace(ego=None, problems=(dead, *inputs.problems))
+        if len(reports) == len(inputs.reports) and len(lists) == len(inputs.lists):
             return inputs
-        return inputs._replace(reports=working, problems=tuple(dict.fromkeys(problems)))
+        problems = tuple(dict.fromkeys((*inputs.problems, *frozen)))
+        return inputs._replace(reports=reports, lists=lists, problems=problems)
 
     def _follow_driver(self, overridden: bool) -> None:
         speed, position = self.motion.speed, self.motion.odometer.measured
@@ -95,31 +118,39 @@ class Guard:
             for vehicle in self._vehicles(self._sources):
                 vehicle.is_new = True
 
-    def _take_report(self, report: LeaderReport, cruising: bool) -> bool:
-        """Return whether perception may see it."""
-        config, key, stamp = self._config, source_of(report), report.stamp + self.clock_offset
-        motion, source = self.motion, self._sources.get(key)
-        gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 0.0
-        is_later = source is not None and stamp > source.stamp
-        if source and is_later and source.frozen.take(gap, speed, cruising):
+    def _measurement(self, report: LeaderReport) -> Measurement:
+        stamp = report.stamp + self.clock_offset
+        origin = self.motion.odometer_at(stamp).furthest
+        if math.isinf(report.gap):
+            return clear_road(self._config, stamp, origin)
+        return measured(self._config, stamp, origin, report.gap, float(report.speeds[0]))
+
+    def _take(
+        self, key: Key, new: Measurement, values: tuple[float, float], cruising: bool
+    ) -> bool:
+        """Return whether perception may see it. A frozen source repeats its `values`."""
+        source = self._sources.get(key)
+        if source and new.stamp > source.stamp and source.frozen.take(*values, cruising):
             # Many sensors lose their noise at rest. That is no fault, but it is no news either.
-            resting = motion.speed <= HIGHEST_FLOOR and source.is_live(config, self.now)
+            resting = self.motion.speed <= HIGHEST_FLOOR and source.is_live(self._config, self.now)
             if resting:
                 source.arrived = self.now
             return resting
-        origin = motion.odometer_at(stamp).furthest
-        if math.isfinite(gap):
-            new = measured(config, stamp, origin, gap, speed)
-        else:
-            new = clear_road(config, stamp, origin)
-        if source:
-            source.take(config, new, self.now)
-            return True
+        self._add(key, new)
+        return True
+
+    def _add(self, key: Key, new: Measurement) -> None:
+        if key in self._sources:
+            self._sources[key].take(self._config, new, self.now)
+            return
         self._sources[key] = Source(new, self.now)
         if len(self._sources) > MOST_SOURCES:
-            radios = (key for key in self._sources if key != SENSOR)
+            radios = (key for key in self._sources if key not in ON_BOARD)
             del self._sources[max(radios, key=lambda key: self._sources[key].bound)]
-        return True
+
+    def hand_over(self, chosen: LeaderReport) -> None:
+        """Take the leader that perception chose from a list. It counts beside the guard's own."""
+        self._add(CHOSEN, self._measurement(chosen))
 
     def assess(self, hold: float, tracked: Iterable[LeaderReport] = ()) -> None:
         """Find the room for a command that stands for `hold` seconds.

@@ -23,11 +23,11 @@ class Source:
     def __init__(self, first: Measurement, now: float) -> None:
         """The first measurement is taken for true."""
         self.vehicles = [Vehicle([first])]
-        #: The names of the radios that saw its vehicle, when both were last heard.
+        #: The names of the other sources that saw its vehicle, when both were last heard.
         self.seconded_by: set[str] = set()
         self.arrived = now
         self.frozen = FrozenReports()
-        #: Its last stamp when a radio came to stand in for it.
+        #: Its last stamp when another came to stand in for it.
         self.replaced_at = -math.inf
         self._window = [first]
         self._interval = math.inf

@@ -10,6 +10,10 @@ from eacc_core.signals import LeaderReport
 #: A source's name, and for a radio the id of the vehicle, since a radio may carry several.
 Key = tuple[str, str]
 SENSOR: Key = ("sensor", "")
+#: The lists of objects as the guard reads them, and the leader that perception chooses from them.
+LISTS: Key = ("lists", "")
+CHOSEN: Key = ("objects", "")
+ON_BOARD = (SENSOR, LISTS)
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
 RADIO_PATIENCE = 5.0
 
@@ -19,26 +23,29 @@ def source_of(report: LeaderReport) -> Key:
 
 
 def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key]) -> list[Key]:
-    """A working sensor answers for the whole lane, but for radios that perception has `named`."""
+    """A working sensor answers for the whole lane, but for what perception has `named`."""
     keys = [key for key, source in sources.items() if not source.is_replaced()]
-    return [key for key in keys if SENSOR not in live or key == SENSOR or key in named]
+    if SENSOR in live or LISTS in live:
+        return [key for key in keys if key in ON_BOARD or key in named]
+    return keys
 
 
 def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> None:
     """A silent source's bound stands until a live source answers for its vehicle."""
     for key, source in list(sources.items()):
-        others = [other for other in live if other != key]
+        others = [other for other in live if other not in (key, CHOSEN)]
+        on_board = key in ON_BOARD
         if key in live:
-            radios = [other for other in others if other != SENSOR]
-            source.seconded_by -= {name for name, _ in radios}
-            source.seconded_by |= {one[0] for one in radios if source.agrees_with(sources[one])}
+            seconds = [other for other in others if on_board or other not in ON_BOARD]
+            source.seconded_by -= {name for name, _ in seconds}
+            source.seconded_by |= {one[0] for one in seconds if source.agrees_with(sources[one])}
             continue
         if source.is_replaced():
             continue
         stand_ins = [other for other in others if other[0] in source.seconded_by]
-        answered = any(name in ("sensor", key[0]) for name, _ in others)
-        turned_off = key != SENSOR and now - source.arrived > RADIO_PATIENCE
-        if stand_ins and key == SENSOR:
+        answered = not on_board and any(one in ON_BOARD or one[0] == key[0] for one in others)
+        turned_off = not on_board and now - source.arrived > RADIO_PATIENCE
+        if stand_ins and on_board:
             # It is kept, so that what it says next is not taken for a first, true measurement.
             source.replaced_at = source.stamp
         elif stand_ins or answered or (others and turned_off):

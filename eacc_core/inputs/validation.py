@@ -19,6 +19,7 @@ MAX_SPEED = 150.0
 _MAX_REVERSING_SPEED = 15.0
 _MAX_GAP = 1e5
 MAX_GRADE = 0.6
+_MAX_YAW_RATE = 5.0
 
 
 class RefusedError(Exception):
@@ -74,7 +75,10 @@ def _samples(values: Any, name: str, lowest: float, highest: float) -> Array:
 
 
 def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
-    """Return `ego` with plain values, or raise `RefusedError`. The grades ahead are left out."""
+    """Return `ego` with plain values, or raise `RefusedError`. The grades ahead are left out.
+
+    A bad yaw rate becomes NaN, since only a list of objects needs one.
+    """
     if not isinstance(ego, EgoState):
         raise RefusedError("there is none")
     stamp, speed, grade = (
@@ -86,7 +90,10 @@ def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
         raise RefusedError("its speed is not finite, or out of range")
     if not abs(grade) <= MAX_GRADE:
         raise RefusedError("its grade is not finite, or out of range")
-    return EgoState(stamp, speed, grade, number(ego.overridden) == 1)
+    yaw_rate = number(ego.yaw_rate)
+    if not abs(yaw_rate) <= _MAX_YAW_RATE:
+        yaw_rate = math.nan
+    return EgoState(stamp, speed, grade, number(ego.overridden) == 1, yaw_rate=yaw_rate)
 
 
 def with_grades(state: EgoState, ego: EgoState) -> EgoState:

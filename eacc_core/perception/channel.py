@@ -6,6 +6,7 @@ import math
 from collections import deque
 
 from eacc_core.config import Config
+from eacc_core.guard.stand_ins import CHOSEN, SENSOR
 from eacc_core.perception.candidates import Candidates
 from eacc_core.perception.reach import Reach
 from eacc_core.perception.scene import Tracked
@@ -33,6 +34,7 @@ class Channel:
 
     def __init__(self, report: LeaderReport, position: float, config: Config, now: float) -> None:
         self.source, self.errors, self.reach = report.source, SourceErrors(), Reach()
+        self.is_on_board = report.source in (SENSOR[0], CHOSEN[0])
         self._candidates = Candidates(self.errors)
         #: The last frame of any kind, and the stamp of the last that was believed.
         self.heard, self._heard_position, self._believed = report.stamp, position, report.stamp
@@ -96,6 +98,18 @@ class Channel:
         if frame is None and self._track is None:
             self._believed, self._bad_frames = report.stamp, 0
         self._account_for_vanished()
+
+    def change_vehicle(self, report: LeaderReport, is_accounted_for: bool) -> None:
+        """The report that was just added is known to be of another vehicle, or of none.
+
+        If the old one `is_accounted_for`, it has not vanished.
+        """
+        if self._believed == report.stamp:
+            return
+        if is_accounted_for:
+            self._track = None
+        frame = _frame(report, self._heard_position)
+        self._replace(frame and Track(frame, self.errors))
 
     def _time(self, elapsed: float, now: float) -> None:
         if elapsed < LONGEST_ABSENCE:

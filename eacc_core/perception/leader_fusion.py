@@ -44,22 +44,25 @@ class LeaderTracker:
         self._sources: dict[tuple[str, str], _Source] = {}
         self._followed: set[Track] = set()
 
-    def add(self, report: LeaderReport, now: float, odometer: Callable[[float], float]) -> None:
-        """Take a checked report."""
+    def add(self, report: LeaderReport, now: float, odometer: Callable[[float], float]) -> Channel:
+        """Take a checked report. Return the channel that it went to."""
         key = source_of(report)
         position = odometer(report.stamp) + report.gap
         if key in self._sources:
-            self._sources[key].channel.add(report, position, now, self.config.safety)
-            return
-        self._sources[key] = _Source(Channel(report, position, self.config, now))
+            channel = self._sources[key].channel
+            channel.add(report, position, now, self.config.safety)
+            return channel
+        channel = Channel(report, position, self.config, now)
+        self._sources[key] = _Source(channel)
         if len(self._sources) > MOST_SOURCES:
             del self._sources[max(self._sources, key=lambda key: self._rank(key, now))]
+        return channel
 
     def _rank(self, key: tuple[str, str], now: float) -> tuple[bool, bool, float]:
         channel = self._sources[key].channel
         place = min((track.last.position for track in channel.tracks), default=math.inf)
         stale = now - channel.heard > self.config.safety.leader_timeout
-        return channel.source != "sensor", stale, place
+        return not channel.is_on_board, stale, place
 
     def release(self) -> None:
         for source in self._sources.values():
@@ -79,7 +82,8 @@ class LeaderTracker:
         groups = self._groups(fresh, names, now)
         witnesses = [group[0].channel for group in groups]
         tracked = tuple(vehicle for one in witnesses for vehicle in one.tracked())
-        if len({channel.source for channel in witnesses}) > 1:
+        # A list shows a vehicle that moves in before a sensor of one target does.
+        if len({one.is_on_board or one.source for one in witnesses}) > 1:
             problems.append("sources disagree on the gap")
         if any(channel.vanished for channel in witnesses):
             problems.append(VANISHED)
@@ -105,9 +109,10 @@ class LeaderTracker:
             if source in fresh:
                 source.handed_over = False
                 continue
-            source.handed_over |= channel.source != "sensor" and silence > RADIO_PATIENCE
+            source.handed_over |= not channel.is_on_board and silence > RADIO_PATIENCE
             source.handed_over |= any(
-                other.channel.source in ("sensor", channel.source)
+                other.channel.source == channel.source
+                or (other.channel.is_on_board and not channel.is_on_board)
                 or (bool(other.channel.tracks) and other.channel.source not in source.missed_by)
                 for other in fresh
             )
@@ -152,7 +157,7 @@ class LeaderTracker:
             speed_noise=self._speed_noise(channel),
             gap_doubt=doubt,
             usual_age=channel.usual_age,
-            reach=reach if all(one.channel.source == "sensor" for one in group) else math.inf,
+            reach=reach if all(one.channel.is_on_board for one in group) else math.inf,
             plan=sharer.track.plans.latest if sharer else None,
             plan_source=sharer.channel.source if sharer else "",
         )
@@ -186,7 +191,7 @@ class RawTracker(LeaderTracker):
 
 
 def _standing(channel: Channel) -> tuple[bool, float, str]:
-    return channel.source != "sensor", -channel.heard, channel.source
+    return not channel.is_on_board, -channel.heard, channel.source
 
 
 def _agree(now: float, one: _Sighting, other: _Sighting) -> bool:

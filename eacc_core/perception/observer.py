@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 from eacc_core.config import Config
 from eacc_core.guard.guard import Guard
+from eacc_core.guard.stand_ins import CHOSEN
 from eacc_core.inputs.intake import Inputs
 from eacc_core.perception.assumptions import Assumptions
 from eacc_core.perception.leader_fusion import LeaderTracker
+from eacc_core.perception.objects.selection import TargetSelection
 from eacc_core.perception.own_motion import EgoEstimator
 from eacc_core.perception.road_sources import RoadSources
-from eacc_core.perception.scene import Scene
+from eacc_core.perception.scene import Scene, Traffic
+from eacc_core.signals import LeaderReport
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Observer:
         self._first = True
         self._estimator: EgoEstimator | None = None
         self._tracker = self._senses.tracker(self._config)
+        #: There is none before the first list of objects.
+        self._selection: TargetSelection | None = None
         self._assumptions = Assumptions()
         self._road.restart(self._stride)
 
@@ -87,9 +92,12 @@ class Observer:
         for report in inputs.reports:
             self._tracker.add(report, now, estimator.position_at)
         motion = estimator.motion(now)
+        chosen = self._choose_leaders(inputs, estimator, motion.speed) if inputs.lists else ()
         if inputs.overridden:
             self._tracker.release()
         traffic = self._tracker.look(now, motion.position)
+        if self._selection:
+            traffic = self._with_objects(self._selection, traffic, now, chosen)
         # In case the clock jumps: how far on the next step would find the car.
         self._stride = motion.speed * config.time_step
         ego = estimator.ego
@@ -107,4 +115,34 @@ class Observer:
             handed_back=self._overridden,
             problems=inputs.problems + traffic.problems,
             dropped_reports=inputs.dropped_reports,
+        )
+
+    def _choose_leaders(
+        self, inputs: Inputs, estimator: EgoEstimator, speed: float
+    ) -> tuple[LeaderReport, ...]:
+        """The leader of each list goes to the tracker, like a sensor's report."""
+        selection = self._selection = self._selection or TargetSelection()
+        chosen = []
+        for seen in inputs.lists:
+            choice = selection.take(self._config, seen, estimator.position_at(seen.stamp), speed)
+            if choice:
+                chosen.append(choice.report)
+                channel = self._tracker.add(choice.report, inputs.time, estimator.position_at)
+                if choice.is_other:
+                    channel.change_vehicle(choice.report, choice.is_accounted_for)
+        return tuple(chosen)
+
+    def _with_objects(
+        self,
+        selection: TargetSelection,
+        traffic: Traffic,
+        now: float,
+        chosen: tuple[LeaderReport, ...],
+    ) -> Traffic:
+        is_listed = any(one.report.source == CHOSEN[0] for one in traffic.tracked)
+        return traffic._replace(
+            unknown=traffic.unknown or selection.is_incomplete(now),
+            leader_id=selection.leader_id if is_listed else "",
+            others=selection.others(now),
+            chosen=chosen,
         )

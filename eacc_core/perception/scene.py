@@ -64,6 +64,21 @@ class Leader(NamedTuple):
         return self.gap - _REVERSING_TIME * self.reversing
 
 
+class Target(NamedTuple):
+    """A listed object that the car heeds beside its leader, as of the list's `stamp`."""
+
+    id: str
+    #: "in_path", "moving_in" or "oncoming".
+    role: str
+    stamp: float
+    #: On the car's odometer.
+    position: float
+    speed: float
+    acceleration: float
+    #: Until it overlaps the car's path, in s.
+    time_to_path: float
+
+
 class Traffic(NamedTuple):
     """The vehicles ahead. With no `leader` the lane is clear, unless it is `unknown`."""
 
@@ -73,6 +88,15 @@ class Traffic(NamedTuple):
     changed: bool = False
     tracked: tuple[Tracked, ...] = ()
     problems: tuple[str, ...] = ()
+    #: From lists of objects: the leader's id, the other targets, and the leader in each new list.
+    leader_id: str = ""
+    others: tuple[Target, ...] = ()
+    chosen: tuple[LeaderReport, ...] = ()
+
+    def roles(self) -> tuple[tuple[str, str], ...]:
+        """The id and the role of each listed object that the car heeds."""
+        roles = [(one.id, one.role) for one in self.others]
+        return ((self.leader_id, "leader"), *roles) if self.leader_id else tuple(roles)
 
 
 class Scene(NamedTuple):

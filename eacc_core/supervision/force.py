@@ -23,6 +23,10 @@ def acceleration_of(config: Config, force: float, motion: Motion) -> float:
     return (force - road_load(car, motion.speed, motion.grade)) / car.mass + motion.disturbance
 
 
+def force_for(config: Config, acceleration: float, motion: Motion) -> float:
+    return config.vehicle.mass * (acceleration - acceleration_of(config, 0.0, motion))
+
+
 class Linearisation:
     """Adds the road load, and cancels what is known of the rest."""
 

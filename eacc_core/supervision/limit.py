@@ -21,6 +21,8 @@ class Bound(NamedTuple):
     urgent: bool = False
     #: The least that it allows, which overrules the limits of lower rank.
     least: float = -math.inf
+    #: The id of the listed object that it is for, if that is not the leader.
+    target: str = ""
 
 
 class Verdict(NamedTuple):

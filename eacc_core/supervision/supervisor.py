@@ -17,10 +17,11 @@ from eacc_core.settings import ComfortSettings
 from eacc_core.signals import Command, Mode, Status
 from eacc_core.supervision import hold
 from eacc_core.supervision.crossings import Crossings
-from eacc_core.supervision.force import Linearisation, acceleration_of
+from eacc_core.supervision.force import Linearisation, acceleration_of, force_for
 from eacc_core.supervision.limit import Bound, Context, Limit, Verdict
 from eacc_core.supervision.missing_data import FALLBACK_DECELERATION
 from eacc_core.supervision.modes import Conditions, next_mode
+from eacc_core.supervision.other_objects import emergency_braking
 from eacc_core.supervision.stop_line import line_name
 from eacc_core.supervision.tracked_vehicles import force_to_keep_clear
 
@@ -28,6 +29,8 @@ from eacc_core.supervision.tracked_vehicles import force_to_keep_clear
 _EMERGENCY_EXCESS = 0.02
 #: Between steps, only this much more braking, in m/s², cannot wait for the next one.
 _WORTH_REACTING = 0.5
+#: Where one of these governs, it does so for the leader.
+_FOR_LEADER = {"planner", "no_planner", "pull_up", "launch", "hold", "minimum_gap", "safe_distance"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +61,8 @@ class Supervisor:
         #: The last acceleration before the guard, and the least that was comfortable.
         self._wanted = self._least = 0.0
         self._standing = False
+        #: The id of the listed object that `caution` last braked for, if that is not the leader.
+        self._threat = ""
         #: Whether the last force is there to hold the car, and not to slow it.
         self.holding = False
 
@@ -105,6 +110,12 @@ class Supervisor:
         for vehicle in scene.traffic.tracked:
             if guard.recovering or vehicle.speed < vehicle.report.speeds[0]:
                 force = force_to_keep_clear(self._config, scene, guard.car, vehicle, force)
+        self._threat = ""
+        braking, name = emergency_braking(self._config, scene)
+        if braking and scene.motion.speed >= STANDING_SPEED:
+            needed = force_for(self._config, -braking, scene.motion)
+            if needed < force:
+                force, self._threat = max(needed, self._config.vehicle.min_force), name
         return force, self._stop_by - scene.motion.position
 
     def overruled(self, scene: Scene, force: float) -> Command:
@@ -118,7 +129,7 @@ class Supervisor:
             acceleration = acceleration_of(config, force, scene.motion)
             if acceleration < self._least - _EMERGENCY_EXCESS:
                 mode = Mode.EMERGENCY
-        status = dataclasses.replace(self._last.status, filtered=True, limit="safety_filter")
+        status = self._filtered(scene, self._last.status)
         self._last = Command(force, acceleration, mode, status)
         return self._last
 
@@ -128,11 +139,14 @@ class Supervisor:
         harder = (self._last.force - force) / config.vehicle.mass
         if harder < _WORTH_REACTING or motion.speed < STANDING_SPEED:
             return None
-        status = self._status(scene, "safety_filter", recovering)
-        status = dataclasses.replace(status, filtered=True)
+        status = self._filtered(scene, self._status(scene, "", recovering))
         self._last = Command(force, acceleration_of(config, force, motion), Mode.EMERGENCY, status)
         self.holding = False
         return self._last
+
+    def _filtered(self, scene: Scene, status: Status) -> Status:
+        target = self._threat or scene.traffic.leader_id
+        return dataclasses.replace(status, filtered=True, limit="safety_filter", target=target)
 
     def brake(self, mode: Mode, status: Status) -> Command:
         """The command for when there is no scene."""
@@ -169,20 +183,20 @@ class Supervisor:
             if acceleration < least - _EMERGENCY_EXCESS and force != 0:
                 mode = next_mode(self._last.mode, dataclasses.replace(conditions, emergency=True))
         plan = proposal.plan or even_plan(config, scene.lead_speed, lowest.acceleration)
-        status = self._status(scene, limit, context.guard.recovering, plan, proposal.failure)
+        target = lowest.target or (scene.traffic.leader_id if lowest.name in _FOR_LEADER else "")
+        recovering = context.guard.recovering
+        status = self._status(scene, limit, recovering, plan, proposal.failure, target)
         return Command(force, acceleration, mode, status)
 
     def _lowest(self, context: Context) -> Bound:
         proposal = context.proposal
         bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
-        name, acceleration = proposal.name, proposal.acceleration
+        name, target, acceleration = proposal.name, "", proposal.acceleration
         for bound in reversed(bounds):
             if not bound.least <= acceleration < bound.acceleration:
-                name, acceleration = (
-                    bound.name,
-                    max(min(acceleration, bound.acceleration), bound.least),
-                )
-        return Bound(name, acceleration, any(bound.urgent for bound in bounds))
+                name, target = bound.name, bound.target
+                acceleration = max(min(acceleration, bound.acceleration), bound.least)
+        return Bound(name, acceleration, any(bound.urgent for bound in bounds), target=target)
 
     def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
         # Brakes that hold the car give no deceleration, so they can let go at once.
@@ -213,6 +227,7 @@ class Supervisor:
         recovering: bool,
         plan: Plan | None = None,
         failure: str = "",
+        target: str = "",
     ) -> Status:
         leader = scene.traffic.leader
         return Status(
@@ -228,4 +243,6 @@ class Supervisor:
             duality_gap=plan.duality_gap if plan else 0.0,
             plan=plan.speeds if plan else (),
             limit=limit,
+            target=target,
+            targets=scene.traffic.roles(),
         )

@@ -44,7 +44,7 @@ def test_imports_point_one_way(checkout):
             "eacc_ros",
             *(f"eacc_core.{later}." for later in LAYERS[rank + 1 :]),
         )
-        paths = list((checkout / "eacc_core" / layer).glob("*.py"))
+        paths = list((checkout / "eacc_core" / layer).rglob("*.py"))
         assert paths
         assert [
             (path.name, name) for path in paths for name in imports(path) if name.startswith(banned)
@@ -54,7 +54,7 @@ def test_imports_point_one_way(checkout):
 def test_the_control_step_reads_no_file(checkout):
     banned = ("eacc_core.planners", "eacc_core.resources", "pathlib", "os", "yaml")
     for layer in ("inputs", "guard", "perception", "planning", "supervision"):
-        for path in (checkout / "eacc_core" / layer).glob("*.py"):
+        for path in (checkout / "eacc_core" / layer).rglob("*.py"):
             assert [name for name in imports(path) if name.startswith(banned)] == []
             assert not re.search(r"\b(open|loadtxt)\(", path.read_text(encoding="utf-8"))
 

@@ -1,0 +1,1 @@
+"""Chooses the targets in a list of objects."""

@@ -1,0 +1,92 @@
+"""A Kalman filter on each object's offset from the path, and on its lateral speed.
+
+The model is a constant lateral speed. The noise of both measurements is learnt from the
+innovations of all objects together, so clean values pass with almost no lag.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from eacc_core.arrays import Array
+
+#: A state has a column for each object, and these rows. The last three are the covariance.
+OFFSET, SPEED, OFFSET_VARIANCE, COVARIANCE, SPEED_VARIANCE = range(5)
+#: The variance that a lateral speed gains each second, in m²/s³.
+_SPEED_WALK = 0.3
+#: The standard deviation of a lateral speed that has not been measured, in m/s.
+_UNKNOWN_SPEED = 0.5
+#: The noise of an offset is twice as large at this gap, in m, as at none.
+_DOUBLING_GAP = 40.0
+#: A sensor that gives no lateral speed has an offset that wanders by at least this, in m.
+_WANDER = 0.2
+#: The standard deviations until they have been learnt, and the least, in m and in m/s.
+_FIRST_NOISE = 0.2
+_LEAST_NOISE = 0.02
+#: A noise level remembers so many lists.
+_MEMORY = 30
+#: An innovation counts as at most this many times the variance, so a manoeuvre is not noise.
+_GREATEST_RATIO = 6.0
+
+
+class _Noise:
+    def __init__(self) -> None:
+        self.variance, self._lists = _FIRST_NOISE**2, 1
+
+    def learn(self, innovations: Array) -> None:
+        if len(innovations):
+            squares = np.minimum(innovations * innovations, _GREATEST_RATIO * self.variance)
+            sample = max(float(squares.sum()) / len(squares), _LEAST_NOISE**2)
+            self._lists = min(self._lists + 1, _MEMORY)
+            self.variance += (sample - self.variance) / self._lists
+
+
+class LateralFilter:
+    def __init__(self) -> None:
+        self._offset_noise, self._speed_noise = _Noise(), _Noise()
+
+    def started(self, gap: Array, offset: Array, speed: Array) -> Array:
+        """The state of objects that are seen for the first time."""
+        unknown = np.isnan(speed)
+        return np.array(
+            [
+                offset,
+                np.where(unknown, 0.0, speed),
+                self._offset_variance(1 + np.abs(gap) / _DOUBLING_GAP, unknown),
+                np.zeros(len(gap)),
+                np.where(unknown, _UNKNOWN_SPEED**2, self._speed_noise.variance),
+            ]
+        )
+
+    def predict(self, state: Array, elapsed: float) -> None:
+        state[OFFSET] += elapsed * state[SPEED]
+        gained = elapsed * state[SPEED_VARIANCE]
+        state[OFFSET_VARIANCE] += elapsed * (2 * state[COVARIANCE] + gained)
+        state[COVARIANCE] += gained
+        state[SPEED_VARIANCE] += elapsed * _SPEED_WALK
+
+    def correct(self, state: Array, gap: Array, offset: Array, speed: Array) -> None:
+        """Take a measurement for each column. A `speed` of NaN is none."""
+        unknown, scale = np.isnan(speed), 1 + np.abs(gap) / _DOUBLING_GAP
+        innovation = offset - state[OFFSET]
+        _update(state, OFFSET, innovation, self._offset_variance(scale, unknown))
+        self._offset_noise.learn(innovation / scale)
+        if not unknown.all():
+            innovation = np.where(unknown, 0.0, speed - state[SPEED])
+            _update(state, SPEED, innovation, np.where(unknown, np.inf, self._speed_noise.variance))
+            self._speed_noise.learn(innovation[~unknown])
+
+    def _offset_variance(self, scale: Array, has_no_speed: Array) -> Array:
+        least = np.where(has_no_speed, _WANDER**2, 0.0)
+        return np.asarray(np.maximum(least, self._offset_noise.variance) * scale * scale)
+
+
+def _update(state: Array, row: int, innovation: Array, variance: Array) -> None:
+    """Take a measurement of `row`, which is `OFFSET` or `SPEED`."""
+    # The two states' covariances with the one that was measured.
+    column = state[OFFSET_VARIANCE + row : OFFSET_VARIANCE + row + 2]
+    gains = column / (column[row] + variance)
+    lost_offset, lost_speed = gains[OFFSET] * column, gains[SPEED] * column[SPEED]
+    state[: SPEED + 1] += gains * innovation
+    state[OFFSET_VARIANCE : COVARIANCE + 1] -= lost_offset
+    state[SPEED_VARIANCE] -= lost_speed

@@ -1,0 +1,148 @@
+"""What one object means to the car: whether it is in the path, or moving into it."""
+
+from __future__ import annotations
+
+import enum
+import math
+from typing import NamedTuple
+
+from eacc_core.config import Config
+from eacc_core.guard.in_path import ONCOMING, STANDING, TOUCHING
+
+#: A new object counts once it has been seen for this long, in s.
+CONFIRMATION_TIME = 0.19
+#: An object with no size is taken to be this wide and this long, in m. Radars report a car's
+#: nearest edge more often than its middle, so little is added to the side.
+POINT_WIDTH = 0.4
+_POINT_LENGTH = 4.5
+#: The car's own length, in m, where its overhangs are not set.
+_CAR_LENGTH = 4.5
+#: An object leaves the path this much further out than it enters it, in m.
+_HYSTERESIS = 0.2
+#: One that is only near the path is followed if that needs less braking than this, in m/s².
+_GENTLE_BRAKING = 1.5
+#: A vehicle is moving in if it would reach the path within this time, in s,
+MOVING_IN_TIME = 1.5
+#: or within this time once it has been found to,
+STILL_MOVING_IN_TIME = 4.0
+#: at its lateral speed less so many standard deviations.
+_SIGNIFICANCE = 1.5
+#: What moves sideways faster than this, in m/s, and than along the path, is crossing.
+_CROSSING_SPEED = 0.8
+#: It is no concern if it has left the path this long before the car arrives, in s.
+_CROSSING_HEADWAY = 1.0
+#: A standing point or an oncoming object counts from this much evidence, in s, and keeps this much.
+_NEEDED_EVIDENCE = 0.4
+_MOST_EVIDENCE = 0.8
+
+
+class Role(enum.IntEnum):
+    NONE = 0
+    IN_PATH = 1
+    MOVING_IN = 2
+    ONCOMING = 3
+
+
+class Tracked(NamedTuple):
+    """An object's track at a list's stamp, in the path's axes."""
+
+    gap: float
+    offset: float
+    speed: float
+    lateral_speed: float
+    #: The standard deviation of `lateral_speed`.
+    lateral_doubt: float
+    #: Zero is unknown.
+    width: float
+    length: float
+    age: float
+    has_moved: bool
+    evidence: float
+    role: Role
+
+    @property
+    def is_crossing(self) -> bool:
+        sideways = abs(self.lateral_speed) - _SIGNIFICANCE * self.lateral_doubt
+        return self.width > 0 and sideways > max(abs(self.speed), _CROSSING_SPEED)
+
+    @property
+    def inward_speed(self) -> float:
+        return -self.lateral_speed if self.offset > 0 else self.lateral_speed
+
+    @property
+    def needs_evidence(self) -> bool:
+        """Roadside clutter and oncoming traffic often seem to be in the path for a moment."""
+        standing_point = self.speed < STANDING and not (self.width or self.has_moved)
+        return standing_point or self.speed < -ONCOMING
+
+    def reach(self, config: Config) -> float:
+        """The offset within which it overlaps the car. What crosses shows the car its side."""
+        width = max(self.width, self.length) if self.is_crossing else self.width
+        return (config.vehicle.width + (width or POINT_WIDTH)) / 2
+
+    def time_to_path(self, config: Config) -> float:
+        clearance = abs(self.offset) - self.reach(config)
+        if clearance <= 0:
+            return 0.0
+        return clearance / self.inward_speed if self.inward_speed > 0 else math.inf
+
+
+def evidence_after(config: Config, one: Tracked, elapsed: float) -> float:
+    """It grows in real time in the middle of the path, not at all at its edge, and falls beyond."""
+    depth = 1 - abs(one.offset) / one.reach(config)
+    return min(max(one.evidence + max(depth, -1.0) * elapsed, 0.0), _MOST_EVIDENCE)
+
+
+def role_of(config: Config, one: Tracked, own_speed: float) -> Role:
+    if one.age < CONFIRMATION_TIME:
+        return Role.NONE
+    is_ahead = one.gap > -max(one.length / 2, TOUCHING)
+    if one.needs_evidence:
+        needed = _NEEDED_EVIDENCE / 2 if one.role else _NEEDED_EVIDENCE
+        if not is_ahead or one.evidence < needed:
+            return Role.NONE
+        return Role.ONCOMING if one.speed < -ONCOMING else Role.IN_PATH
+    if one.is_crossing and _crosses_first(config, one, own_speed):
+        return Role.NONE
+    if is_ahead and _is_in_path(config, one, own_speed):
+        return Role.IN_PATH
+    if _is_moving_in(config, one) and not _is_passed_first(config, one, own_speed):
+        return Role.MOVING_IN
+    return Role.NONE
+
+
+def _is_in_path(config: Config, one: Tracked, own_speed: float) -> bool:
+    clearance, margin = abs(one.offset) - one.reach(config), config.safety.side_margin
+    if one.role is Role.IN_PATH:
+        return clearance < margin + _HYSTERESIS
+    if clearance <= 0:
+        return True
+    closing = max(own_speed - one.speed, 0.0)
+    room = one.gap - config.gap.standstill
+    return clearance < margin and closing * closing < 2 * _GENTLE_BRAKING * room
+
+
+def _is_moving_in(config: Config, one: Tracked) -> bool:
+    if one.speed < STANDING and not one.is_crossing:
+        return False
+    time = STILL_MOVING_IN_TIME if one.role is Role.MOVING_IN else MOVING_IN_TIME
+    sure_speed = one.inward_speed - _SIGNIFICANCE * one.lateral_doubt
+    clearance = abs(one.offset) - one.reach(config) - config.safety.side_margin
+    return sure_speed > 0 and clearance < sure_speed * time
+
+
+def _is_passed_first(config: Config, one: Tracked, own_speed: float) -> bool:
+    """Whether it would enter the path behind the car. What comes from behind must look out."""
+    car = config.vehicle
+    own_length = car.front_overhang + car.rear_overhang if car.rear_overhang else _CAR_LENGTH
+    length = one.width if one.is_crossing else one.length or _POINT_LENGTH
+    closing, time = own_speed - one.speed, one.time_to_path(config)
+    if one.gap + length < 0:
+        return True
+    return one.gap + length + own_length < closing * time
+
+
+def _crosses_first(config: Config, one: Tracked, own_speed: float) -> bool:
+    across = one.offset if one.lateral_speed < 0 else -one.offset
+    time = (across + one.reach(config)) / abs(one.lateral_speed) + _CROSSING_HEADWAY
+    return one.gap - config.gap.standstill > (own_speed - one.speed) * time

@@ -1,0 +1,109 @@
+"""The limit for the listed objects beside the leader: moving in, further on, or oncoming."""
+
+from __future__ import annotations
+
+import math
+
+from eacc_core.config import Config
+from eacc_core.guard.stopping import advance
+from eacc_core.perception.scene import Scene, Target
+from eacc_core.supervision.comfort import deceleration_limit
+from eacc_core.supervision.limit import Bound, Context
+
+#: A limit takes over as the even braking that it needs nears this, in m/s², by role.
+_ONSET = {"moving_in": 0.3, "in_path": 1.0, "oncoming": 2.0}
+#: Short of that it loosens this many times as fast, so that it leaves ordinary driving alone.
+_LOOSENING = 3.0
+_NAMES = {"moving_in": "cut_in", "in_path": "further_vehicle", "oncoming": "oncoming"}
+#: A vehicle that moves in is given this share of the least time gap, by braking at up to this in
+#: m/s². The rest is won back gently once it is the leader.
+_CUT_IN_SHARE = 0.7
+_MAKING_ROOM = 1.0
+#: Braking to avoid contact is this many times what is just enough.
+_RESERVE = 1.25
+#: The length of the leader and the gap that it leaves at rest, in m.
+_LEADERS_SPACE = 6.5
+#: Less deceleration than this, in m/s², may be noise, and is no sign of a stop.
+_NOISE = 0.5
+#: Stand in for no room and no time, in m and s, so that the arithmetic stays finite.
+_LEAST_ROOM = 0.05
+_LEAST_TIME = 0.05
+
+
+def other_objects(context: Context) -> Bound | None:
+    config, scene, lowest = context.config, context.scene, None
+    for target in scene.traffic.others:
+        needed = _wanted_braking(config, scene, target)
+        if needed > 0:
+            allowed = _LOOSENING * max(_ONSET[target.role] - needed, 0.0) - needed
+            if lowest is None or allowed < lowest.acceleration:
+                lowest = Bound(_NAMES[target.role], allowed, target=target.id)
+    return lowest
+
+
+def emergency_braking(config: Config, scene: Scene) -> tuple[float, str]:
+    """The deceleration and the id for a target that comfortable braking would hit, or else zero."""
+    hardest, name = 0.0, ""
+    for target in scene.traffic.others:
+        if target.role != "in_path":
+            needed = _RESERVE * _braking_to_stay_behind(config, scene, target, config.safety.margin)
+            if needed > max(hardest, deceleration_limit(config.comfort, scene.motion.speed)):
+                hardest, name = needed, target.id
+    return hardest, name
+
+
+def _wanted_braking(config: Config, scene: Scene, target: Target) -> float:
+    standstill, leader = config.gap.standstill, scene.traffic.leader
+    if target.role == "moving_in":
+        roomy = standstill + _CUT_IN_SHARE * config.gap.min_time * max(target.speed, 0.0)
+        making_room = min(_braking_to_stay_behind(config, scene, target, roomy), _MAKING_ROOM)
+        avoiding = _braking_to_stay_behind(config, scene, target, config.safety.margin)
+        return max(making_room, _RESERVE * avoiding)
+    beyond = target.position - scene.motion.position - leader.gap if leader else 0.0
+    if target.role == "in_path" and leader and abs(beyond) < _LEADERS_SPACE:
+        # It is the leader's twin, or another point on it.
+        return 0.0
+    space = _LEADERS_SPACE if beyond > 0 and target.role == "in_path" else 0.0
+    return _braking_to_stay_behind(config, scene, target, standstill + space)
+
+
+def _braking_to_stay_behind(config: Config, scene: Scene, target: Target, gap: float) -> float:
+    """The least even deceleration that keeps `gap`, from when the target is in the path.
+
+    The target keeps braking until it stands, and never speeds up.
+    """
+    lag = config.vehicle.response_time
+    ahead = scene.time - target.stamp + lag
+    own_speed, own_position = scene.lead_speed, scene.motion.position + lag * scene.motion.speed
+    if target.role == "oncoming":
+        # The car stops by where they would meet, which is all that it can do.
+        room = target.position + target.speed * ahead - own_position - gap
+        return own_speed * (own_speed / 2 - target.speed) / max(room, _LEAST_ROOM)
+    braking = max(-target.acceleration - _NOISE, 0.0)
+    position, speed = advance(target.position, max(target.speed, 0.0), -braking, ahead)
+    entry = max(target.time_to_path - ahead, _LEAST_TIME)
+    return even_braking(position - own_position - gap, own_speed, speed, braking, entry)
+
+
+def even_braking(
+    room: float, own_speed: float, speed: float, braking: float, entry: float
+) -> float:
+    """The least deceleration that uses up no more than `room` at any time from `entry` on.
+
+    The other vehicle has `speed`, and brakes at `braking` until it stands.
+    """
+    closing = own_speed - speed
+    stop_time = speed / braking if braking else math.inf
+    # The gap is least at the entry, or where the speeds are equal, or once both stand.
+    covered, _ = advance(room, speed, -braking, entry)
+    if 2 * covered >= own_speed * entry:
+        needed = 2 * (own_speed * entry - covered) / entry**2
+    else:
+        needed = own_speed**2 / (2 * max(covered, _LEAST_ROOM))
+    if closing > 0 and entry < 2 * room / closing < stop_time:
+        needed = max(needed, braking + closing * closing / (2 * room))
+    if braking:
+        distance = max(room + speed * stop_time / 2, _LEAST_ROOM)
+        if 2 * distance >= own_speed * stop_time:
+            needed = max(needed, own_speed**2 / (2 * distance))
+    return max(needed, 0.0)
