@@ -91,7 +91,10 @@ class Guard:
         for seen in inputs.lists:
             stamp = seen.stamp + self.clock_offset
             new = soonest_stop(self._config, seen, stamp, self.motion.odometer_at(stamp).furthest)
-            if self._take(LISTS, new, seen.signature, cruising):
+            source = self._sources.get(LISTS)
+            # A list with a part missing can show a nearer vehicle, but cannot clear the road.
+            is_news = seen.is_whole or source is None or new.greatest_stop < source.bound
+            if not is_news or self._take(LISTS, new, seen.signature, cruising):
                 lists.append(seen)
             elif LISTS not in self._live():
                 frozen.append("the lists of objects are frozen")

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.inputs.clock import LATEST_TIME, Clock
-from eacc_core.inputs.object_checks import PlacedObjects, placed_objects
-from eacc_core.inputs.path_prediction import PathPrediction
+from eacc_core.inputs.list_intake import ListIntake
+from eacc_core.inputs.object_checks import PlacedObjects
 from eacc_core.inputs.refusals import Refusals
 from eacc_core.inputs.road_checks import MAX_SOURCES, CheckedRoad, checked_road
 from eacc_core.inputs.validation import (
@@ -17,7 +17,6 @@ from eacc_core.inputs.validation import (
     Unreadable,
     checked_ego,
     checked_stamp,
-    is_empty,
     number,
     with_grades,
 )
@@ -63,7 +62,7 @@ class Intake:
         #: What waits for odometry to place it by: each source's newest road, and any non-road.
         self._waiting_roads: dict[str | None, object] = {}
         self._road_sources: set[str] = set()
-        self._path = PathPrediction()
+        self._lists = ListIntake(self._refusals)
         self._restart_clock()
 
     def _restart_clock(self) -> None:
@@ -71,7 +70,7 @@ class Intake:
         self._has_had_odometry = False
         self._road_stamps: dict[str, float] = {}
         self._refusals.forget_complaint()
-        self._path.restart_clock()
+        self._lists.restart_clock()
 
     def at_step(
         self, config: Config, now: object, ego: object, reports: object, road: object
@@ -113,10 +112,10 @@ class Intake:
         accepted = self._refusals.accepted(others, now, config.safety.leader_timeout)
         roads = self._checked_roads(now) if self._has_had_odometry else []
         if state:
-            self._path.take_odometry(state)
+            self._lists.prediction.take_odometry(state)
         for road in roads:
-            self._path.take_road(road)
-        lists = self._checked_lists(config, now, given_lists) if given_lists else ()
+            self._lists.prediction.take_road(road)
+        lists = self._lists.accepted(config, now, given_lists) if given_lists else ()
         return Inputs(
             time=now,
             elapsed=self._clock.elapsed(now, config.time_step),
@@ -130,25 +129,6 @@ class Intake:
             dropped_reports=self._refusals.count,
             lists=lists,
         )
-
-    def _checked_lists(
-        self, config: Config, now: float, given: list[ObjectList]
-    ) -> list[PlacedObjects]:
-        lists, path = [], self._path.path(config)
-        for one in given:
-            try:
-                stamp = checked_stamp(one.stamp, now, config.safety.leader_timeout)
-                placed, reasons = placed_objects(one, stamp, path)
-            except RefusedError as error:
-                self._refusals.refuse(now, f"dropped a list of objects: {error}")
-                continue
-            if not self._path.is_known and is_empty(one.path):
-                reasons.append("the yaw rate is not finite, or out of range")
-                placed = placed._replace(is_whole=False)
-            if reasons:
-                self._refusals.refuse(now, f"refused part of a list of objects: {reasons[0]}")
-            lists.append(placed)
-        return sorted(lists, key=lambda one: one.stamp)
 
     def _offer(self, roads: object) -> None:
         """Take `None`, a road, or a list of roads."""

@@ -68,7 +68,7 @@ class Target(NamedTuple):
     """A listed object that the car heeds beside its leader, as of the list's `stamp`."""
 
     id: str
-    #: "in_path", "moving_in" or "oncoming".
+    #: "in_path", "moving_in", "moving_out" or "oncoming".
     role: str
     stamp: float
     #: On the car's odometer.

@@ -1,4 +1,4 @@
-"""The limit for the listed objects beside the leader: moving in, further on, or oncoming."""
+"""The limit for the listed objects beside the leader: moving in or out, further on, or oncoming."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _ONSET = {"moving_in": 0.3, "in_path": 1.0, "oncoming": 2.0}
 #: Short of that it loosens this many times as fast, so that it leaves ordinary driving alone.
 _LOOSENING = 3.0
 _NAMES = {"moving_in": "cut_in", "in_path": "further_vehicle", "oncoming": "oncoming"}
+#: The car nears the speed of a vehicle that is moving out with this time constant, in s.
+_MATCHING_TIME = 2.0
 #: A vehicle that moves in is given this share of the least time gap, by braking at up to this in
 #: m/s². The rest is won back gently once it is the leader.
 _CUT_IN_SHARE = 0.7
@@ -31,21 +33,31 @@ _LEAST_TIME = 0.05
 
 
 def other_objects(context: Context) -> Bound | None:
-    config, scene, lowest = context.config, context.scene, None
-    for target in scene.traffic.others:
-        needed = _wanted_braking(config, scene, target)
-        if needed > 0:
-            allowed = _LOOSENING * max(_ONSET[target.role] - needed, 0.0) - needed
-            if lowest is None or allowed < lowest.acceleration:
-                lowest = Bound(_NAMES[target.role], allowed, target=target.id)
+    lowest = None
+    for target in context.scene.traffic.others:
+        bound = _bound_for(context.config, context.scene, target)
+        if bound and (lowest is None or bound.acceleration < lowest.acceleration):
+            lowest = bound
     return lowest
+
+
+def _bound_for(config: Config, scene: Scene, target: Target) -> Bound | None:
+    if target.role == "moving_out":
+        # It may only be entering a bend, so the car does not speed up past it.
+        allowed = max(target.speed - scene.lead_speed, 0.0) / _MATCHING_TIME
+        return Bound("cut_out", allowed, target=target.id)
+    needed = _wanted_braking(config, scene, target)
+    if needed <= 0:
+        return None
+    allowed = _LOOSENING * max(_ONSET[target.role] - needed, 0.0) - needed
+    return Bound(_NAMES[target.role], allowed, target=target.id)
 
 
 def emergency_braking(config: Config, scene: Scene) -> tuple[float, str]:
     """The deceleration and the id for a target that comfortable braking would hit, or else zero."""
     hardest, name = 0.0, ""
     for target in scene.traffic.others:
-        if target.role != "in_path":
+        if target.role in ("moving_in", "oncoming"):
             needed = _RESERVE * _braking_to_stay_behind(config, scene, target, config.safety.margin)
             if needed > max(hardest, deceleration_limit(config.comfort, scene.motion.speed)):
                 hardest, name = needed, target.id

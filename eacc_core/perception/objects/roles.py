@@ -27,6 +27,8 @@ MOVING_IN_TIME = 1.5
 STILL_MOVING_IN_TIME = 4.0
 #: at its lateral speed less so many standard deviations.
 _SIGNIFICANCE = 1.5
+#: A lane change is over once the lateral speed is below this, in m/s.
+_SETTLED_SPEED = 0.3
 #: What moves sideways faster than this, in m/s, and than along the path, is crossing.
 _CROSSING_SPEED = 0.8
 #: It is no concern if it has left the path this long before the car arrives, in s.
@@ -41,6 +43,7 @@ class Role(enum.IntEnum):
     IN_PATH = 1
     MOVING_IN = 2
     ONCOMING = 3
+    MOVING_OUT = 4
 
 
 class Tracked(NamedTuple):
@@ -61,9 +64,12 @@ class Tracked(NamedTuple):
     role: Role
 
     @property
+    def least_sideways_speed(self) -> float:
+        return abs(self.lateral_speed) - _SIGNIFICANCE * self.lateral_doubt
+
+    @property
     def is_crossing(self) -> bool:
-        sideways = abs(self.lateral_speed) - _SIGNIFICANCE * self.lateral_doubt
-        return self.width > 0 and sideways > max(abs(self.speed), _CROSSING_SPEED)
+        return self.width > 0 and self.least_sideways_speed > max(abs(self.speed), _CROSSING_SPEED)
 
     @property
     def inward_speed(self) -> float:
@@ -80,8 +86,12 @@ class Tracked(NamedTuple):
         width = max(self.width, self.length) if self.is_crossing else self.width
         return (config.vehicle.width + (width or POINT_WIDTH)) / 2
 
+    def clearance(self, config: Config) -> float:
+        """From its side to the car's, as they pass. It is negative where they overlap."""
+        return abs(self.offset) - self.reach(config)
+
     def time_to_path(self, config: Config) -> float:
-        clearance = abs(self.offset) - self.reach(config)
+        clearance = self.clearance(config)
         if clearance <= 0:
             return 0.0
         return clearance / self.inward_speed if self.inward_speed > 0 else math.inf
@@ -90,7 +100,8 @@ class Tracked(NamedTuple):
 def evidence_after(config: Config, one: Tracked, elapsed: float) -> float:
     """It grows in real time in the middle of the path, not at all at its edge, and falls beyond."""
     depth = 1 - abs(one.offset) / one.reach(config)
-    return min(max(one.evidence + max(depth, -1.0) * elapsed, 0.0), _MOST_EVIDENCE)
+    gained = max(depth, -1.0) * min(elapsed, _MOST_EVIDENCE)
+    return min(max(one.evidence + gained, 0.0), _MOST_EVIDENCE)
 
 
 def role_of(config: Config, one: Tracked, own_speed: float) -> Role:
@@ -98,21 +109,31 @@ def role_of(config: Config, one: Tracked, own_speed: float) -> Role:
         return Role.NONE
     is_ahead = one.gap > -max(one.length / 2, TOUCHING)
     if one.needs_evidence:
-        needed = _NEEDED_EVIDENCE / 2 if one.role else _NEEDED_EVIDENCE
-        if not is_ahead or one.evidence < needed:
-            return Role.NONE
-        return Role.ONCOMING if one.speed < -ONCOMING else Role.IN_PATH
+        return _role_by_evidence(config, one, own_speed) if is_ahead else Role.NONE
     if one.is_crossing and _crosses_first(config, one, own_speed):
         return Role.NONE
     if is_ahead and _is_in_path(config, one, own_speed):
         return Role.IN_PATH
     if _is_moving_in(config, one) and not _is_passed_first(config, one, own_speed):
         return Role.MOVING_IN
+    if is_ahead and _is_moving_out(one):
+        return Role.MOVING_OUT
     return Role.NONE
 
 
+def _role_by_evidence(config: Config, one: Tracked, own_speed: float) -> Role:
+    needed = _NEEDED_EVIDENCE / 2 if one.role else _NEEDED_EVIDENCE
+    if one.evidence < needed or one.clearance(config) > config.safety.side_margin + _HYSTERESIS:
+        return Role.NONE
+    if one.speed >= -ONCOMING:
+        return Role.IN_PATH
+    # Before a bend, the other carriageway's traffic sweeps across the path.
+    sweeps = one.least_sideways_speed > _CROSSING_SPEED and _crosses_first(config, one, own_speed)
+    return Role.NONE if sweeps and one.role is Role.NONE else Role.ONCOMING
+
+
 def _is_in_path(config: Config, one: Tracked, own_speed: float) -> bool:
-    clearance, margin = abs(one.offset) - one.reach(config), config.safety.side_margin
+    clearance, margin = one.clearance(config), config.safety.side_margin
     if one.role is Role.IN_PATH:
         return clearance < margin + _HYSTERESIS
     if clearance <= 0:
@@ -127,8 +148,15 @@ def _is_moving_in(config: Config, one: Tracked) -> bool:
         return False
     time = STILL_MOVING_IN_TIME if one.role is Role.MOVING_IN else MOVING_IN_TIME
     sure_speed = one.inward_speed - _SIGNIFICANCE * one.lateral_doubt
-    clearance = abs(one.offset) - one.reach(config) - config.safety.side_margin
+    clearance = one.clearance(config) - config.safety.side_margin
     return sure_speed > 0 and clearance < sure_speed * time
+
+
+def _is_moving_out(one: Tracked) -> bool:
+    """A vehicle that enters a bend ahead looks like one that changes lane, until that settles."""
+    was_in_path = one.role in (Role.IN_PATH, Role.MOVING_OUT)
+    outward_speed = -one.inward_speed
+    return was_in_path and _SETTLED_SPEED < outward_speed < one.speed
 
 
 def _is_passed_first(config: Config, one: Tracked, own_speed: float) -> bool:

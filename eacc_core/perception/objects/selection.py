@@ -43,12 +43,19 @@ class _Candidate(NamedTuple):
     track: Tracked
 
 
+class _Leader(NamedTuple):
+    key: float
+    gap: float
+    #: Whether it was no longer in the car's way when it was last seen.
+    is_aside: bool
+
+
 class TargetSelection:
     def __init__(self) -> None:
         self._tracks = tracks.Tracks()
         self._first_stamp = self._stamp = self._whole_at = -math.inf
-        #: The leader's key and gap, for as long as its track lasts.
-        self._leader: tuple[float, float] | None = None
+        #: It stands for as long as its track lasts.
+        self._leader: _Leader | None = None
         self.leader_id = ""
         self._others: list[Target] = []
 
@@ -72,7 +79,7 @@ class TargetSelection:
         self._others = [
             self._target(config, one, origin) for one in candidates if one is not leader
         ]
-        return self._choice(leader)
+        return self._choice(config, leader)
 
     def is_incomplete(self, now: float) -> bool:
         """Whether lists keep coming, and parts of them have been refused for too long to go on."""
@@ -137,7 +144,7 @@ class TargetSelection:
 
         def stop(one: _Candidate) -> float:
             place = stopping_point(one.track.gap, max(one.track.speed, 0.0), braking)
-            is_leader = self._leader and one.key == self._leader[0]
+            is_leader = self._leader and one.key == self._leader.key
             return place - _LEADER_HYSTERESIS if is_leader else place
 
         return min(in_path, key=stop, default=None)
@@ -154,24 +161,19 @@ class TargetSelection:
             track.time_to_path(config),
         )
 
-    def _choice(self, leader: _Candidate | None) -> Choice:
-        before, listed = self._leader, len(self._tracks.listed)
-        if leader is None:
-            report = LeaderReport(self._stamp, CHOSEN[0], math.inf)
-        else:
-            track = leader.track
-            report = LeaderReport(self._stamp, CHOSEN[0], max(track.gap, 0.0), (track.speed,))
-        if before and leader and leader.key == before[0]:
-            is_other = is_listed = False
-        else:
-            keys = self._tracks.table[tracks.KEY]
-            is_listed = before is not None and before[0] in keys[:listed]
-            is_nearer = leader is not None and (before is None or report.gap < before[1])
-            is_other = is_listed or is_nearer
-            if before and not is_other and before[0] in keys:
-                # It may only have been missed. The tracker decides for how long it stands.
-                return Choice(report, False, False)
-        self._leader = (leader.key, report.gap) if leader else None
+    def _choice(self, config: Config, leader: _Candidate | None) -> Choice:
+        before, report, after = self._leader, LeaderReport(self._stamp, CHOSEN[0], math.inf), None
         if leader:
-            self.leader_id = self._tracks.ids[leader.column]
-        return Choice(report, is_other, is_listed)
+            track, self.leader_id = leader.track, self._tracks.ids[leader.column]
+            report = LeaderReport(self._stamp, CHOSEN[0], max(track.gap, 0.0), (track.speed,))
+            after = _Leader(leader.key, report.gap, track.clearance(config) > 0)
+        if before is None or (after and after.key == before.key):
+            self._leader = after
+            return Choice(report, before is None and after is not None, False)
+        keys = self._tracks.table[tracks.KEY]
+        is_accounted_for = before.is_aside or before.key in keys[: len(self._tracks.listed)]
+        is_other = is_accounted_for or report.gap < before.gap
+        # Otherwise it may only have been missed, and the tracker decides for how long it stands.
+        if is_other or before.key not in keys:
+            self._leader = after
+        return Choice(report, is_other, is_accounted_for)
