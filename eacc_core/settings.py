@@ -163,6 +163,16 @@ class SensorSettings:
     longest_run: float = setting(0.0, "Longest run of such frames; 0 is no limit", "s", (0, 60))
     frozen: bool = setting(False, "It repeats one true frame, with fresh stamps")
     frames_per_step: int = setting(1, "2 is 10 Hz; those between steps go to `react`", "", (1, 10))
+    lateral_noise: float = setting(0.0, "In lists: uniform noise on `y`", "m", (0, 3))
+    bearing_noise: float = setting(0.0, "In lists: uniform noise on the bearing", "rad", (0, 0.1))
+    lateral_speed_noise: float = setting(0.0, "In lists: uniform noise on `vy`", "m/s", (0, 3))
+    lateral_speed: bool = setting(True, "In lists: whether it gives `vy`")
+    sizes: bool = setting(True, "In lists: whether it gives widths and lengths")
+    occlusion: str = setting(
+        "simulated",
+        "In lists: which vehicles hide those beyond; `simulated` leaves recorded lists whole",
+        choices=("simulated", "all", "none"),
+    )
 
 
 @dataclass(frozen=True)
@@ -206,7 +216,7 @@ class FaultSettings:
     )
     report: str = setting(
         "none",
-        "What is wrong with every leader report",
+        "What is wrong with every report; a list takes `nan`, `huge` and `future`",
         choices=("none", "nan", "negative", "zero_step", "empty", "huge", "future"),
     )
     solver: str = setting("none", "What the solver does", choices=("none", "fail", "nan", "late"))

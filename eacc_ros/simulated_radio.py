@@ -14,6 +14,7 @@ from sensor_msgs.msg import NavSatFix
 from eacc_core.road import RoadAhead
 from eacc_core.signals import LeaderReport
 from eacc_core.sim.air import Air, as_mapped
+from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
 from eacc_core.v2x.junctions import SOURCE
 from eacc_ros import transport
@@ -56,15 +57,18 @@ class SimulatedRadio:
         return abs(self._sent - self._answered) < _ROAD_PERIOD
 
     def send(
-        self, world: World, reports: list[LeaderReport], road: RoadAhead | None, epoch: float
-    ) -> tuple[list[LeaderReport], RoadAhead | None]:
+        self, world: World, reports: list[Report], road: RoadAhead | None, epoch: float
+    ) -> tuple[list[Report], RoadAhead | None]:
         """Return what is left for the topics."""
         self._sent = epoch + world.clock
         self._fix.publish(transport.filled(NavSatFix(), self._air.fix(world, epoch)))
-        for packet in self._air.packets(world, reports, road, epoch):
+        by_radio = [one for one in reports if isinstance(one, LeaderReport) and one.source == "v2v"]
+        for packet in self._air.packets(world, by_radio, road, epoch):
             with contextlib.suppress(OSError):
                 self._socket.sendto(packet, self._address)
-        return [one for one in reports if one.source != "v2v"], road and as_mapped(road)
+        return [
+            one for one in reports if not any(one is sent for sent in by_radio)
+        ], road and as_mapped(road)
 
     def close(self) -> None:
         self._socket.close()

@@ -12,16 +12,17 @@ from eacc_core.controller import CruiseController
 from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState, LeaderReport
+from eacc_core.signals import Command, EgoState
 from eacc_core.sim.disturbance import Disturbance
 from eacc_core.sim.run import Recorder, Run
 from eacc_core.sim.scenario import Scenario
+from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
 
 #: Is told the seconds that have been simulated.
 Progress = Callable[[float], None]
 #: Is told the inputs and the command of each step.
-Listener = Callable[[World, EgoState | None, list[LeaderReport], RoadAhead | None, Command], None]
+Listener = Callable[[World, EgoState | None, list[Report], RoadAhead | None, Command], None]
 
 
 class _FaultyPlanner:
@@ -80,10 +81,10 @@ class Loop:
         planned = self.command
         going_on = self.recorder.step(planned, self._step_time, self._react)
         if self.command is not planned:
-            self.recorder.note_reaction()
+            self.recorder.note_reaction(self.command)
         return going_on
 
-    def _react(self, ego: EgoState | None, reports: list[LeaderReport]) -> float | None:
+    def _react(self, ego: EgoState | None, reports: list[Report]) -> float | None:
         command = self._controller.react(self.world.clock, ego, reports)
         self.command = command or self.command
         return command.force if command else None

@@ -27,8 +27,11 @@ def troubles(mode: Mode, problems: Iterable[str]) -> list[tuple[str, str]]:
     return emergency + [(PROBLEM, problem) for problem in problems]
 
 
-def new_leader(gap: float) -> str:
-    return "the road is clear" if math.isinf(gap) else f"a new leader, {gap:.0f} m ahead"
+def new_leader(gap: float, name: str = "") -> str:
+    """`name` is its id in a list of objects."""
+    if math.isinf(gap):
+        return "the road is clear"
+    return f"a new leader, {gap:.0f} m ahead" + (f": object {name}" if name else "")
 
 
 class OccurrenceLog:

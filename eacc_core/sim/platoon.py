@@ -50,6 +50,8 @@ def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonC
         raise InputError(f"followers must be from 1 to {MAX_FOLLOWERS}, not {followers}")
     if followers > 1 and scenario.street:
         raise InputError("a scenario with a road takes one car, and no platoon")
+    if followers > 1 and scenario.has_lists:
+        raise InputError("a drive with lists of objects takes one car, and no platoon")
     gap = scenario.traffic[0].gap if scenario.traffic else 3.0 + 2 * scenario.speed
     cars: list[PlatoonCar] = []
     for place in range(followers):

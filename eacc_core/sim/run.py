@@ -54,6 +54,8 @@ class Run:
     disturbance: Array
     #: Each emergency, change of leader and spell of a problem, in order of time.
     occurrences: tuple[Occurrence, ...] = ()
+    #: At each step, the id of the listed object that governed. It is empty where none did.
+    objects: tuple[str, ...] = ()
 
     def in_mode(self, mode: Mode) -> npt.NDArray[np.bool_]:
         return np.asarray(self.mode_index == _MODES.index(mode))
@@ -83,9 +85,10 @@ class Recorder:
         self._columns: dict[str, array[float]] = {}
         self._problems: dict[str, float] = {}
         self._limits: dict[str, int] = {}
+        self._objects: list[str] = []
         self._dropped = 0
         self._log = OccurrenceLog()
-        self._leader = world.leader
+        self._leader = world.leader.name if world.leader else None
 
     def step(self, command: Command, step_time: float, react: Reaction | None = None) -> bool:
         """Note the present state with its command, and advance. Return whether the run goes on."""
@@ -115,9 +118,7 @@ class Recorder:
         problems = status.problems + ("the command timed out",) * world.timed_out
         for problem in problems:
             self._problems.setdefault(problem, world.time)
-        change = [(LEADER, new_leader(row["gap"]))] if leader is not self._leader else []
-        self._log.step(world.time, troubles(command.mode, problems) + change)
-        self._leader = leader
+        self._log.step(world.time, troubles(command.mode, problems) + self._change(row["gap"]))
         self._dropped = status.dropped_reports
         going_on, paused = not world.finished, world.config.fault.clock_paused
         row["wheel_force"], row["disturbance"] = (
@@ -126,10 +127,20 @@ class Recorder:
         if not (paused and going_on):
             for name, value in row.items():
                 self._columns.setdefault(name, array("d")).append(value)
+            self._objects.append(status.target)
         return going_on
 
-    def note_reaction(self) -> None:
+    def _change(self, gap: float) -> list[tuple[str, str]]:
+        """The occurrence of a change of leader, if there is one."""
+        world, before = self._world, self._leader
+        self._leader = name = world.leader.name if world.leader else None
+        if name == before:
+            return []
+        return [(LEADER, new_leader(gap, name if name and world.scenario.has_lists else ""))]
+
+    def note_reaction(self, command: Command) -> None:
         """The guard braked between the last step and the next."""
+        self._objects[-1] = command.status.target or self._objects[-1]
         self._columns["mode_index"][-1] = _MODES.index(Mode.EMERGENCY)
         self._columns["filtered"][-1] = True
 
@@ -143,5 +154,6 @@ class Recorder:
             self._dropped,
             limits,
             occurrences=self._log.occurrences(),
+            objects=tuple(self._objects),
             **columns,
         )

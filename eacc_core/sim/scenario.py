@@ -11,6 +11,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
 from eacc_core.model.radar_log import RadarLog, Target
+from eacc_core.sim.objects.lateral import Lateral
 from eacc_core.sim.street import Street
 
 
@@ -24,6 +25,9 @@ class Vehicle:
     leaves: float = math.inf
     #: In a radar log, what the radar saw of it. `drive` is then the log.
     target: Target | None = None
+    #: In a scenario with lists of objects, its size and lateral position, and its id.
+    lateral: Lateral | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,11 @@ class Scenario:
     street: Street | None = None
     #: Settings for a drive of it that the user's own win over. `eacc check` leaves them out.
     defaults: Mapping[str, Value] = field(default_factory=dict)
+
+    @property
+    def has_lists(self) -> bool:
+        """Whether the sensor lists objects, in place of reporting the leader."""
+        return any(vehicle.lateral for vehicle in self.traffic)
 
 
 def following(drive: Drive, config: Config) -> Scenario:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
 import re
@@ -20,14 +21,25 @@ from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
 from eacc_core.signals import Mode
 from eacc_core.sim.judge import EXPECTATIONS
+from eacc_core.sim.objects.lateral_files import (
+    LATERAL_KEYS,
+    parse_id,
+    parse_lateral,
+    refuse_inside_bend,
+)
 from eacc_core.sim.scenario import Event, Scenario, Vehicle
 from eacc_core.sim.scenario_fields import listed, mapping, number, speed_of, time_of
+from eacc_core.sim.street import Street
 from eacc_core.sim.street_files import parse_street
 
 _MAX_VARIANTS = 1000
 _MAX_NESTING = 8
 #: The fastest that a vehicle may reverse, in m/s.
 _REVERSING = -10.0
+#: With no lateral positions, a vehicle enters at least this far ahead, in m.
+_LEAST_GAP = 0.1
+#: No vehicle enters further from the car than this, in m.
+_FURTHEST = 1e4
 #: The road load of the shipped scenarios' car differs from the model's by this much.
 _SHIPPED_PLANT = {"plant.drag_factor": 1.1, "plant.rolling_factor": 0.85, "plant.mass_factor": 1.05}
 #: These shape the whole run, so an event cannot change them.
@@ -106,15 +118,31 @@ def _variants(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
         }
 
 
-def _vehicle(item: Any, car_speed: float) -> Vehicle:
-    keys = ("gap", "time_gap", "speed", "speed_kmh", "enters", "leaves", "moves")
-    item = mapping(item, "a vehicle", keys)
+def _traffic(items: list[Any], car_speed: float, street: Street | None) -> tuple[Vehicle, ...]:
+    keys = ("gap", "time_gap", "speed", "speed_kmh", "enters", "leaves", "moves", *LATERAL_KEYS)
+    items = [mapping(item, "a vehicle", keys) for item in items]
+    if not any(key in item for item in items for key in LATERAL_KEYS):
+        return tuple(_vehicle(item, car_speed, _LEAST_GAP) for item in items)
+    vehicles: dict[str, Vehicle] = {}
+    for place, item in enumerate(items, 1):
+        vehicle, name = _vehicle(item, car_speed, -_FURTHEST), parse_id(item, place)
+        if name in vehicles:
+            raise InputError(f"two vehicles have the id {name!r}")
+        lateral = parse_lateral(item, vehicle.enters)
+        if street:
+            refuse_inside_bend(name, lateral, street)
+        vehicles[name] = dataclasses.replace(vehicle, lateral=lateral, name=name)
+    return tuple(vehicles.values())
+
+
+def _vehicle(item: dict[str, Any], car_speed: float, least_gap: float) -> Vehicle:
     enters, leaves = time_of(item, "enters", 0.0), time_of(item, "leaves", math.inf)
     if leaves <= enters:
         raise InputError("a vehicle must enter before it leaves")
     if ("gap" in item) == ("time_gap" in item):
         raise InputError("a vehicle needs either gap or time_gap")
-    gap = number(item, "gap", "m", (0.1, 1e4), 0.0) + car_speed * time_of(item, "time_gap", 0.0)
+    gap = number(item, "gap", "m", (least_gap, _FURTHEST), 0.0)
+    gap += car_speed * time_of(item, "time_gap", 0.0)
     times, speeds = (
         np.array([0.0, 2 * MAX_DURATION]),
         np.full(2, speed_of(item, "speed", 0.0, _REVERSING)),
@@ -164,14 +192,15 @@ def parse_scenario(
     item = mapping(document, "a scenario", (*keys, "road", "defaults"))
     speed, duration = speed_of(item, "speed", 0.0), number(item, "duration", "s", (1, MAX_DURATION))
     expect = mapping(item.get("expect") or {}, "expect", EXPECTATIONS)
+    street = parse_street(item["road"]) if "road" in item else None
     return Scenario(
         str(item["name"]),
         duration,
         speed,
-        tuple(_vehicle(vehicle, speed) for vehicle in listed(item, "traffic")),
+        _traffic(listed(item, "traffic"), speed, street),
         {**(defaults or {}), **beside(path, checked(item.get("settings") or {}))},
         tuple(map(_event, listed(item, "events"))),
         {name: _argument(name, value) for name, value in expect.items()},
-        street=parse_street(item["road"]) if "road" in item else None,
+        street=street,
         defaults=beside(path, checked(item.get("defaults") or {})),
     )

@@ -6,20 +6,38 @@ import dataclasses
 import heapq
 import itertools
 import math
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
 from eacc_core.config import Config
 from eacc_core.inputs.validation import MAX_SPEEDS
+from eacc_core.objects import ObjectList
 from eacc_core.signals import LeaderReport
+from eacc_core.sim.objects.bodies import Body
+from eacc_core.sim.objects.list_faults import FUTURE, corrupted_list
+from eacc_core.sim.objects.list_sensor import ListSensor
 from eacc_core.sim.sensor import Sensor
 from eacc_core.sim.traffic import Ahead
 
 _FALSE_LAUNCH = 1.5
 
+#: What reaches the controller of the other vehicles.
+Report = LeaderReport | ObjectList
+
+
+class Surroundings(Protocol):
+    @property
+    def bodies(self) -> Sequence[Body]: ...
+
 
 class Sensing:
-    def __init__(self, random: np.random.Generator, sensor: Sensor) -> None:
+    """A sensor that lists objects comes with the traffic that it sees."""
+
+    def __init__(
+        self, random: np.random.Generator, sensor: Sensor | tuple[ListSensor, Surroundings]
+    ) -> None:
         self._random, self._sensor = random, sensor
         self._in_flight: list[tuple[float, int, LeaderReport]] = []
         self._order = itertools.count()
@@ -27,21 +45,25 @@ class Sensing:
 
     def reports(
         self, config: Config, time: float, position: float, leader: Ahead | None
-    ) -> list[LeaderReport]:
+    ) -> list[Report]:
         """What arrives at `time`, on the clock that the car has then."""
         frame, arrived = self.frame(config, time, position, leader), []
         if config.sim.preview > 0 and leader is not None:
             self._broadcast(config, time, position, leader)
         while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
             arrived.append(heapq.heappop(self._in_flight)[2])
-        return frame + [_corrupted(report, config.fault.report) for report in arrived]
+        return [*frame, *(_corrupted(report, config.fault.report) for report in arrived)]
 
     def frame(
         self, config: Config, time: float, position: float, leader: Ahead | None
-    ) -> list[LeaderReport]:
+    ) -> list[Report]:
         """The sensor's report, if it is on."""
         if not config.sensor.enabled:
             return []
+        if not isinstance(self._sensor, Sensor):
+            sensor, traffic = self._sensor
+            seen = sensor.report(config, time, position, traffic.bodies, leader)
+            return [corrupted_list(seen, config.fault.report)]
         now = time + config.fault.clock_offset
         report = self._sensor.report(config.sensor, time, now, position, leader)
         return [_corrupted(report, config.fault.report)]
@@ -80,5 +102,5 @@ def _corrupted(report: LeaderReport, fault: str) -> LeaderReport:
     if fault == "zero_step":
         return dataclasses.replace(report, speeds=[1.0, 1.0], time_step=0.0)
     if fault == "future":
-        return dataclasses.replace(report, stamp=report.stamp + 30.0)
+        return dataclasses.replace(report, stamp=report.stamp + FUTURE)
     return dataclasses.replace(report, speeds=np.ones(10**6 if fault == "huge" else 0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import enum
 import math
 
 import numpy as np
@@ -23,16 +24,14 @@ _WILD_GAP, _WILD_SPEED = (8.0, 40.0), (5.0, 25.0)
 
 
 class Sensor:
+    """Reports the leader alone."""
+
     def __init__(self, random: np.random.Generator) -> None:
-        self._random = random
-        self._wander = random.standard_normal(2)
-        self._jumped = False
-        self._lagging: tuple[str, float, float] | None = None
-        self._time = self._last_true = 0.0
+        self._errors, self._false_frames = RangeErrors(random), FalseFrames(random)
+        self._beyond = CarBeyond()
+        self._time = 0.0
         #: The frame that is repeated while it is frozen.
         self._frozen: tuple[float, float] | None = None
-        #: The position and speed of the car beyond the leader.
-        self._beyond = (-math.inf, 0.0)
 
     def report(
         self,
@@ -45,19 +44,32 @@ class Sensor:
         elapsed, self._time = time - self._time, time
         gap, speed = math.inf, 0.0
         if leader is not None and leader.position - position <= sensor.range:
-            gap, speed = self._measured(sensor, elapsed, leader.position - position, leader)
-        beyond = self._car_beyond(sensor, elapsed, position, leader) or (gap, speed)
-        false_share = sensor.missed + sensor.ghosts + sensor.outliers + sensor.beyond
+            gap, speed = self._errors.measured(sensor, elapsed, leader.position - position, leader)
+        beyond = self._beyond.seen(sensor, elapsed, position, leader)
         self._frozen = (self._frozen or (gap, speed)) if sensor.frozen else None
         if self._frozen:
             gap, speed = self._frozen
-        elif false_share and self._may_lie(sensor, time):
-            gap, speed = self._spoilt(sensor, gap, speed, beyond)
-        else:
-            self._last_true = time
+        elif (frame := self._false_frames.draw(sensor, time)) is Frame.MISSED:
+            gap, speed = math.inf, 0.0
+        elif frame is Frame.GHOST:
+            gap, speed = self._false_frames.ghost_gap(), 0.0
+        elif frame is Frame.BEYOND and beyond:
+            gap, speed = beyond
+        elif frame is Frame.OUTLIER:
+            gap, speed = self._false_frames.wild(gap, speed)
         return LeaderReport(stamp, "sensor", max(gap, 0.0), [speed] if gap < math.inf else ())
 
-    def _measured(
+
+class RangeErrors:
+    """The errors of one vehicle's gap and speed."""
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random = random
+        self._wander = random.standard_normal(2)
+        self._jumped = False
+        self._lagging: tuple[str, float, float] | None = None
+
+    def measured(
         self, sensor: SensorSettings, elapsed: float, gap: float, leader: Ahead
     ) -> tuple[float, float]:
         random, speed = self._random, self._lagged(sensor, elapsed, leader)
@@ -84,36 +96,64 @@ class Sensor:
         self._lagging = leader.name, speed, lagging
         return lagging
 
-    def _car_beyond(
+
+class CarBeyond:
+    """A false car ahead of the leader. It keeps the greatest speed that the leader has had."""
+
+    def __init__(self) -> None:
+        self._position, self._speed = -math.inf, 0.0
+
+    def seen(
         self, sensor: SensorSettings, elapsed: float, position: float, leader: Ahead | None
     ) -> tuple[float, float] | None:
-        """Its gap and speed. It keeps the greatest speed that the leader has had."""
+        """Its gap and speed. Call it for every frame."""
         if leader is None:
-            self._beyond = (-math.inf, 0.0)
+            self._position, self._speed = -math.inf, 0.0
             return None
-        before, speed = self._beyond
-        reached = max(before + speed * elapsed, leader.position + sensor.beyond_distance)
-        self._beyond = reached, max(speed, leader.speed)
-        return reached - position, self._beyond[1]
+        reached = self._position + self._speed * elapsed
+        self._position = max(reached, leader.position + sensor.beyond_distance)
+        self._speed = max(self._speed, leader.speed)
+        return self._position - position, self._speed
 
-    def _may_lie(self, sensor: SensorSettings, time: float) -> bool:
-        return not sensor.longest_run or time - self._last_true <= sensor.longest_run + 1e-6
 
-    def _spoilt(
-        self, sensor: SensorSettings, gap: float, speed: float, beyond: tuple[float, float]
-    ) -> tuple[float, float]:
-        random = self._random
-        draw = random.random()
+class Frame(enum.Enum):
+    TRUE = enum.auto()
+    MISSED = enum.auto()
+    GHOST = enum.auto()
+    OUTLIER = enum.auto()
+    BEYOND = enum.auto()
+
+
+class FalseFrames:
+    """Draws which frames are false, and what they show."""
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random, self._last_true = random, 0.0
+
+    def draw(self, sensor: SensorSettings, time: float) -> Frame:
+        false_share = sensor.missed + sensor.ghosts + sensor.outliers + sensor.beyond
+        may_lie = not sensor.longest_run or time - self._last_true <= sensor.longest_run + 1e-6
+        frame = self._kind(sensor) if false_share and may_lie else Frame.TRUE
+        if frame is Frame.TRUE:
+            self._last_true = time
+        return frame
+
+    def _kind(self, sensor: SensorSettings) -> Frame:
+        draw = self._random.random()
         if draw < sensor.missed:
-            return math.inf, 0.0
+            return Frame.MISSED
         if draw < sensor.missed + sensor.ghosts:
-            return random.uniform(*_GHOST_RANGE), 0.0
+            return Frame.GHOST
         draw -= sensor.missed + sensor.ghosts
         if draw >= sensor.outliers + sensor.beyond:
-            self._last_true = self._time
-            return gap, speed
-        if draw >= sensor.outliers:
-            return beyond
+            return Frame.TRUE
+        return Frame.BEYOND if draw >= sensor.outliers else Frame.OUTLIER
+
+    def ghost_gap(self) -> float:
+        return self._random.uniform(*_GHOST_RANGE)
+
+    def wild(self, gap: float, speed: float) -> tuple[float, float]:
+        random = self._random
         sign = 1 if random.random() < 0.5 else -1
         if random.random() < 0.5:
             return gap + sign * random.uniform(*_WILD_GAP), speed

@@ -7,12 +7,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
 from eacc_core.io.samples import MAX_DURATION
 from eacc_core.sim.scenario_fields import listed, mapping, number, speed_of, time_of
 from eacc_core.sim.street import Signal, Steps, Stop, Street
 
 _LONGEST = 1e6
+_TURN = Setting("left", "", choices=("left", "right"))
 _Item = dict[str, Any]
 
 
@@ -30,14 +32,16 @@ def _steps(road: _Item, key: str, value: Callable[[_Item], float], *keys: str) -
 
 def _curvatures(road: _Item) -> Steps:
     steps: list[tuple[float, float]] = []
-    for at, item in _items(road, "curves", "length", "radius"):
+    for at, item in _items(road, "curves", "length", "radius", "turn"):
         if steps and at < steps[-1][0]:
             raise InputError("curves must not overlap")
         radius, length = (
             number(item, "radius", "m", (2, _LONGEST)),
             number(item, "length", "m", (1, _LONGEST)),
         )
-        steps = [step for step in steps if step[0] < at] + [(at, 1 / radius), (at + length, 0.0)]
+        turn = _TURN.check("turn", item.get("turn", _TURN.default))
+        curvature = 1 / radius if turn == "left" else -1 / radius
+        steps = [step for step in steps if step[0] < at] + [(at, curvature), (at + length, 0.0)]
     return tuple(steps)
 
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eacc_core.errors import InputError
 from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport
+from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
 from eacc_core.stack import road_messages
 from eacc_core.stack.messages import CAR_FRAME, Fields, header, leader_trajectory, odometry, outputs
@@ -17,7 +19,7 @@ from eacc_core.stack.recording import Recording
 def sensed(
     world: World,
     ego: EgoState | None,
-    reports: list[LeaderReport],
+    reports: list[Report],
     road: RoadAhead | None,
     epoch: float = 0.0,
 ) -> Iterator[tuple[str, Fields]]:
@@ -36,6 +38,8 @@ def sensed(
     if road is not None:
         yield "road_ahead", road_messages.to_fields(road, epoch)
     for report in reports:
+        if not isinstance(report, LeaderReport):
+            raise InputError(f"{world.scenario.name} has lists of objects, which no topic carries")
         position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
         yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
 
@@ -44,7 +48,7 @@ def record_step(
     recording: Recording,
     world: World,
     ego: EgoState | None,
-    reports: list[LeaderReport],
+    reports: list[Report],
     road: RoadAhead | None,
     command: Command,
 ) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -14,7 +16,8 @@ from eacc_core.sim.scenario import Vehicle
 class Ahead(Protocol):
     """A vehicle in the lane. `position` is its rear, on the axis of the car's front."""
 
-    name: str
+    @property
+    def name(self) -> str: ...
 
     @property
     def position(self) -> float: ...
@@ -81,3 +84,40 @@ def entering(vehicle: Vehicle, name: str, car_position: float, time: float) -> S
     if vehicle.target is None:
         return ScriptedVehicle(vehicle, name, car_position)
     return LoggedVehicle(vehicle, vehicle.target, name, car_position, time)
+
+
+class Traffic(Protocol):
+    """All the other vehicles. `car_position` is the car's front."""
+
+    @property
+    def leader(self) -> Ahead | None: ...
+
+    def advance(self, duration: float, euler: bool, car_position: float) -> None: ...
+
+    def run_script(self, time: float, car_position: float) -> None:
+        """Let vehicles enter and leave, at the scenario's time."""
+        ...
+
+
+class SingleLane:
+    """Vehicles with no lateral position, each of which is in the lane while it exists."""
+
+    def __init__(self, vehicles: Sequence[Vehicle]) -> None:
+        self._waiting = deque(sorted(vehicles, key=lambda vehicle: vehicle.enters))
+        self._count = len(vehicles)
+        self._vehicles: list[ScriptedVehicle] = []
+
+    @property
+    def leader(self) -> Ahead | None:
+        return min(self._vehicles, key=lambda vehicle: vehicle.position, default=None)
+
+    def advance(self, duration: float, euler: bool, car_position: float) -> None:
+        for vehicle in self._vehicles:
+            vehicle.advance(duration, euler)
+
+    def run_script(self, time: float, car_position: float) -> None:
+        now = time + 1e-6
+        while self._waiting and self._waiting[0].enters <= now:
+            name = f"leader{self._count - len(self._waiting) or ''}"
+            self._vehicles.append(entering(self._waiting.popleft(), name, car_position, time))
+        self._vehicles = [other for other in self._vehicles if other.vehicle.leaves > now]

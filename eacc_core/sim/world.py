@@ -11,21 +11,25 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.road import RoadAhead
-from eacc_core.signals import EgoState, LeaderReport
+from eacc_core.signals import EgoState
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
+from eacc_core.sim.objects.lane_shape import LaneShape
+from eacc_core.sim.objects.list_sensor import ListSensor
+from eacc_core.sim.objects.list_settings import refuse_unfit
+from eacc_core.sim.objects.scripted import ScriptedBodies
 from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
 from eacc_core.sim.roadside import Roadside
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.sensing import Sensing
+from eacc_core.sim.sensing import Report, Sensing
 from eacc_core.sim.sensor import Sensor
 from eacc_core.sim.street import value_at
-from eacc_core.sim.traffic import Ahead, ScriptedVehicle, entering
+from eacc_core.sim.traffic import Ahead, SingleLane, Traffic
 
 _GRADE_SPACING = 20.0
 _GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
 
 #: Takes the inputs between two steps, and may give a force.
-Reaction = Callable[[EgoState | None, list[LeaderReport]], float | None]
+Reaction = Callable[[EgoState | None, list[Report]], float | None]
 
 
 class World:
@@ -46,18 +50,17 @@ class World:
         self.scenario, self.config = scenario, config.updated(scenario.settings)
         seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(5)
         self._random, link, road, sensor, signals = map(np.random.default_rng, seeds)
-        self._sensing = Sensing(link, Sensor(sensor))
+        self._lane = LaneShape(scenario.street.curvatures if scenario.street else ())
+        self._traffic, self._sensing = self._traffic_and_sensing(link, sensor)
         self._disturbance = disturbance or make_disturbance(self.config, road)
         self._ahead, self._roadside = (
             ahead,
             Roadside(scenario.street, signals) if scenario.street else None,
         )
         self._events = deque(sorted(scenario.events, key=lambda event: event.at))
-        self._waiting = deque(sorted(scenario.traffic, key=lambda vehicle: vehicle.enters))
-        self._vehicles: list[ScriptedVehicle] = []
         self._place = place
         #: The sensor's frames that nobody has taken, and the last speed that the odometry read.
-        self._frames: list[LeaderReport] = []
+        self._frames: list[Report] = []
         self._reading = scenario.speed
         #: The scenario's own time runs on while the clock is paused.
         self.time = self._script_time = 0.0
@@ -65,6 +68,16 @@ class World:
         self._command, self._commanded = self.plant.force, 0.0
         self._past: deque[tuple[float, float]] = deque(maxlen=256)
         self._run_script()
+
+    def _traffic_and_sensing(
+        self, link: np.random.Generator, sensor: np.random.Generator
+    ) -> tuple[Traffic, Sensing]:
+        scenario = self.scenario
+        if not scenario.has_lists:
+            return SingleLane(scenario.traffic), Sensing(link, Sensor(sensor))
+        refuse_unfit(self.config, scenario)
+        traffic = ScriptedBodies(scenario.traffic, self.config.vehicle, self._lane)
+        return traffic, Sensing(link, (ListSensor(sensor, self._lane), traffic))
 
     @property
     def clock(self) -> float:
@@ -85,9 +98,8 @@ class World:
 
     @property
     def leader(self) -> Ahead | None:
-        if self._ahead:
-            return self._ahead
-        return min(self._vehicles, key=lambda vehicle: vehicle.position, default=None)
+        """The nearest vehicle in the car's way."""
+        return self._ahead or self._traffic.leader
 
     def grades_at(self, positions: Array) -> Array:
         """Rise over run. A drive's own grades lie along the road that its vehicle covers."""
@@ -100,7 +112,7 @@ class World:
         along = positions - first.gap * (self._place + (self.scenario.log is None))
         return first.drive.grades_at(along) + self.config.plant.grade
 
-    def sense(self) -> tuple[EgoState | None, list[LeaderReport]]:
+    def sense(self) -> tuple[EgoState | None, list[Report]]:
         frames, self._frames = self._frames, []
         reports = self._sensing.reports(self.config, self.time, self.plant.position, self.leader)
         return self._odometry(), frames + reports
@@ -122,8 +134,21 @@ class World:
         faults = {"nan": math.nan, "zero": 0.0, "frozen": self._reading}
         self._reading = faults.get(config.fault.odometry, speed)
         return EgoState(
-            self.clock, self._reading, grade, config.fault.driver, ahead, _GRADE_SPACING
+            self.clock,
+            self._reading,
+            grade,
+            config.fault.driver,
+            ahead,
+            _GRADE_SPACING,
+            self._yaw_rate(),
         )
+
+    def _yaw_rate(self) -> float:
+        """Without lists the world has one dimension, and a curve only limits the speed."""
+        if not self.scenario.has_lists:
+            return 0.0
+        origin = self.plant.position - self.config.vehicle.front_overhang
+        return self.plant.speed * self._lane.curvature(origin)
 
     def road_ahead(self) -> RoadAhead | None:
         """Call it once a step."""
@@ -181,8 +206,7 @@ class World:
         elif self.timed_out:
             command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
         force = plant.advance(config, command, duration, self.grade, push)
-        for vehicle in self._vehicles:
-            vehicle.advance(duration, config.plant.integrator == "euler")
+        self._traffic.advance(duration, config.plant.integrator == "euler", plant.position)
         self.time = round(self.time + duration, 9)
         return force
 
@@ -190,11 +214,6 @@ class World:
         now = self._script_time + 1e-6
         while self._events and self._events[0].at <= now:
             self.config = self.config.updated(self._events.popleft().settings)
-        while self._waiting and self._waiting[0].enters <= now:
-            name = f"leader{len(self.scenario.traffic) - len(self._waiting) or ''}"
-            self._vehicles.append(
-                entering(self._waiting.popleft(), name, self.plant.position, self._script_time)
-            )
-        self._vehicles = [other for other in self._vehicles if other.vehicle.leaves > now]
+        self._traffic.run_script(self._script_time, self.plant.position)
         self._past.append((self.time, self.plant.position))
         self.grade = float(self.grades_at(np.array([self.plant.position]))[0])

@@ -1,0 +1,56 @@
+"""The middle of the car's lane in the plane: straight lines and arcs."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from typing import NamedTuple
+
+from eacc_core.sim.street import Steps, value_at
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    heading: float
+
+    def moved(self, distance: float, curvature: float) -> Pose:
+        turn = curvature * distance
+        chord = 2 * math.sin(turn / 2) / curvature if curvature else distance
+        direction = self.heading + turn / 2
+        x, y = self.x + chord * math.cos(direction), self.y + chord * math.sin(direction)
+        return Pose(x, y, self.heading + turn)
+
+    def aside(self, offset: float) -> Pose:
+        """To its left."""
+        x, y = self.x - offset * math.sin(self.heading), self.y + offset * math.cos(self.heading)
+        return Pose(x, y, self.heading)
+
+    def seen_from(self, other: Pose) -> Pose:
+        east, north = self.x - other.x, self.y - other.y
+        cos, sin = math.cos(other.heading), math.sin(other.heading)
+        return Pose(
+            east * cos + north * sin, north * cos - east * sin, self.heading - other.heading
+        )
+
+
+class LaneShape:
+    """Positions are metres along the lane. Before the start it goes on as it starts."""
+
+    def __init__(self, curvatures: Steps = ()) -> None:
+        self._starts, self._poses = [0.0], [Pose(0.0, 0.0, 0.0)]
+        self._curvatures = [value_at(curvatures, 0.0, 0.0)]
+        for start, curvature in curvatures:
+            self._poses.append(self.pose(start))
+            self._starts.append(start)
+            self._curvatures.append(curvature)
+
+    def _piece(self, position: float) -> int:
+        return max(bisect.bisect_right(self._starts, position) - 1, 0)
+
+    def curvature(self, position: float) -> float:
+        return self._curvatures[self._piece(position)]
+
+    def pose(self, position: float) -> Pose:
+        piece = self._piece(position)
+        return self._poses[piece].moved(position - self._starts[piece], self._curvatures[piece])
