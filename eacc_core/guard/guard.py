@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from eacc_core.config import Config
-from eacc_core.guard.in_path import soonest_stop
+from eacc_core.guard.in_path import objects_in_path, soonest_stop
 from eacc_core.guard.own_motion import OwnMotion
 from eacc_core.guard.source import Source
 from eacc_core.guard.speed_check import HIGHEST_FLOOR
@@ -90,7 +90,8 @@ class Guard:
                 frozen.append(f"the {report.source} reports are frozen")
         for seen in inputs.lists:
             stamp = seen.stamp + self.clock_offset
-            new = soonest_stop(self._config, seen, stamp, self.motion.odometer_at(stamp).furthest)
+            origin = self.motion.odometer_at(stamp).furthest
+            new = soonest_stop(self._config, stamp, origin, objects_in_path(self._config, seen))
             source = self._sources.get(LISTS)
             # A list with a part missing can show a nearer vehicle, but cannot clear the road.
             is_news = seen.is_whole or source is None or new.greatest_stop < source.bound

@@ -24,18 +24,27 @@ _STANDING_STRIP = 0.5
 TOUCHING = 0.5
 
 
-def soonest_stop(config: Config, seen: PlacedObjects, stamp: float, origin: float) -> Measurement:
-    """The list was made when the odometer read `origin`."""
+def objects_in_path(config: Config, seen: PlacedObjects) -> list[tuple[float, float]]:
+    """The gap and the speed of each object that the car must stay behind."""
     overlapping = np.abs(seen.offset) < (config.vehicle.width + seen.width) / 2
-    soonest = clear_road(config, stamp, origin)
-    for index in overlapping.nonzero()[0].tolist():
+    objects = []
+    for index in np.flatnonzero(overlapping).tolist():
         gap, speed = seen.gap.item(index), seen.speed.item(index)
         is_ahead = gap > -max(seen.length.item(index) / 2, TOUCHING)
         is_doubtful = speed < STANDING and not seen.width.item(index)
         is_clutter = is_doubtful and abs(seen.offset.item(index)) > _STANDING_STRIP
         if is_ahead and speed > -ONCOMING and not is_clutter:
-            one = measured(config, stamp, origin, max(gap, 0.0), speed)
-            if one.least_stop < soonest.least_stop:
-                soonest = one
+            objects.append((max(gap, 0.0), speed))
+    return objects
+
+
+def soonest_stop(
+    config: Config, stamp: float, origin: float, objects: list[tuple[float, float]]
+) -> Measurement:
+    """One measurement of all `objects`, which were seen when the odometer read `origin`."""
+    measurements = [measured(config, stamp, origin, gap, speed) for gap, speed in objects]
+    soonest = min(
+        [clear_road(config, stamp, origin), *measurements], key=lambda one: one.least_stop
+    )
     # The next list's may be another vehicle, so only its stopping point can speak against it.
     return soonest._replace(furthest=math.inf, fastest=math.inf)

@@ -160,14 +160,20 @@ def _is_moving_out(one: Tracked) -> bool:
 
 
 def _is_passed_first(config: Config, one: Tracked, own_speed: float) -> bool:
-    """Whether it would enter the path behind the car. What comes from behind must look out."""
+    """Whether the car gets by before it enters the path. What comes from behind must look out."""
     car = config.vehicle
     own_length = car.front_overhang + car.rear_overhang if car.rear_overhang else _CAR_LENGTH
     length = one.width if one.is_crossing else one.length or _POINT_LENGTH
-    closing, time = own_speed - one.speed, one.time_to_path(config)
+    closing = own_speed - one.speed
     if one.gap + length < 0:
         return True
-    return one.gap + length + own_length < closing * time
+    if closing <= 0:
+        return False
+    # By how much the car's front is ahead of the object's when that enters the path.
+    lead = closing * one.time_to_path(config) - one.gap - length
+    braking_distance = closing * (car.response_time + closing * car.mass / (-2 * car.min_force))
+    # Where it is too late to stay behind, braking would only keep the car alongside for longer.
+    return lead > (0.0 if braking_distance > one.gap else own_length)
 
 
 def _crosses_first(config: Config, one: Tracked, own_speed: float) -> bool:

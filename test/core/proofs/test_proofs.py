@@ -8,7 +8,7 @@ pytest.importorskip("z3", reason="z3-solver is not installed")
 import theorems
 from symbolic import assume, counterexample, real
 
-from eacc_core.guard import stopping, vehicle
+from eacc_core.guard import in_path, stopping, vehicle
 from eacc_core.guard.actuator import Actuator
 from eacc_core.guard.guard import Guard
 from eacc_core.guard.own_motion import OwnMotion
@@ -35,6 +35,7 @@ BUGS = [
     (stopping.greatest_force, "return safe", "return middle", "search"),
     (stopping.advance, "if reached < 0", "if False", "ends_at_rest"),
     (vehicle.measured, "braking * safety.speed_lag", "0", "true_report_holds"),
+    (in_path.soonest_stop, "one.least_stop", "one.nearest", "true_list"),
     (vehicle.can_follow, "-braking", "-braking / 2", "never_skipped"),
     (vehicle.Vehicle.take, "min([", "max([", "keeps_the_bound"),
     (Source._move_window, "if self._resumed <= reach", "if True", "window_holds"),

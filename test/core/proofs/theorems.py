@@ -16,6 +16,7 @@ from symbolic import assume, every, exact, real, some, unknown
 from eacc_core import Config, EgoState
 from eacc_core.guard.actuator import Actuator
 from eacc_core.guard.guard import Guard
+from eacc_core.guard.in_path import soonest_stop
 from eacc_core.guard.own_motion import Odometer, OwnMotion
 from eacc_core.guard.source import Source
 from eacc_core.guard.stand_ins import SENSOR
@@ -108,6 +109,26 @@ def a_true_report_of_a_clear_road_holds_the_truth():
     one = clear_road(settings(sensor_range=reach), 0.0, origin)
     position, truth = origin + real("gap", reach), stop(origin + real("gap"), speed, 8)
     return (one.nearest <= position) & (one.slowest <= speed) & (one.least_stop <= truth)
+
+
+def a_true_list_holds_the_least_stopping_point():
+    """Of two objects and of whatever is out of range. That least point never falls either."""
+    config, origin, stops, seen = settings(), real("origin"), [], []
+    safety = config.safety
+    for name in ("first", "second"):
+        gap, speed = real(f"{name} gap", 0), real(f"{name} speed", 0)
+        gap_error = safety.gap_error + safety.gap_error_share * gap
+        seen_gap = real(f"{name} seen gap", gap - gap_error, gap + gap_error)
+        seen_speed = real(
+            f"{name} seen speed", speed - safety.speed_error, speed + safety.speed_error
+        )
+        assume(seen_gap >= 0)
+        stops.append(stop(origin + gap, speed, 8))
+        seen.append((seen_gap, seen_speed))
+    stops.append(origin + real("unseen", safety.sensor_range))
+    one = soonest_stop(config, 0.0, origin, seen)
+    is_bound = every(one.least_stop <= truth for truth in stops)
+    return is_bound & some(truth <= one.greatest_stop for truth in stops)
 
 
 def a_true_measurement_is_never_skipped():
