@@ -58,6 +58,10 @@ def _drive(options: argparse.Namespace) -> tuple[Config, Scenario]:
     drive = load_drive(config)
     if isinstance(drive, RadarLog):
         config, drive = shared.keeping_up(config, options, drive)
+        given = shared.given_settings(options)
+        idle = [key for key in ("sim.preview", "sim.initial_gap") if given.get(key)]
+        notes = (f"{key} has no effect in a recorded driver's place" for key in idle)
+        drive = dataclasses.replace(drive, notes=(*drive.notes, *notes))
     return config, following(drive, config)
 
 

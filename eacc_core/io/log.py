@@ -39,7 +39,7 @@ class Series(NamedTuple):
 
 
 class Log:
-    """Choose from `headings`, and then call `series` or `load`, once."""
+    """Choose from `headings`, and then call `series`, `frame_times` or `load`, once."""
 
     def __init__(self, path: Path, options: TraceSettings, also: str = "") -> None:
         self.options, self.notes = options, list[str]()
@@ -83,6 +83,10 @@ class Log:
         likeliest = sorted(self.headings, key=lambda one: not one.mentions_speed)
         raise InputError(f"no speed column in {listed(likeliest)}; use --speed-column")
 
+    def grade_column(self, speed: Heading | None = None) -> Heading | None:
+        slopes = [one for one in self.headings if one.is_grade and one != speed]
+        return min(slopes, key=lambda one: not one.has("road|grade"), default=None)
+
     def unit(self, heading: Heading, implied: str | None = None) -> str:
         stated, given = heading.speed_unit, self.options.speed_unit
         if stated and given not in ("header", stated):
@@ -114,8 +118,7 @@ class Log:
         # Only a lone speed can be given by distance.
         places = [one for one in places if one not in clocks and not others][:1]
         labels = [one for one in headings if one not in others and is_label(one)]
-        slopes = [one for one in headings if one.is_grade]
-        grade = min(slopes, key=lambda one: not one.has("road|grade"), default=None)
+        grade = self.grade_column(speed)
         wait = next(
             (one for one in headings if one.is_just("stop|stops|time|s") and one.has("stops?")),
             None,
@@ -139,6 +142,24 @@ class Log:
             series, self._used[grade] = series._replace(grades=grades), "grade"
         self.note_columns(others)
         return series
+
+    def frame_times(self, speed: Heading, others: dict[Heading, str]) -> Array:
+        """The time of each row, in a table whose rows share times. Call it in place of `series`."""
+        if self.options.time_step:
+            raise InputError("its rows share their times, so --time-step cannot tell them")
+        clocks = [one for one in self._clocks() if one != speed and one not in others]
+        if not clocks:
+            raise InputError(f"no time column among {listed(self.headings)}; use --time-column")
+        columns = self.load(clocks, [speed, *others])
+        times = self._times(clocks, [], speed)
+        assert times is not None
+        if (blank := np.isnan(times)).any():
+            self.notes.append(
+                f"left out {blank.sum()} rows with no time, from row {columns.rows[blank.argmax()]}"
+            )
+            columns.keep(np.flatnonzero(~blank).tolist())
+        self._used |= others
+        return times[~blank]
 
     def note_columns(self, roles: dict[Heading, str]) -> None:
         self._used |= roles

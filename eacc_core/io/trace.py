@@ -10,6 +10,8 @@ from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
 from eacc_core.io.headings import SPEED_UNITS
 from eacc_core.io.log import Log
+from eacc_core.io.objects.headings import object_columns
+from eacc_core.io.objects.reader import read_object_log
 from eacc_core.io.pairs import is_openacc, pair_columns, read_pair
 from eacc_core.io.radar import RadarColumns, radar_columns, split_targets
 from eacc_core.io.segments import read_segments, segment_columns
@@ -39,6 +41,10 @@ def read_trace(path: Path, options: TraceSettings) -> Drive:
         if segments := segment_columns(log.headings):
             return read_segments(log, path.name, *segments)
         chosen = log.speed_column() if options.speed_column else None
+        if not (chosen or options.vehicle) and (objects := object_columns(log.headings)):
+            if drive := read_object_log(log, path.name, objects):
+                return drive
+            log = Log(path, options)
         if pair := pair_columns(log.headings, chosen):
             return read_pair(log, path.name, pair)
         if not chosen and (radar := radar_columns(log.headings)):

@@ -11,7 +11,8 @@ from typing import Literal
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.report.plots import GREEN, GREY, LIMIT_COLOURS, OTHER_COLOURS
+from eacc_core.report.plots import GREEN, GREY, LIMIT_COLOURS, NO_OBJECT_COLOUR, OTHER_COLOURS
+from eacc_core.report.summary import NO_OBJECT
 from eacc_core.signals import Mode
 
 _MODE_COLOURS = {
@@ -73,6 +74,13 @@ def limit_band(label: str, times: Array, limits: Sequence[str], like: Band | Non
     """The names that `like` has too keep its colours."""
     shared = dict(zip(like.names, like.colours, strict=True)) if like else {}
     return _band(label, times, limits, LIMIT_COLOURS | shared)
+
+
+def object_band(label: str, times: Array, objects: Sequence[str]) -> Band:
+    """The id that governed at each step, or an empty one."""
+    return _band(
+        label, times, [name or NO_OBJECT for name in objects], {NO_OBJECT: NO_OBJECT_COLOUR}
+    )
 
 
 def with_values(charts: Sequence[Panel | Band]) -> list[Panel | Band]:

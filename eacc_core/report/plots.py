@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 
 BLUE, ORANGE, GREEN, GREY, PALE = "#0072b2", "#d55e00", "#009e73", "#6b7480", "#e2efe6"
 _BAND, _BAND_HEIGHT = "Limit", 0.25
+_OBJECT_BAND = "Object"
+NO_OBJECT_COLOUR = "#d5d9de"
+#: The fixed picture's key has room for so many objects, and for so many characters of each.
+_MOST_OBJECTS = 5
+_LONGEST_ID = 16
 #: The commonest limits keep their colours from one report to the next.
 LIMIT_COLOURS = {
     "planner": "#b9d7ea",
@@ -37,7 +43,7 @@ def panels(
     across: str,
     height: float = 1.9,
     linked: bool = True,
-    bands: Sequence[str] = (_BAND,),
+    bands: Sequence[str] = (_BAND, _OBJECT_BAND),
 ) -> tuple[Figure, Any]:
     """A column of axes with these labels, and `across` under the last. The `bands` are low."""
     from matplotlib.figure import Figure
@@ -92,12 +98,33 @@ def draw_limits(axes: Any, run: Run) -> None:
     legend(axes)
 
 
+def draw_objects(axes: Any, run: Run) -> None:
+    """A band, coloured by the object that governs each step. The rarest share one colour."""
+    named = [name for name, _ in Counter(filter(None, run.objects)).most_common(_MOST_OBJECTS)]
+    places = {name: place for place, name in enumerate(named)} | {"": -1}
+    indices = np.array([places.get(name, len(named)) for name in run.objects])
+    starts = np.flatnonzero(np.diff(indices, prepend=-2))
+    spans = np.diff(run.time[starts], append=run.time[-1])
+    for index, (name, colour) in enumerate(zip([*named, "others"], OTHER_COLOURS, strict=False)):
+        if (own := indices[starts] == index).any():
+            bars = list(zip(run.time[starts][own], spans[own], strict=True))
+            # With a space, since matplotlib leaves out a label that starts with an underscore.
+            label = " " + literal(name[:_LONGEST_ID])
+            axes.broken_barh(bars, (0, 1), color=colour, linewidth=0, label=label)
+    axes.set_ylim(0, 1)
+    axes.set_yticks([])
+    if named:
+        legend(axes)
+
+
 def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
     """Speed, gap and energy; and unless `brief`, force, the governing limit and step time."""
     labels = ["Speed (m/s)", "Gap (m)", "Battery energy (Wh)", "Force (N)", _BAND, "Step time (ms)"]
+    if run.scenario.has_lists:
+        labels.insert(-1, _OBJECT_BAND)
     figure, axes = panels(labels[:3] if brief else labels, "Time (s)", 1.6 if brief else 1.9)
     name = run.config.controller
-    if run.scenario.traffic:
+    if run.scenario.drive:
         axes[0].plot(run.time, run.leader_speed, color=GREY, lw=1, label="leader")
     other, reference = metrics.reference_trip(run, motor)
     colour = ORANGE if other == "driver" else GREY
@@ -126,8 +153,10 @@ def run_figure(run: Run, motor: Powertrain, brief: bool = False) -> Figure:
                 axes[3].plot(run.time[at], run.force[at], ".", color=colour, ms=3, label=label)
         legend(axes[3])
         draw_limits(axes[4], run)
-        axes[5].plot(run.time, 1000 * run.step_time, ".", color=BLUE, ms=2)
-        axes[5].set_ylim(bottom=0)
+        if run.scenario.has_lists:
+            draw_objects(axes[5], run)
+        axes[-1].plot(run.time, 1000 * run.step_time, ".", color=BLUE, ms=2)
+        axes[-1].set_ylim(bottom=0)
     return figure
 
 

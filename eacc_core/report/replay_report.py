@@ -15,7 +15,7 @@ from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import JOULES_PER_WH
 from eacc_core.report import page, summary
-from eacc_core.report.charts import Band, Line, Panel, limit_band, mode_band
+from eacc_core.report.charts import Band, Line, Panel, limit_band, mode_band, object_band
 from eacc_core.report.explorer import explorer
 from eacc_core.report.fixed_charts import charts_figure
 from eacc_core.report.plots import BLUE, GREEN, GREY, ORANGE, PALE
@@ -86,6 +86,8 @@ def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> l
     bands.append(limit_band("Limit", time, drive.limits))
     if limits != drive.limits:
         bands.append(limit_band("Replayed limit", time, limits, like=bands[-1]))
+    if any(objects := [pair.status.target for pair in pairs]):
+        bands.append(object_band("Replayed object", time, objects))
     return [
         Panel("Speed (m/s)", 2, speeds),
         Panel("Gap (m)", 2, gaps),

@@ -9,7 +9,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
-from eacc_core.report.charts import Band, Line, Panel, limit_band, mode_band
+from eacc_core.report.charts import Band, Line, Panel, limit_band, mode_band, object_band
 from eacc_core.report.plots import BLUE, GREEN, GREY, ORANGE, PALE
 from eacc_core.sim import metrics
 from eacc_core.sim.run import Run
@@ -70,6 +70,7 @@ def run_charts(runs: Sequence[Run], motor: Powertrain) -> list[Panel | Band]:
         Panel("Force (N)", 0, forces),
         mode_band("Mode", time, run.modes),
         limit_band("Limit", time, run.limits),
+        *([object_band("Object", time, run.objects)] if run.scenario.has_lists else []),
         Panel("Battery energy (Wh)", 1, energies),
         Panel("Step time (ms)", 2, [Line(name, time, 1000 * run.step_time, BLUE)]),
         *(_platoon_panels(runs) if len(runs) > 1 else []),

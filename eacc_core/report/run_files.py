@@ -36,9 +36,18 @@ def trace_csv(run: Run, motor: Powertrain) -> str:
         "eased": run.eased,
         "filtered": run.filtered,
     }
-    row = ",".join(["{:.10g}"] * len(columns)) + ",{.value},{}\n"
+    row = ",".join(["{:.10g}"] * len(columns)) + ",{.value},{}"
     rows = map(row.format, *columns.values(), run.modes, run.limits)
-    return ",".join([*columns, "mode", "limit"]) + "\n" + "".join(rows)
+    headings = [*columns, "mode", "limit"]
+    if run.scenario.has_lists:
+        headings.append("object")
+        rows = map("{},{}".format, rows, map(_cell, run.objects))
+    return "\n".join([",".join(headings), *rows, ""])
+
+
+def _cell(text: str) -> str:
+    """An id may hold a comma or a quote."""
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text
 
 
 def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tuple[str, bool]:
@@ -46,6 +55,8 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
     cars = [summary.summarise(run, motor) for run in runs]
     figures, first = dict(cars[0]), runs[0]
     tables = [summary.summary_table(figures), summary.limit_table(figures)]
+    if first.scenario.has_lists:
+        tables.append(summary.object_table(figures["object_shares"]))
     if len(cars) > 1:
         tables.append(summary.platoon_table(cars))
         failures = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,15 @@ from eacc_core.model.powertrain import Powertrain
 from eacc_core.signals import Mode
 from eacc_core.sim import metrics
 from eacc_core.sim.judge import judge
+from eacc_core.sim.objects.list_settings import idle_settings
 from eacc_core.sim.run import Run
 from eacc_core.sim.trip import Trip
 
 Figures = dict[str, Any]
+#: Stands in a table or a plot for the steps at which no object governed.
+NO_OBJECT = "(none)"
+#: A table names so many objects. A radar gives out hundreds of ids.
+_MOST_OBJECTS = 8
 
 
 def trip_figures(trip: Trip) -> Figures:
@@ -40,14 +46,20 @@ def _limit_shares(run: Run) -> dict[str, float]:
     return {name: count / len(run.time) for name, count in Counter(run.limits).most_common()}
 
 
+def object_shares(objects: Sequence[str]) -> dict[str, float]:
+    """The same for the listed objects. The rest of the steps had none that governed."""
+    return {name: count / len(objects) for name, count in Counter(objects).most_common() if name}
+
+
 def summarise(run: Run, motor: Powertrain) -> Figures:
     own, (name, reference) = metrics.own_trip(run, motor), metrics.reference_trip(run, motor)
     saving = own.saving(reference) if reference else None
     below, above = metrics.window_excess(run)
     outside = run.time[(below > 0) | (above > 0)]
     failures = [check.name for check in judge(run) if not check.passed]
-    notes = [note for vehicle in run.scenario.traffic[:1] for note in vehicle.drive.notes]
-    notes += motor.notes
+    notes = [*(run.scenario.drive.notes if run.scenario.drive else ()), *motor.notes]
+    if idle := idle_settings(run.config, run.scenario):
+        notes.append(f"this run has no lists of objects, so it leaves out {', '.join(idle)}")
     if reference and (fastest := reference.speeds.max()) > run.config.set_speed + 0.5:
         notes.append(f"the {name} reaches {fastest:.1f} m/s; raise set_speed to keep up")
     if name == "driver" and not run.scenario.log:
@@ -81,6 +93,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
         "filtered_steps": int(run.filtered.sum()),
         "emergency_steps": int(run.in_mode(Mode.EMERGENCY).sum()),
         "limit_shares": _limit_shares(run),
+        **({"object_shares": object_shares(run.objects)} if run.scenario.has_lists else {}),
         "greatest_duality_gap": float(run.duality_gap.max()),
         "median_step_time": float(np.median(run.step_time)),
         "p99_step_time": float(np.quantile(run.step_time, 0.99)),
@@ -137,6 +150,15 @@ def summary_table(figures: Figures) -> list[list[str]]:
 def limit_table(figures: Figures) -> list[list[str]]:
     shares = figures["limit_shares"].items()
     return [["Governed by", "Steps (%)"], *([name, shown(100 * share)] for name, share in shares)]
+
+
+def object_table(shares: dict[str, float]) -> list[list[str]]:
+    rows = list(shares.items())
+    if others := rows[_MOST_OBJECTS:]:
+        rows[_MOST_OBJECTS:] = [(f"({len(others)} more)", sum(share for _, share in others))]
+    rows.append((NO_OBJECT, max(1 - sum(shares.values()), 0.0)))
+    body = ([name, shown(100 * share)] for name, share in rows)
+    return [["Governing object", "Steps (%)"], *body]
 
 
 def platoon_table(cars: list[Figures]) -> list[list[str]]:

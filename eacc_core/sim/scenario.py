@@ -10,6 +10,7 @@ from eacc_core.config import Config
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
+from eacc_core.model.object_log import ObjectLog
 from eacc_core.model.radar_log import RadarLog, Target
 from eacc_core.sim.objects.lateral import Lateral
 from eacc_core.sim.street import Street
@@ -54,13 +55,18 @@ class Scenario:
     @property
     def has_lists(self) -> bool:
         """Whether the sensor lists objects, in place of reporting the leader."""
-        return any(vehicle.lateral for vehicle in self.traffic)
+        return isinstance(self.log, ObjectLog) or any(one.lateral for one in self.traffic)
+
+    @property
+    def drive(self) -> Drive | None:
+        """The drive that gives the road its grades, and the summary its notes."""
+        return self.log or (self.traffic[0].drive if self.traffic else None)
 
 
 def following(drive: Drive, config: Config) -> Scenario:
     """Start at the leader's speed: 1 m beyond the standstill gap at rest, more when moving.
 
-    In a radar log, start where its driver did, with the sensor alone.
+    In a radar log or a table of objects, start where its driver did, with the sensor alone.
     """
     speed, window = float(drive.speeds[0]), config.gap
     time_gap = min(2 * window.min_time, (window.min_time + window.max_time) / 2)

@@ -10,6 +10,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.model.radar_log import Target
+from eacc_core.sim.plant import Plant
 from eacc_core.sim.scenario import Vehicle
 
 
@@ -87,12 +88,12 @@ def entering(vehicle: Vehicle, name: str, car_position: float, time: float) -> S
 
 
 class Traffic(Protocol):
-    """All the other vehicles. `car_position` is the car's front."""
+    """All the other vehicles."""
 
     @property
     def leader(self) -> Ahead | None: ...
 
-    def advance(self, duration: float, euler: bool, car_position: float) -> None: ...
+    def advance(self, duration: float, euler: bool, car: Plant) -> None: ...
 
     def run_script(self, time: float, car_position: float) -> None:
         """Let vehicles enter and leave, at the scenario's time."""
@@ -111,7 +112,7 @@ class SingleLane:
     def leader(self) -> Ahead | None:
         return min(self._vehicles, key=lambda vehicle: vehicle.position, default=None)
 
-    def advance(self, duration: float, euler: bool, car_position: float) -> None:
+    def advance(self, duration: float, euler: bool, car: Plant) -> None:
         for vehicle in self._vehicles:
             vehicle.advance(duration, euler)
 

@@ -10,12 +10,14 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.model.object_log import ObjectLog
 from eacc_core.road import RoadAhead
 from eacc_core.signals import EgoState
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.objects.lane_shape import LaneShape
 from eacc_core.sim.objects.list_sensor import ListSensor
 from eacc_core.sim.objects.list_settings import refuse_unfit
+from eacc_core.sim.objects.logged import LoggedBodies
 from eacc_core.sim.objects.scripted import ScriptedBodies
 from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
 from eacc_core.sim.roadside import Roadside
@@ -76,6 +78,9 @@ class World:
         if not scenario.has_lists:
             return SingleLane(scenario.traffic), Sensing(link, Sensor(sensor))
         refuse_unfit(self.config, scenario)
+        if isinstance(scenario.log, ObjectLog):
+            logged = LoggedBodies(scenario.log, self.config.vehicle)
+            return logged, Sensing(link, (ListSensor(sensor, self._lane, is_recorded=True), logged))
         traffic = ScriptedBodies(scenario.traffic, self.config.vehicle, self._lane)
         return traffic, Sensing(link, (ListSensor(sensor, self._lane), traffic))
 
@@ -106,11 +111,11 @@ class World:
         if (street := self.scenario.street) and street.grades:
             grades = [value_at(street.grades, place, 0.0) for place in positions.tolist()]
             return np.array(grades) + self.config.plant.grade
-        if not self.scenario.traffic:
+        if (drive := self.scenario.drive) is None:
             return np.full(len(positions), self.config.plant.grade)
-        first = self.scenario.traffic[0]
-        along = positions - first.gap * (self._place + (self.scenario.log is None))
-        return first.drive.grades_at(along) + self.config.plant.grade
+        gap = self.scenario.traffic[0].gap if self.scenario.traffic else 0.0
+        along = positions - gap * (self._place + (self.scenario.log is None))
+        return drive.grades_at(along) + self.config.plant.grade
 
     def sense(self) -> tuple[EgoState | None, list[Report]]:
         frames, self._frames = self._frames, []
@@ -129,7 +134,7 @@ class World:
         grade, ahead = 0.0, np.zeros(0)
         if config.plant.grade_known:
             grade = math.atan(self.grade)
-            if any(vehicle.drive.grades is not None for vehicle in self.scenario.traffic[:1]):
+            if (drive := self.scenario.drive) and drive.grades is not None:
                 ahead = np.arctan(self.grades_at(plant.position + _GRADE_OFFSETS))
         faults = {"nan": math.nan, "zero": 0.0, "frozen": self._reading}
         self._reading = faults.get(config.fault.odometry, speed)
@@ -206,7 +211,7 @@ class World:
         elif self.timed_out:
             command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
         force = plant.advance(config, command, duration, self.grade, push)
-        self._traffic.advance(duration, config.plant.integrator == "euler", plant.position)
+        self._traffic.advance(duration, config.plant.integrator == "euler", plant)
         self.time = round(self.time + duration, 9)
         return force
 

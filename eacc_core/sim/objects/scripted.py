@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from eacc_core.settings import VehicleSettings
 from eacc_core.sim.objects.bodies import Body, in_the_way, is_behind, overlaps
 from eacc_core.sim.objects.lane_shape import LaneShape
+from eacc_core.sim.plant import Plant
 from eacc_core.sim.scenario import Vehicle
 from eacc_core.sim.traffic import ScriptedVehicle
 
@@ -38,10 +39,10 @@ class ScriptedBodies:
         self.leader: Body | None = None
         self._has_collided = False
 
-    def advance(self, duration: float, euler: bool, car_position: float) -> None:
+    def advance(self, duration: float, euler: bool, car: Plant) -> None:
         for body in self.bodies:
             body.advance(duration, euler)
-        self._find_leader(car_position)
+        self._find_leader(car.position)
 
     def run_script(self, time: float, car_position: float) -> None:
         now = time + 1e-6
