@@ -7,6 +7,7 @@ import math
 from pathlib import Path
 
 from eacc_core.cli import options as shared
+from eacc_core.cli.judges import flags, openscenario, r157
 from eacc_core.config import Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
@@ -27,13 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenarios",
         metavar="SCENARIO",
         nargs="*",
-        help="A shipped scenario's name, a YAML file or a folder (default: all that ship)",
+        help="A shipped scenario's name, a YAML file or a folder (default: all that ship); "
+        "or `r157`, for the grids of UN R157; or OpenSCENARIO files (.xosc)",
     )
     shared.add_config(parser, "--controller", "--seed")
     parser.add_argument("--list", action="store_true", help="List the scenarios and run none")
     parser.add_argument(
-        "--out", metavar="DIR", type=Path, help="Write the report of a single scenario"
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="Write the report of a single scenario, of .xosc files, or of r157 (its default: out)",
     )
+    flags.add_arguments(parser)
 
 
 def _described(check: Check) -> str:
@@ -73,7 +79,25 @@ def _validate(config: Config, scenario: Scenario) -> None:
         raise InputError(f"scenario {scenario.name!r} does not fit this config: {error}") from None
 
 
+def _kind(source: str) -> str:
+    if source.lower() == flags.R157:
+        return flags.R157
+    return flags.OPENSCENARIO if source.lower().endswith(".xosc") else flags.SCENARIOS
+
+
 def run(options: argparse.Namespace) -> bool:
+    kind, *others = dict.fromkeys(map(_kind, options.scenarios)) or [flags.SCENARIOS]
+    if others:
+        raise InputError(f"{kind} and {others[0]} need a command each")
+    flags.refuse_others(options, kind)
+    if kind == flags.R157:
+        return r157.run(options)
+    if kind == flags.OPENSCENARIO:
+        return openscenario.run(options)
+    return _run_scenarios(options)
+
+
+def _run_scenarios(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
     scenarios = [one for source in options.scenarios for one in find_scenarios(source)]

@@ -1,0 +1,1 @@
+"""The parts of `eacc check` that run tests which others wrote."""

@@ -1,0 +1,1 @@
+"""Tests that others wrote: the grids of UN R157, and OpenSCENARIO files."""

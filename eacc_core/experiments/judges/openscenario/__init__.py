@@ -1,0 +1,1 @@
+"""Drives the ego of an OpenSCENARIO file in esmini."""
