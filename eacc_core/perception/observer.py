@@ -142,6 +142,7 @@ class Observer:
         is_listed = any(one.report.source == CHOSEN[0] for one in traffic.tracked)
         return traffic._replace(
             unknown=traffic.unknown or selection.is_incomplete(now),
+            problems=traffic.problems + selection.problems(now),
             leader_id=selection.leader_id if is_listed else "",
             others=selection.others(now),
             chosen=chosen,

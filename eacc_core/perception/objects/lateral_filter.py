@@ -20,6 +20,9 @@ _UNKNOWN_SPEED = 0.5
 _DOUBLING_GAP = 40.0
 #: A sensor that gives no lateral speed has an offset that wanders by at least this, in m.
 _WANDER = 0.2
+#: The path shifts as the car steers, which no measured lateral speed shows. So with each of those
+#: the offset's variance gains this share of a measurement's. That makes its gain about 0.4.
+_PATH_SHIFT = 0.25
 #: The standard deviations until they have been learnt, and the least, in m and in m/s.
 _FIRST_NOISE = 0.2
 _LEAST_NOISE = 0.02
@@ -69,7 +72,9 @@ class LateralFilter:
         """Take a measurement for each column. A `speed` of NaN is none."""
         unknown, scale = np.isnan(speed), 1 + np.abs(gap) / _DOUBLING_GAP
         innovation = offset - state[OFFSET]
-        _update(state, OFFSET, innovation, self._offset_variance(scale, unknown))
+        variance = self._offset_variance(scale, unknown)
+        state[OFFSET_VARIANCE] += np.where(unknown, 0.0, _PATH_SHIFT * variance)
+        _update(state, OFFSET, innovation, variance)
         self._offset_noise.learn(innovation / scale)
         if not unknown.all():
             innovation = np.where(unknown, 0.0, speed - state[SPEED])

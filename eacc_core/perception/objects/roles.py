@@ -11,16 +11,20 @@ from eacc_core.guard.in_path import ONCOMING, STANDING, TOUCHING
 
 #: A new object counts once it has been seen for this long, in s.
 CONFIRMATION_TIME = 0.19
-#: An object with no size is taken to be this wide and this long, in m. Radars report a car's
-#: nearest edge more often than its middle, so little is added to the side.
-POINT_WIDTH = 0.4
+#: With no size, a standing point and a vehicle are taken to be this wide, and this long, in m.
+#: Radars report a car's nearest edge more often than its middle, so that is less than its width.
+_POINT_WIDTH = 0.4
+_VEHICLE_WIDTH = 1.2
 _POINT_LENGTH = 4.5
 #: The car's own length, in m, where its overhangs are not set.
 _CAR_LENGTH = 4.5
 #: An object leaves the path this much further out than it enters it, in m.
 _HYSTERESIS = 0.2
 #: One that is only near the path is followed if that needs less braking than this, in m/s².
-_GENTLE_BRAKING = 1.5
+_GENTLE_BRAKING = 2.0
+#: The predicted curvature may err by this, in 1/m, which moves the path by up to this, in m.
+_CURVATURE_DOUBT = 2e-4
+_MOST_DOUBT = 1.4
 #: A vehicle is moving in if it would reach the path within this time, in s,
 MOVING_IN_TIME = 1.5
 #: or within this time once it has been found to,
@@ -84,7 +88,8 @@ class Tracked(NamedTuple):
     def reach(self, config: Config) -> float:
         """The offset within which it overlaps the car. What crosses shows the car its side."""
         width = max(self.width, self.length) if self.is_crossing else self.width
-        return (config.vehicle.width + (width or POINT_WIDTH)) / 2
+        unknown = _POINT_WIDTH if self.needs_evidence else _VEHICLE_WIDTH
+        return (config.vehicle.width + (width or unknown)) / 2
 
     def clearance(self, config: Config) -> float:
         """From its side to the car's, as they pass. It is negative where they overlap."""
@@ -99,7 +104,7 @@ class Tracked(NamedTuple):
 
 def evidence_after(config: Config, one: Tracked, elapsed: float) -> float:
     """It grows in real time in the middle of the path, not at all at its edge, and falls beyond."""
-    depth = 1 - abs(one.offset) / one.reach(config)
+    depth = 1 - abs(one.offset) / (one.reach(config) + config.safety.side_margin)
     gained = max(depth, -1.0) * min(elapsed, _MOST_EVIDENCE)
     return min(max(one.evidence + gained, 0.0), _MOST_EVIDENCE)
 
@@ -122,8 +127,9 @@ def role_of(config: Config, one: Tracked, own_speed: float) -> Role:
 
 
 def _role_by_evidence(config: Config, one: Tracked, own_speed: float) -> Role:
-    needed = _NEEDED_EVIDENCE / 2 if one.role else _NEEDED_EVIDENCE
-    if one.evidence < needed or one.clearance(config) > config.safety.side_margin + _HYSTERESIS:
+    if one.clearance(config) > config.safety.side_margin + _HYSTERESIS:
+        return Role.NONE
+    if one.evidence < _NEEDED_EVIDENCE and one.role not in (Role.IN_PATH, Role.ONCOMING):
         return Role.NONE
     if one.speed >= -ONCOMING:
         return Role.IN_PATH
@@ -136,11 +142,13 @@ def _is_in_path(config: Config, one: Tracked, own_speed: float) -> bool:
     clearance, margin = one.clearance(config), config.safety.side_margin
     if one.role is Role.IN_PATH:
         return clearance < margin + _HYSTERESIS
-    if clearance <= 0:
-        return True
-    closing = max(own_speed - one.speed, 0.0)
-    room = one.gap - config.gap.standstill
-    return clearance < margin and closing * closing < 2 * _GENTLE_BRAKING * room
+    closing, room = max(own_speed - one.speed, 0.0), one.gap - config.gap.standstill
+    is_gentle = closing * closing < 2 * _GENTLE_BRAKING * room
+    if not is_gentle:
+        return clearance <= 0
+    # There is time to wait until a far object is surely in the path.
+    doubt = min(_CURVATURE_DOUBT * one.gap * one.gap / 2, _MOST_DOUBT)
+    return clearance < margin - doubt
 
 
 def _is_moving_in(config: Config, one: Tracked) -> bool:

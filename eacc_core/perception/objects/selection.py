@@ -27,6 +27,9 @@ _MOST_IN_PATH = 4
 _PATIENCE = 0.55
 #: A list's other targets stand for this long, in s.
 _MEMORY = 1.5
+#: A leader that drops out of the lists within this gap, in m, may mean that the sensor is blind.
+_NEAR = 60.0
+_DROPPED_OUT = "the leader dropped out of the lists without leaving the path; is the sensor blind?"
 
 
 class Choice(NamedTuple):
@@ -53,7 +56,7 @@ class _Leader(NamedTuple):
 class TargetSelection:
     def __init__(self) -> None:
         self._tracks = tracks.Tracks()
-        self._first_stamp = self._stamp = self._whole_at = -math.inf
+        self._first_stamp = self._stamp = self._whole_at = self._dropped_at = -math.inf
         #: It stands for as long as its track lasts.
         self._leader: _Leader | None = None
         self.leader_id = ""
@@ -84,6 +87,9 @@ class TargetSelection:
     def is_incomplete(self, now: float) -> bool:
         """Whether lists keep coming, and parts of them have been refused for too long to go on."""
         return self._stamp - self._whole_at > _PATIENCE and now - self._stamp < _MEMORY
+
+    def problems(self, now: float) -> tuple[str, ...]:
+        return (_DROPPED_OUT,) if now - self._dropped_at < _MEMORY else ()
 
     def others(self, now: float) -> tuple[Target, ...]:
         """The targets beside the leader, as of the last list, unless that is old."""
@@ -176,4 +182,6 @@ class TargetSelection:
         # Otherwise it may only have been missed, and the tracker decides for how long it stands.
         if is_other or before.key not in keys:
             self._leader = after
+            if not (is_other or after) and before.gap < _NEAR:
+                self._dropped_at = self._stamp
         return Choice(report, is_other, is_accounted_for)

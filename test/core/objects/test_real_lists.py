@@ -181,3 +181,23 @@ def test_no_list_makes_a_step_raise(lists, yaw_rate):
         now = 0.2 * step
         ego = EgoState(now, 10, yaw_rate=yaw_rate)
         assert -7800 <= controller.step(now, ego, [ObjectList(now, objects, path)]).force <= 3500
+
+
+def test_a_near_leader_that_drops_out_is_reported():
+    run = drive([Other("leader", 40, 0, 20, is_seen=lambda time: time < 2)], 20, 4)
+    assert "is the sensor blind?" in " ".join(run.problems)
+
+
+@pytest.mark.parametrize(("before", "after"), [(0.0, 3.5), (3.5, 0.0)])
+def test_an_offset_follows_a_shift_of_the_path_that_no_lateral_speed_shows(before, after):
+    controller = CruiseController()
+    for step in range(50):
+        now, offset = step / 10, float(np.interp(step, [30, 40], [before, after]))
+        seen = ObjectList(now, [TrackedObject("a", 40, offset, 20, 0, 1.9, 4.5)])
+        status = controller.step(now, EgoState(now, 20), [seen]).status
+    assert status.targets == ((("a", "leader"),) if after == 0 else ())
+
+
+def test_a_far_object_at_the_edge_of_the_path_waits_until_it_matters():
+    run = drive([Other("parked", 180, -1.5, 0)], 20, 16)
+    assert (min(run.speeds[:25]) > 19.9, run.least_gap > 2, run.hardest < 3) == (True, True, True)
