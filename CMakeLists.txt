@@ -12,11 +12,15 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GoverningLimit.msg
   msg/GradeProfile.msg
   msg/LeaderTrajectory.msg
+  msg/ObjectList.msg
   msg/RoadAhead.msg
   msg/RoadValue.msg
   msg/SignalPhase.msg
   msg/SpeedPlan.msg
   msg/StopLine.msg
+  msg/Target.msg
+  msg/Targets.msg
+  msg/TrackedObject.msg
   msg/WheelForceCommand.msg
   DEPENDENCIES geometry_msgs std_msgs
 )

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from eacc.msg import LeaderTrajectory
+from eacc.msg import ObjectList
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
@@ -65,7 +65,7 @@ def delays(node: Node, count: int) -> tuple[float, float]:
     """The median and the 95th percentile, in ms."""
     control = transport.autoware_type("control", "Control")
     found: list[float] = []
-    leaders: list[Any] = []
+    lists: list[Any] = []
     follower = node.create_publisher(control, "eacc/control_in", transport.OUTPUT)
     listeners = [
         node.create_subscription(
@@ -74,7 +74,7 @@ def delays(node: Node, count: int) -> tuple[float, float]:
             lambda one: found.append(time.time() - seconds(one.stamp)),
             10,
         ),
-        node.create_subscription(LeaderTrajectory, "eacc/leader/sensor", leaders.append, 10),
+        node.create_subscription(ObjectList, "eacc/object_list", lists.append, 10),
     ]
     perception = multiprocessing.get_context("spawn").Process(
         target=perceive, args=(count,), daemon=True
@@ -83,8 +83,8 @@ def delays(node: Node, count: int) -> tuple[float, float]:
     deadline = time.monotonic() + 90
     while len(found) < _COMMANDS:
         if time.monotonic() > deadline:
-            raise TimeoutError("the bridge relays nothing, or finds no leader")
-        if not leaders:
+            raise TimeoutError("the bridge relays nothing, or hands over no objects")
+        if not lists:
             found.clear()
         now = time.time()
         follower.publish(transport.filled(control(), {"stamp": time_fields(now)}))

@@ -14,21 +14,22 @@ from rclpy.node import Node
 from std_msgs.msg import Bool
 
 from eacc_core.declaration import Setting
-from eacc_core.stack import autoware
+from eacc_core.stack.autoware import relay
+from eacc_core.stack.autoware.surroundings import ODOMETRY_TIMEOUT
 from eacc_core.stack.pose import Pose
 from eacc_ros import diagnostics, parameters, transport
-from eacc_ros.autoware_objects_node import Surroundings
+from eacc_ros.autoware_objects_node import SETTINGS_USED, SurroundingsTopics
 from eacc_ros.watchdog import Watchdog
 
-_OWN = autoware.AUTOWARE_PARAMETERS | {
+_OWN = relay.AUTOWARE_PARAMETERS | {
     "find_leader": Setting(True, "Do the work of `autoware_objects` too, which delays steering")
 }
 #: In s. The mode lasts as long as the `override` that is made from it, by the controller's default.
 _TIMEOUTS = {
-    "odom": autoware.ODOMETRY_TIMEOUT,
+    "odom": ODOMETRY_TIMEOUT,
     "control_mode": 1.0,
-    "control_in": autoware.COMMAND_TIMEOUT,
-    "wheel_force": autoware.COMMAND_TIMEOUT,
+    "control_in": relay.COMMAND_TIMEOUT,
+    "wheel_force": relay.COMMAND_TIMEOUT,
     "parking": 1.0,
 }
 #: Without one of these the bridge sends no command, or does not know who drives.
@@ -41,9 +42,10 @@ class AutowareNode(Node):
         control = transport.autoware_type("control", "Control")
         mode = transport.autoware_type("vehicle", "ControlModeReport")
         super().__init__("eacc_autoware_bridge", **parameters.NODE_OPTIONS)
-        config, own = parameters.declare(self, _OWN, only=("vehicle.front_overhang",))
-        lane = config.vehicle.front_overhang, own["corridor_width"]
-        self._surroundings = Surroundings(self, *lane, self._report) if own["find_leader"] else None
+        config, own = parameters.declare(self, _OWN, only=SETTINGS_USED)
+        self._surroundings: SurroundingsTopics | None = None
+        if own["find_leader"]:
+            self._surroundings = SurroundingsTopics(self, config, own, self._report)
         self._slope_compensation = own["slope_compensation"]
         self._ours: Any = None
         self._theirs: Any = None
@@ -109,14 +111,14 @@ class AutowareNode(Node):
         if not self._engaged:
             return None
         now = transport.now(self)
-        return autoware.own_demand(self._ours, now, grade * self._slope_compensation)
+        return relay.own_demand(self._ours, now, grade * self._slope_compensation)
 
     def _relay(self) -> None:
         control, speed, grade = self._theirs, math.nan, 0.0
         if not self._watchdog.is_silent("odom"):
             speed = self._odometry.twist.twist.linear.x
             grade = Pose.from_message(self._odometry.pose.pose).grade
-        if changes := autoware.lowered(control.longitudinal, self._own_demand(grade), speed):
+        if changes := relay.lowered(control.longitudinal, self._own_demand(grade), speed):
             control = transport.filled(copy.deepcopy(control), {"longitudinal": changes})
         self._control.publish(control)
         self._limiting = bool(changes)

@@ -1,41 +1,67 @@
-"""Turns Autoware's objects and trajectory into the leader and the road ahead."""
+"""Turns Autoware's objects and trajectory into the list of objects and the road ahead."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from eacc.msg import LeaderTrajectory, RoadAhead
+from eacc.msg import LeaderTrajectory, ObjectList, RoadAhead
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
+from eacc_core.config import Config
 from eacc_core.inputs.validation import RefusedError
-from eacc_core.stack import autoware, road_messages
+from eacc_core.stack import messages, object_messages, road_messages
+from eacc_core.stack.autoware import corridor, surroundings
+from eacc_core.stack.autoware.relay import AUTOWARE_PARAMETERS
+from eacc_core.stack.list_leader import ListLeader
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
-#: In s. Objects last as long as a leader report, by the controller's defaults.
+SETTINGS_USED = ("vehicle.front_overhang", "vehicle.width", "safety.side_margin")
 _TIMEOUTS = {
-    "odom": autoware.ODOMETRY_TIMEOUT,
-    "trajectory": autoware.TRAJECTORY_TIMEOUT,
-    "objects": 1.5,
+    "odom": surroundings.ODOMETRY_TIMEOUT,
+    "trajectory": surroundings.TRAJECTORY_TIMEOUT,
+    "objects": surroundings.OBJECTS_TIMEOUT,
 }
 
 
-class Surroundings:
-    """The work, on any node. `report` is called steadily."""
+def _with_corridor(logger: Any, given: Config, width: float) -> Config:
+    """It warns where `corridor_width` does less than it says."""
+    config = corridor.with_corridor(given, width)
+    swept, margin = corridor.swept_width(config), config.safety.side_margin
+    if width and not math.isclose(swept, width):
+        logger.warning(f"corridor_width is taken as {swept:g} m, the nearest that the car allows")
+    if margin != given.safety.side_margin:
+        logger.warning(
+            "corridor_width does not reach the controller, which chooses from object_list; "
+            f"give it safety.side_margin:={margin:g}"
+        )
+    return config
+
+
+class SurroundingsTopics:
+    """The work, on any node. `own` holds `AUTOWARE_PARAMETERS`. `report` is called steadily."""
 
     def __init__(
-        self, node: Any, front_overhang: float, corridor_width: float, report: Callable[[], None]
+        self, node: Any, config: Config, own: Mapping[str, Any], report: Callable[[], None]
     ) -> None:
         objects = transport.autoware_type("perception", "PredictedObjects")
         trajectory = transport.autoware_type("planning", "Trajectory")
-        self._finder = autoware.LeaderFinder(front_overhang, corridor_width / 2)
+        config = _with_corridor(node.get_logger(), config, own["corridor_width"])
+        self._overhang = config.vehicle.front_overhang
+        self._surroundings = surroundings.Surroundings(config)
+        self._choice = ListLeader(config) if own["publish_leader"] else None
         self._complaints: dict[str, str] = {}
         self._is_parking = False
-        self._leader = node.create_publisher(LeaderTrajectory, "leader/sensor", transport.OUTPUT)
+        if self._choice:
+            self._leader = node.create_publisher(
+                LeaderTrajectory, "leader/sensor", transport.OUTPUT
+            )
+        self._list = node.create_publisher(ObjectList, "object_list", transport.OUTPUT)
         self._road = node.create_publisher(RoadAhead, "road_ahead", transport.OUTPUT)
         self._parking = node.create_publisher(Bool, "parking", transport.OUTPUT)
         self._watchdog = Watchdog(node, _TIMEOUTS, report)
@@ -51,6 +77,8 @@ class Surroundings:
     def problems(self) -> list[str]:
         heard = (topic for topic in self._complaints if not self._watchdog.is_silent(topic))
         complaints = [] if self._is_parking else [self._complaints[topic] for topic in heard]
+        if self._surroundings.left_out and not self._watchdog.is_silent("objects"):
+            complaints.append("the list is full, so objects far from the path are left out")
         return self._watchdog.problems() + complaints
 
     def _on_input(self, topic: str, callback: Callable[[Any], None], message: Any) -> None:
@@ -59,21 +87,28 @@ class Surroundings:
             callback(message)
             self._complaints.pop(topic, None)
         except RefusedError as error:
-            task = "pick a leader" if topic == "objects" else "read the road"
+            task = "hand over the objects" if topic == "objects" else "read the road"
             self._complaints[topic] = f"cannot {task}: {error}"
 
     def _on_odometry(self, message: Any) -> None:
-        self._finder.odometry = message
+        self._surroundings.odometry = message
 
     def _on_trajectory(self, message: Any) -> None:
-        self._finder.trajectory, self._is_parking = message, False
-        self._is_parking = self._finder.is_parking()
+        self._surroundings.trajectory, self._is_parking = message, False
+        self._is_parking = self._surroundings.is_parking()
         self._parking.publish(Bool(data=self._is_parking))
-        fields = road_messages.to_fields(self._finder.road())
+        fields = road_messages.to_fields(self._surroundings.road())
         self._road.publish(transport.filled(RoadAhead(), fields))
 
     def _on_objects(self, message: Any) -> None:
-        self._leader.publish(transport.filled(LeaderTrajectory(), self._finder.leader(message)))
+        seen, odometry = self._surroundings.objects(message), self._surroundings.odometry
+        frame, twist = odometry.child_frame_id, odometry.twist.twist
+        self._list.publish(transport.filled(ObjectList(), object_messages.to_fields(seen, frame)))
+        if self._choice:
+            report = self._choice.take(seen, twist.linear.x, twist.angular.z)
+            fields = messages.leader_trajectory(report, 0.0, self._overhang)
+            fields["header"]["frame_id"] = frame
+            self._leader.publish(transport.filled(LeaderTrajectory(), fields))
 
 
 class AutowareObjectsNode(Node):
@@ -81,13 +116,9 @@ class AutowareObjectsNode(Node):
 
     def __init__(self) -> None:
         super().__init__("eacc_autoware_objects", **parameters.NODE_OPTIONS)
-        config, own = parameters.declare(
-            self, autoware.AUTOWARE_PARAMETERS, only=("vehicle.front_overhang",)
-        )
+        config, own = parameters.declare(self, AUTOWARE_PARAMETERS, only=SETTINGS_USED)
         self._diagnostics = diagnostics.Diagnostics(self)
-        self._surroundings = Surroundings(
-            self, config.vehicle.front_overhang, own["corridor_width"], self._report
-        )
+        self._surroundings = SurroundingsTopics(self, config, own, self._report)
 
     def _report(self) -> None:
         problems = self._surroundings.problems()

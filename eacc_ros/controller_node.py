@@ -38,7 +38,9 @@ class ControllerNode(LifecycleNode):
         config, own = parameters.declare(self, _OWN, _LIVE, own_settings)
         refuse_baseline(config)
         self._inbox = Inbox(CruiseController(config))
-        self._inputs: list[Any] = []
+        self._inputs: dict[str, Any] = {}
+        #: How many objects the last list had. `None` before the first.
+        self._listed: int | None = None
         self._timer: Any = None
         self._outputs = {
             topic: self.create_publisher(kind, topic, qos)
@@ -54,10 +56,12 @@ class ControllerNode(LifecycleNode):
             self.trigger_activate()
 
     def on_configure(self, state: Any) -> Any:
-        self._inputs = [
-            self.create_subscription(kind, topic, functools.partial(self._on_input, topic), qos)
+        self._inputs = {
+            topic: self.create_subscription(
+                kind, topic, functools.partial(self._on_input, topic), qos
+            )
             for topic, (kind, qos) in transport.INPUTS.items()
-        ]
+        }
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: Any) -> Any:
@@ -73,7 +77,7 @@ class ControllerNode(LifecycleNode):
 
     def on_cleanup(self, state: Any) -> Any:
         while self._inputs:
-            self.destroy_subscription(self._inputs.pop())
+            self.destroy_subscription(self._inputs.popitem()[1])
         return TransitionCallbackReturn.SUCCESS
 
     def on_shutdown(self, state: Any) -> Any:
@@ -118,6 +122,8 @@ class ControllerNode(LifecycleNode):
             self._outputs["wheel_force"].publish(
                 sent := transport.filled(WheelForceCommand(), fields)
             )
+        if topic == "object_list":
+            self._listed = len(message.objects)
         self._record(now, topic, message)
         if command:
             self._record(now, "wheel_force", sent)
@@ -137,6 +143,13 @@ class ControllerNode(LifecycleNode):
         self.get_logger().error(problem)
         self._recording, self._recording_problems = None, (problem,)
 
+    def _list_problems(self) -> tuple[str, ...]:
+        """Each list stands for all that is around the car, so those of two sensors contradict."""
+        lists = self._inputs.get("object_list")
+        if lists and self._listed is not None and self.count_publishers(lists.topic_name) > 1:
+            return ("object_list has several publishers; merge their lists into one",)
+        return ()
+
     def _on_step(self) -> None:
         now, started = transport.now(self), time.perf_counter()
         command = self._inbox.step(now)
@@ -150,7 +163,7 @@ class ControllerNode(LifecycleNode):
             self._outputs[topic].publish(message)
             self._record(now, topic, message)
 
-        problems = command.status.problems + self._recording_problems
+        problems = command.status.problems + self._recording_problems + self._list_problems()
         if step_time > config.time_step:
             problems += ("a step took longer than the control period",)
         if command.mode is Mode.EMERGENCY:
@@ -159,5 +172,10 @@ class ControllerNode(LifecycleNode):
         level = diagnostics.ERROR if command.mode is Mode.DEGRADED else level
         values = {key: outputs["status"][key] for key in _DIAGNOSED}
         values["limit"] = command.status.limit
+        if self._listed is not None:
+            values["objects"], values["target"] = self._listed, command.status.target
+            values["targets"] = ", ".join(
+                f"{name}: {role}" for name, role in command.status.targets
+            )
         text = "; ".join(problems) or command.mode.value
         self._diagnostics.report(now, level, text, values, log=command.mode is not Mode.INACTIVE)

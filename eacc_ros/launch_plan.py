@@ -15,7 +15,9 @@ from eacc_core.errors import InputError
 from eacc_core.io.documents import read_config
 from eacc_core.sim.platoon import MAX_FOLLOWERS
 from eacc_core.sim.scenario_files import one_scenario
-from eacc_core.stack.autoware import AUTOWARE_PARAMETERS, GATE_PARAMETERS, behind_gate
+from eacc_core.stack.autoware.corridor import with_corridor
+from eacc_core.stack.autoware.relay import AUTOWARE_PARAMETERS, GATE_PARAMETERS, behind_gate
+from eacc_core.stack.radar import RADAR_PARAMETERS, Radar
 from eacc_core.v2x.parameters import V2X_PARAMETERS
 
 
@@ -95,6 +97,7 @@ _AUTOWARE_TOPICS = {
     "control_out": "/control/eacc/control_cmd",
 }
 _V2X_TOPICS = {"fix": "fix", "odom": "odom"}
+_RADAR_TOPICS = {"tracks": "tracks", "odom": "odom"}
 
 
 def _topics(defaults: dict[str, str]) -> dict[str, Setting]:
@@ -124,6 +127,13 @@ def _v2x(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     parameters = settings | {key: own[key] for key in ("use_sim_time", *V2X_PARAMETERS)}
     topics = {name: str(own[name]) for name in _V2X_TOPICS}
     return [NodePlan("v2x", str(own["namespace"]), parameters, topics)]
+
+
+def _radar(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    Radar.from_parameters(own)
+    parameters = settings | {key: own[key] for key in ("use_sim_time", *RADAR_PARAMETERS)}
+    topics = {name: str(own[name]) for name in _RADAR_TOPICS}
+    return [NodePlan("radar", str(own["namespace"]), parameters, topics)]
 
 
 def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
@@ -156,6 +166,11 @@ def _autoware(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePla
     settings = defaults | settings | {"estimator": preset["estimator"]}
     gate = (float(own[name]) for name in GATE_PARAMETERS)
     settings |= behind_gate(Config.from_mapping(settings).vehicle, *gate)
+    if width := float(own["corridor_width"]):
+        corridor = with_corridor(
+            Config.from_mapping(settings), width, "safety.side_margin" in settings
+        )
+        settings["safety.side_margin"] = corridor.safety.side_margin
     topics = {name: str(own[name]) for name in _AUTOWARE_TOPICS}
     controller, *markers = _controller(own, settings)
     bridge = settings | {key: own[key] for key in ("use_sim_time", *AUTOWARE_PARAMETERS)}
@@ -184,9 +199,16 @@ AUTOWARE = LaunchPlan(
     | {"namespace": dataclasses.replace(_COMMON["namespace"], default="eacc")}
     | {"config": dataclasses.replace(_COMMON["config"], default="autoware")}
     | AUTOWARE_PARAMETERS
+    | {"publish_leader": dataclasses.replace(AUTOWARE_PARAMETERS["publish_leader"], default=False)}
     | GATE_PARAMETERS
     | _topics(_AUTOWARE_TOPICS),
     _autoware,
+)
+RADAR = LaunchPlan(
+    {name: _STACK[name] for name in ("config", "namespace", "use_sim_time")}
+    | RADAR_PARAMETERS
+    | _topics(_RADAR_TOPICS),
+    _radar,
 )
 V2X = LaunchPlan(
     {name: _STACK[name] for name in ("config", "namespace", "use_sim_time")}

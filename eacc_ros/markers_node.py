@@ -1,4 +1,4 @@
-"""Draws the two cars, the gap window, the plan and the stop lines for RViz."""
+"""Draws the two cars, the gap window, the plan, the stop lines and the objects for RViz."""
 
 from __future__ import annotations
 
@@ -6,14 +6,17 @@ import itertools
 import math
 from typing import Any
 
-from eacc.msg import ControllerStatus, RoadAhead, SpeedPlan
+from eacc.msg import ControllerStatus, ObjectList, RoadAhead, SpeedPlan, Targets
 from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
 from eacc_core.inputs.road_checks import MAX_SOURCES
+from eacc_core.inputs.validation import RefusedError
+from eacc_core.stack.object_messages import check_frame
 from eacc_core.stack.road_messages import colour_of
 from eacc_ros import diagnostics, parameters, transport
+from eacc_ros.object_markers import object_markers
 from eacc_ros.watchdog import Watchdog
 
 _LENGTH, _WIDTH, _HEIGHT = 4.2, 1.8, 1.4
@@ -22,12 +25,18 @@ _BLUE, _GREY, _GREEN, _RED = (0.0, 0.45, 0.7), (0.6, 0.6, 0.6), (0.0, 0.62, 0.45
 _SPEED_SCALE = 0.2
 #: Whole seconds for which an input is drawn: four of the controller's longest periods.
 _LIFETIME = 1
-_TIMEOUTS = {"status": _LIFETIME, "plan": _LIFETIME, "road_ahead": 2 * _LIFETIME}
+_TIMEOUTS = {
+    "status": _LIFETIME,
+    "plan": _LIFETIME,
+    "road_ahead": 2 * _LIFETIME,
+    "object_list": 2 * _LIFETIME,
+    "targets": _LIFETIME,
+}
 _LINE_COLOURS = {"green": _GREEN, "yellow": (0.94, 0.8, 0.2), "red": _RED, "stop": (1.0, 1.0, 1.0)}
 
 
 class MarkersNode(Node):
-    """All is in the car's own frame, along its x axis, so RViz needs no transforms."""
+    """All is in the car's own frame, so RViz needs no transforms."""
 
     def __init__(self) -> None:
         super().__init__("eacc_markers", **parameters.NODE_OPTIONS)
@@ -37,18 +46,29 @@ class MarkersNode(Node):
         #: By source: the last road, and when it came.
         self._roads: dict[str, tuple[Any, float]] = {}
         self._lines_drawn = 0
+        self._objects: Any = None
+        self._targets = Targets()
+        #: The namespace and id of each marker that the list had last time, and why it had none.
+        self._objects_drawn: set[tuple[str, int]] = set()
+        self._list_refusal = ""
         self._frame_missing = False
         self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
         self.create_subscription(SpeedPlan, "plan", self._on_plan, transport.LATEST)
         self.create_subscription(RoadAhead, "road_ahead", self._on_road, transport.REPORTS)
+        self.create_subscription(ObjectList, "object_list", self._on_objects, transport.LATEST)
+        self.create_subscription(Targets, "targets", self._on_targets, transport.LATEST)
         self.create_subscription(ControllerStatus, "status", self._on_status, transport.LATEST)
 
     def _report(self) -> None:
         problems = self._watchdog.problems()
         if not self._roads:
             problems.remove("road_ahead is silent")
+        if self._objects is None:
+            problems = [one for one in problems if not one.startswith(("object_list", "targets"))]
+        if self._list_refusal:
+            problems.append(f"cannot draw object_list: {self._list_refusal}")
         if self._frame_missing and not self._watchdog.is_silent("status"):
             problems.append("status names no frame to draw in")
         level = diagnostics.WARN if problems else diagnostics.OK
@@ -62,6 +82,33 @@ class MarkersNode(Node):
         self._watchdog.heard("road_ahead")
         if message.source in self._roads or len(self._roads) < MAX_SOURCES:
             self._roads[message.source] = message, transport.now(self)
+
+    def _on_objects(self, message: Any) -> None:
+        self._watchdog.heard("object_list")
+        self._objects = message
+
+    def _on_targets(self, message: Any) -> None:
+        self._watchdog.heard("targets")
+        self._targets = message
+
+    def _list_markers(self, frame: str) -> list[Any]:
+        """Those of the last list, and a deletion for each that has gone."""
+        shown, self._list_refusal = [], ""
+        if not self._watchdog.is_silent("object_list"):
+            chosen = Targets() if self._watchdog.is_silent("targets") else self._targets
+            try:
+                check_frame(self._objects, frame)
+                shown = object_markers(self._objects, chosen, self._front)
+            except RefusedError as error:
+                self._list_refusal = str(error)
+        drawn = {(one["ns"], one["id"]) for one in shown}
+        gone = [
+            {"ns": name, "id": number, "action": Marker.DELETE}
+            for name, number in self._objects_drawn - drawn
+        ]
+        self._objects_drawn = drawn
+        common = {"header": {"frame_id": frame}, "lifetime": {"sec": _LIFETIME}}
+        return [transport.filled(Marker(), common | one) for one in shown + gone]
 
     def _on_status(self, status: Any) -> None:
         def marker(
@@ -98,14 +145,18 @@ class MarkersNode(Node):
         ]
         label = marker("mode", Marker.TEXT_VIEW_FACING, _GREY, -_LENGTH / 2, 3.5, 0.0, 0.0, 1.5)
         label.text = status.mode
+        listed = self._list_markers(status.header.frame_id)
+        # A leader from the list is drawn where it is, which in a bend is not on the x axis.
+        gap = math.nan if any(one.text == "leader" for one in listed) else status.gap
         markers = [
             marker("car", Marker.CUBE, _RED if alarmed else _BLUE, -_LENGTH / 2, _HEIGHT / 2, *car),
-            marker("leader", Marker.CUBE, _GREY, status.gap + _LENGTH / 2, _HEIGHT / 2, *car),
+            marker("leader", Marker.CUBE, _GREY, gap + _LENGTH / 2, _HEIGHT / 2, *car),
             marker(
                 "window", Marker.CUBE, _GREEN, status.min_gap + width / 2, 0.0, width, 3.0, 0.05
             ),
             plan,
             label,
+            *listed,
         ]
         lines = [
             line

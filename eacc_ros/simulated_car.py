@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
-from eacc.msg import ControllerStatus, GoverningLimit, SpeedPlan, WheelForceCommand
+from eacc.msg import ControllerStatus, GoverningLimit, SpeedPlan, Targets, WheelForceCommand
 
 from eacc_core.signals import Command, Mode, Status
 from eacc_core.sim.platoon import PlatoonCar
@@ -83,6 +83,7 @@ class SimulatedCar:
             start -= self.world.config.fault.clock_offset
             self.car.share(start, plan.time_step, np.array(plan.speeds))
         status = status or ControllerStatus(step_time=math.nan)
+        chosen = self._latest.get(Targets) or Targets()
         details = Status(
             tuple(status.problems),
             status.dropped_reports,
@@ -91,6 +92,8 @@ class SimulatedCar:
             recovering=status.recovering,
             duality_gap=status.duality_gap,
             limit=self._latest.get(GoverningLimit, GoverningLimit()).name,
+            target=chosen.governing,
+            targets=tuple((one.id, one.role) for one in chosen.targets),
         )
         mode = messages.MODES[force.mode] if force.mode < len(messages.MODES) else Mode.DEGRADED
         command = Command(force.force, force.acceleration, mode, details)

@@ -141,7 +141,7 @@ class SimulatorNode(Node):
                 problems.append(f"{prefix}wheel_force is silent, so the car brakes")
             elif not car.answered(self._time - car.world.config.sim.command_timeout):
                 level = max(level, diagnostics.WARN)
-                problems.append(f"{prefix}wheel_force, status, plan or limit is stale")
+                problems.append(f"{prefix}wheel_force, status, plan, targets or limit is stale")
         self._diagnostics.report(self._time, level, "; ".join(problems) or "driving", {})
 
     def _publish_world(self) -> None:

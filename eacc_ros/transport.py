@@ -12,13 +12,18 @@ from eacc.msg import (
     GoverningLimit,
     GradeProfile,
     LeaderTrajectory,
+    ObjectList,
     RoadAhead,
     RoadValue,
     SignalPhase,
     SpeedPlan,
     StopLine,
+    Target,
+    Targets,
+    TrackedObject,
     WheelForceCommand,
 )
+from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
@@ -40,6 +45,7 @@ INPUTS = {
     "override": (Bool, LATEST),
     "grade_ahead": (GradeProfile, LATEST),
     "road_ahead": (RoadAhead, REPORTS),
+    "object_list": (ObjectList, REPORTS),
     **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
 }
 OUTPUTS = {
@@ -47,9 +53,17 @@ OUTPUTS = {
     "status": (ControllerStatus, OUTPUT),
     "plan": (SpeedPlan, OUTPUT),
     "limit": (GoverningLimit, OUTPUT),
+    "targets": (Targets, OUTPUT),
 }
 #: The type of the items in a list of messages, where it is not `RoadValue`.
-_ITEMS = {"stop_lines": StopLine, "phases": SignalPhase}
+_ITEMS = {
+    "stop_lines": StopLine,
+    "phases": SignalPhase,
+    "objects": TrackedObject,
+    "targets": Target,
+    "path": Point,
+    "points": Point,
+}
 
 
 def filled(message: Any, fields: Fields) -> Any:
@@ -71,6 +85,15 @@ def autoware_type(package: str, name: str) -> Any:
     except ImportError as error:
         raise InputError(
             f"the bridge needs autoware_msgs; source Autoware first ({error})"
+        ) from None
+
+
+def radar_tracks_type() -> Any:
+    try:
+        return importlib.import_module("radar_msgs.msg").RadarTracks
+    except ImportError as error:
+        raise InputError(
+            f"the radar node needs radar_msgs; install ros-$ROS_DISTRO-radar-msgs ({error})"
         ) from None
 
 

@@ -8,7 +8,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from eacc.msg import LeaderTrajectory, RoadAhead
+from eacc.msg import LeaderTrajectory, ObjectList, RoadAhead
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix
@@ -30,10 +30,23 @@ from eacc_ros.watchdog import Watchdog
 _PERIOD, _BUDGET, _ROAD_PERIOD = 0.02, 0.015, 0.09
 #: At most so many packets are read at once. The system keeps this many bytes of them meanwhile.
 _BURST, _BUFFER = 1000, 2**20
-_TIMEOUTS = {"fix": 2.0, "odom": ODOMETRY_TIMEOUT, "leader/sensor": 1.5, "turn": 2.0, "radio": 5.0}
+_TIMEOUTS = {
+    "fix": 2.0,
+    "odom": ODOMETRY_TIMEOUT,
+    "leader/sensor": 1.5,
+    "object_list": 1.5,
+    "turn": 2.0,
+    "radio": 5.0,
+}
 #: A step back of the clock by more than this, in s, starts everything afresh.
 _CLOCK_STEP = 0.5
-_SETTINGS = ("vehicle.front_overhang", "safety.signal_timeout", "safety.yellow_time")
+_SETTINGS = (
+    "vehicle.front_overhang",
+    "safety.signal_timeout",
+    "safety.yellow_time",
+    "vehicle.width",
+    "safety.side_margin",
+)
 
 
 def _listening(address: str, port: int) -> socket.socket:
@@ -62,6 +75,7 @@ class V2xNode(Node):
         self._turn, self._next_turn = own["turn"], ""
         self._ticked = self._road_sent = -math.inf
         self._refusals: dict[str, str] = {}
+        self._heard: set[str] = set()
         #: The counts of decoded and of other packets, when the diagnostics last looked.
         self._counted, self._garbled = (0, 0), -math.inf
         schemas.load()
@@ -75,6 +89,7 @@ class V2xNode(Node):
             (Odometry, "odom", Inputs.add_odometry),
             (NavSatFix, "fix", Inputs.add_fix),
             (LeaderTrajectory, "leader/sensor", Inputs.add_target),
+            (ObjectList, "object_list", Inputs.add_list),
             (String, "turn", self._take_turn),
         ):
             callback = functools.partial(self._on_input, topic, take)
@@ -85,6 +100,7 @@ class V2xNode(Node):
         self, topic: str, take: Callable[[Inputs, float, Any], None], message: Any
     ) -> None:
         self._watchdog.heard(topic)
+        self._heard.add(topic)
         try:
             take(self._inputs, transport.now(self), message)
             self._refusals.pop(topic, None)
@@ -123,7 +139,8 @@ class V2xNode(Node):
         """A silent radio is no fault: there may be nobody to hear."""
         now, backlog, is_silent = transport.now(self), self._backlog, self._watchdog.is_silent
         bridge = self._inputs.bridge
-        used = {"fix": True, "odom": True, "leader/sensor": bridge.leader.has_sensor}
+        used = {"fix": True, "odom": True}
+        used |= {topic: topic in self._heard for topic in ("leader/sensor", "object_list")}
         used["turn"] = bool(self._next_turn)
         problems = [f"{topic} is silent" for topic in used if used[topic] and is_silent(topic)]
         problems += [text for topic, text in self._refusals.items() if not is_silent(topic)]

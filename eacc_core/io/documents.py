@@ -25,6 +25,7 @@ NODE_PARAMETERS = frozenset(
     {"use_sim_time", "autostart", "config", "record", "out", "realtime", "scenario"}
     | {"followers", "vehicle_id", "rate", "corridor_width", "slope_compensation"}
     | {"v2x_port", "address", "port", "framing", "payload_offset", "turn", "antenna"}
+    | {"radar_speeds", "radar_x", "radar_y", "radar_yaw", "radar_lateral_speed", "publish_leader"}
     | {"find_leader", "start_type_description_service", "qos_overrides"}
 )
 _MAX_BYTES = 10**6

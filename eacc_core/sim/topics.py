@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from eacc_core.errors import InputError
+from eacc_core.inputs.validation import RefusedError
+from eacc_core.objects import ObjectList
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState, LeaderReport
+from eacc_core.signals import Command, EgoState
 from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
-from eacc_core.stack import road_messages
+from eacc_core.stack import object_messages, road_messages
 from eacc_core.stack.messages import CAR_FRAME, Fields, header, leader_trajectory, odometry, outputs
 from eacc_core.stack.recording import Recording
 
@@ -38,10 +40,18 @@ def sensed(
     if road is not None:
         yield "road_ahead", road_messages.to_fields(road, epoch)
     for report in reports:
-        if not isinstance(report, LeaderReport):
-            raise InputError(f"{world.scenario.name} has lists of objects, which no topic carries")
+        if isinstance(report, ObjectList):
+            yield "object_list", _list_fields(report, epoch)
+            continue
         position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
         yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
+
+
+def _list_fields(seen: ObjectList, epoch: float) -> Fields:
+    try:
+        return object_messages.to_fields(seen, CAR_FRAME, epoch)
+    except RefusedError as error:
+        raise InputError(f"object_list cannot carry this run: {error}") from None
 
 
 def record_step(

@@ -13,9 +13,10 @@ from typing import Any
 from eacc_core.controller import CruiseController
 from eacc_core.inputs.road_checks import MAX_SOURCES
 from eacc_core.inputs.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
+from eacc_core.objects import ObjectList
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
-from eacc_core.stack import road_messages
+from eacc_core.stack import object_messages, road_messages
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.override import Override
 from eacc_core.stack.placement import Placement
@@ -23,6 +24,9 @@ from eacc_core.stack.pose import Pose
 
 #: The road is carried on by the car's own speed, which drifts over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0
+_LISTS = "object_list"
+#: So many of each source's newest messages wait for a step.
+_BACKLOG = 32
 
 
 class Inbox:
@@ -34,7 +38,9 @@ class Inbox:
         self._roads: dict[str, Any] = {}
         self._road_silences: dict[str, float] = {}
         self._placement = Placement()
-        self._pending: dict[str, deque[Any]] = {source: deque(maxlen=32) for source in SOURCES}
+        self._pending: dict[str, deque[Any]] = {
+            source: deque(maxlen=_BACKLOG) for source in (*SOURCES, _LISTS)
+        }
         self._stepped = -math.inf
 
     @property
@@ -77,7 +83,16 @@ class Inbox:
         if not (latest and between and max(latest[0], seconds(message.header.stamp)) < horizon):
             self._pending[source].append(message)
             return None
-        return self.controller.react(now, self._ego(), [self._report(source, message)])
+        earlier = self._take_lists_before(message) if source == _LISTS else []
+        reports = [self._report(source, one) for one in (*earlier, message)]
+        return self.controller.react(now, self._ego(), reports)
+
+    def _take_lists_before(self, message: Any) -> list[Any]:
+        """The controller drops a list that has been overtaken, so those that wait go first."""
+        waiting, stamp, earlier = self._pending[_LISTS], seconds(message.header.stamp), []
+        while waiting and seconds(waiting[0].header.stamp) <= stamp:
+            earlier.append(waiting.popleft())
+        return earlier
 
     def step(self, now: float) -> Command:
         reports = []
@@ -112,14 +127,19 @@ class Inbox:
         if self._latest is None:
             return None
         stamp, pose, speed = self._latest
+        ego = EgoState(
+            stamp, speed, pose.grade, self._override.active, yaw_rate=self._placement.yaw_rate
+        )
         profile, age = self._profile, self._profile_age()
         if not abs(age) <= _PROFILE_TIMEOUT:
-            return EgoState(stamp, speed, pose.grade, self._override.active)
+            return ego
         passed = speed * age / profile.spacing if profile.spacing > 0 else 0.0
         ahead = profile.grades[round(passed) if 0 < passed < math.inf else 0 :]
-        return EgoState(stamp, speed, pose.grade, self._override.active, ahead, profile.spacing)
+        return dataclasses.replace(ego, grade_ahead=ahead, grade_spacing=profile.spacing)
 
-    def _report(self, source: str, message: Any) -> LeaderReport | Unreadable:
+    def _report(self, source: str, message: Any) -> LeaderReport | ObjectList | Unreadable:
+        if source == _LISTS:
+            return self._list(message)
         stamp = seconds(message.header.stamp)
         try:
             gap = self._placement.gap(message, self.controller.config.vehicle.front_overhang)
@@ -128,3 +148,12 @@ class Inbox:
         return LeaderReport(
             stamp, source, gap, message.speeds, message.time_step, message.vehicle_id
         )
+
+    def _list(self, message: Any) -> ObjectList | Unreadable:
+        try:
+            # With no odometry the controller uses no list, and says so.
+            if self._latest:
+                object_messages.check_frame(message, self.car_frame)
+        except RefusedError as error:
+            return Unreadable("list-of-objects", str(error))
+        return object_messages.from_message(message)

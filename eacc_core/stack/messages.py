@@ -47,7 +47,7 @@ def odometry(ego: EgoState, position: float, epoch: float = 0.0) -> Fields:
         "header": header(epoch + ego.stamp, WORLD_FRAME),
         "child_frame_id": CAR_FRAME,
         "pose": {"pose": {"position": {"x": position}, "orientation": pitch}},
-        "twist": {"twist": {"linear": {"x": ego.speed}}},
+        "twist": {"twist": {"linear": {"x": ego.speed}, "angular": {"z": ego.yaw_rate}}},
     }
 
 
@@ -109,6 +109,14 @@ def speed_plan(now: float, frame: str, command: Command, config: Config) -> Fiel
     }
 
 
+def targets(now: float, frame: str, command: Command) -> Fields:
+    return {
+        "header": header(now, frame),
+        "targets": [{"id": name, "role": role} for name, role in command.status.targets],
+        "governing": command.status.target,
+    }
+
+
 def outputs(
     now: float, frame: str, command: Command, config: Config, speed: float, step_time: float
 ) -> dict[str, Fields]:
@@ -117,5 +125,6 @@ def outputs(
         "wheel_force": wheel_force(now, frame, command),
         "plan": speed_plan(now, frame, command, config),
         "limit": {"header": header(now, frame), "name": command.status.limit},
+        "targets": targets(now, frame, command),
         "status": status(now, frame, command, config, speed, step_time),
     }

@@ -19,12 +19,14 @@ class Placement:
         self.car_frame = self._world_frame = ""
         #: The last odometry's stamp, pose and speed, finite or not.
         self.latest: tuple[float, Pose, float] | None = None
+        self.yaw_rate = 0.0
         self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
 
     def add_odometry(self, message: Any) -> None:
         stamp, pose = seconds(message.header.stamp), Pose.from_message(message.pose.pose)
         speed = float(message.twist.twist.linear.x)
         self.latest = stamp, pose, speed
+        self.yaw_rate = float(message.twist.twist.angular.z)
         self._world_frame, self.car_frame = message.header.frame_id, message.child_frame_id
         if math.isfinite(sum(pose)):
             poses = self._poses

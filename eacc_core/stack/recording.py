@@ -15,6 +15,7 @@ OUTPUTS = {
     "status": "eacc/msg/ControllerStatus",
     "plan": "eacc/msg/SpeedPlan",
     "limit": "eacc/msg/GoverningLimit",
+    "targets": "eacc/msg/Targets",
 }
 #: The controller's topics, and `settings`, which only a recording has.
 TOPICS = {
@@ -22,6 +23,7 @@ TOPICS = {
     "override": "std_msgs/msg/Bool",
     "grade_ahead": "eacc/msg/GradeProfile",
     "road_ahead": "eacc/msg/RoadAhead",
+    "object_list": "eacc/msg/ObjectList",
     **{f"leader/{source}": "eacc/msg/LeaderTrajectory" for source in SOURCES},
     **OUTPUTS,
     "settings": "std_msgs/msg/String",

@@ -55,8 +55,11 @@ def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
     if "odom" not in roles.values():
         roles[bag.topic(ODOMETRY, "", f"a topic named {prefix}odom")] = "odom"
     # The controller's own recording lacks reports only if it had none, and then it is whole.
-    if not any(role.startswith(("leader/", "settings")) for role in roles.values()):
-        raise InputError(f"{bag.path} has no leader reports on {prefix}leader/* to replay")
+    if not any(role.startswith(("leader/", "object_list", "settings")) for role in roles.values()):
+        raise InputError(
+            f"{bag.path} has no leader reports on {prefix}leader/*, "
+            f"and no lists on {prefix}object_list, to replay"
+        )
     return roles | {commands: "wheel_force", CLOCK: CLOCK}
 
 

@@ -8,6 +8,8 @@ from typing import Any
 from eacc_core.config import Config
 from eacc_core.inputs.validation import MAX_SPEED, RefusedError
 from eacc_core.signals import LeaderReport
+from eacc_core.stack import object_messages
+from eacc_core.stack.list_leader import ListLeader
 from eacc_core.stack.messages import CAR_FRAME, Fields, leader_trajectory, seconds
 from eacc_core.stack.placement import Placement
 from eacc_core.stack.pose import Pose
@@ -22,6 +24,7 @@ class Inputs:
     def __init__(self, config: Config, antenna: float) -> None:
         self.bridge, self._placement = Bridge(config, antenna), Placement()
         self._overhang = config.vehicle.front_overhang
+        self._list_leader = ListLeader(config)
 
     def add_fix(self, now: float, message: Any) -> None:
         stamp, variances = _stamp(message, now), message.position_covariance
@@ -48,6 +51,17 @@ class Inputs:
         self.bridge.leader.has_sensor = True
         stamp, gap = _stamp(message, now), self._placement.gap(message, self._overhang)
         self.bridge.see(LeaderReport(stamp, "sensor", gap, message.speeds))
+
+    def add_list(self, now: float, message: Any) -> None:
+        """The leader of a list of objects serves as the sensor's target."""
+        self.bridge.leader.has_sensor = True
+        _stamp(message, now)
+        placement = self._placement
+        if placement.latest is None:
+            raise RefusedError("there is no odometry to choose a leader by")
+        object_messages.check_frame(message, placement.car_frame)
+        seen, (_, _, speed) = object_messages.from_message(message), placement.latest
+        self.bridge.see(self._list_leader.take(seen, speed, placement.yaw_rate))
 
     def fields(self, report: LeaderReport) -> Fields:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""

@@ -8,8 +8,9 @@ from eacc_core.io.documents import read_config
 from eacc_core.settings import VehicleSettings
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario_files import parse_scenario
-from eacc_core.stack.autoware import behind_gate
-from eacc_core.stack.trajectory import is_parking, road_ahead
+from eacc_core.stack.autoware.relay import behind_gate
+from eacc_core.stack.autoware.stop_point import StopPoint
+from eacc_core.stack.autoware.trajectory import is_parking, road_ahead
 
 POINTS = np.arange(-5.0, 200)
 
@@ -54,6 +55,22 @@ def test_no_line_at_the_horizon_or_where_autoware_already_holds_the_car(speeds, 
 )
 def test_parking_is_told_from_creeping_in_a_lane(speeds, own, parking):
     assert is_parking(np.arange(float(len(speeds))), np.array(speeds), own) == parking
+
+
+@pytest.mark.parametrize(("speed", "spacing"), [(20, 1.0), (5, 1.0), (2, 4.0)])
+def test_a_stop_point_counts_once_it_stays_or_no_vehicle_can_be_its_cause(speed, spacing):
+    def carried(places, cause):
+        point = StopPoint()
+        return [
+            point.is_carried(step / 10, np.array([place // spacing * spacing, 0]), spacing, cause)
+            for step, place in enumerate(places)
+        ]
+
+    moving = 50 + speed * np.arange(100) / 10
+    assert all(carried(moving, speed))
+    assert not any(carried(moving, None))
+    waited = sum(carried(np.full(100, 50.0), speed)) / 10
+    assert waited == pytest.approx(max(0.5, 2 * spacing / speed), abs=0.11)
 
 
 @pytest.mark.parametrize("speed", [25, 30])

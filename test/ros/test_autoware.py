@@ -4,7 +4,14 @@ import math
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
-from eacc.msg import ControllerStatus, WheelForceCommand
+from eacc.msg import (
+    ControllerStatus,
+    LeaderTrajectory,
+    ObjectList,
+    RoadAhead,
+    Targets,
+    WheelForceCommand,
+)
 from harness import Health
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
@@ -71,7 +78,9 @@ class Autoware:
         header = {"header": messages.header(self.time, "map")}
         state = {
             "pose": {"pose": pose(self.place)},
-            "twist": {"twist": {"linear": {"x": self.speed}}},
+            "twist": {
+                "twist": {"linear": {"x": self.speed}, "angular": {"z": self.speed / RADIUS}}
+            },
         }
         self.send(Odometry, "odom", header | state | {"child_frame_id": "base_link"})
         self.send(vehicle.ControlModeReport, "control_mode", {"mode": self.mode})
@@ -121,6 +130,7 @@ def stack(peer, start):
 
 def test_stops_behind_a_braking_car_and_ignores_the_next_lane(stack):
     autoware, _ = stack
+    chosen = autoware.peer.listen(Targets, "targets")
     place, speed, gaps, speeds = 45.0, 12.0, [], []
     for step in range(220):
         speed = max(speed - 3 * STEP * (step > 50), 0.0)
@@ -134,8 +144,12 @@ def test_stops_behind_a_braking_car_and_ignores_the_next_lane(stack):
         speeds.append(autoware.speed)
     assert speeds[50] > 10.5
     assert speeds[-1] == 0
+    assert {(one.id, one.role) for each in chosen for one in each.targets} == {
+        ("02" * 16, "leader")
+    }
+    assert not autoware.peer.count_publishers("leader/sensor")
     assert 2 <= min(gaps) <= gaps[-1] <= 3.5
-    assert not any(status.plan_source or status.problems for status in autoware.statuses[-90:])
+    assert {(one.plan_source, *one.problems) for one in autoware.statuses[-90:]} == {("",)}
 
 
 def test_slows_for_the_trajectorys_stop_point_and_leaves_when_it_is_lifted(stack):
@@ -146,6 +160,45 @@ def test_slows_for_the_trajectorys_stop_point_and_leaves_when_it_is_lifted(stack
     assert 99.5 < autoware.place < 101.5
     autoware.stop = math.inf
     assert [autoware.step() for _ in range(30)][-1].acceleration == 0.5
+
+
+def test_the_stop_point_that_moves_with_a_leader_is_no_line_but_a_true_one_is(stack):
+    autoware, _ = stack
+    roads, place, true_stop = autoware.peer.listen(RoadAhead, "road_ahead"), 70.0, 220.0
+    autoware.objects = [predicted(1, place, 12.0)]
+    autoware.peer.until(lambda: roads and autoware.statuses[-1].mode == "follow", autoware.tick)
+    lines = []
+    for step in range(290):
+        place += 12.0 * STEP
+        measured = 12.0 + 0.2 * math.sin(step)
+        autoware.objects = [predicted(1, place, measured)]
+        rss_stop = place - LENGTH / 2 + (measured - 1) ** 2 / 2.4 - 5 - OVERHANG
+        autoware.stop = min(rss_stop, true_stop)
+        autoware.step()
+        lines += [autoware.place + line.distance for line in roads[-1].stop_lines]
+    assert lines
+    assert min(lines) > true_stop - 1
+    assert autoware.speed == 0
+    assert true_stop - 0.5 < autoware.place < true_stop + 1.5
+
+
+def test_the_bare_node_still_publishes_the_leader_within_corridor_width(peer, start):
+    settings = {"use_sim_time": True, "vehicle.front_overhang": OVERHANG, "corridor_width": 4.0}
+    node = start("autoware_objects", settings)
+    autoware, health = Autoware(peer), Health(peer, "eacc_autoware_objects")
+    leaders = peer.listen(LeaderTrajectory, "leader/sensor")
+    lists = peer.listen(ObjectList, "object_list")
+    peer.until(lambda: lists and leaders and leaders[-1].road_clear, autoware.tick)
+    autoware.speed, autoware.objects = 0.0, [predicted(1, 50.0, 0.0, left=2.6)]
+    peer.until(lambda: lists[-1].objects and not leaders[-1].road_clear, autoware.tick)
+    assert leaders[-1].position.x == pytest.approx(50 - LENGTH / 2, abs=0.3)
+    assert leaders[-1].vehicle_id == lists[-1].objects[0].id == "01" * 16
+
+    autoware.objects = [predicted(1, math.nan, 0.0)]
+    health.until(DiagnosticStatus.WARN, "not finite", autoware.tick)
+    assert lists[-1].objects
+    node.terminate()
+    assert "give it safety.side_margin:=1.05" in node.communicate()[0]
 
 
 def test_does_not_block_parking(stack):

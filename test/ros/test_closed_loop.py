@@ -51,7 +51,7 @@ def test_demo_agrees_with_eacc_simulate(tmp_path, settings):
 
 
 @pytest.mark.parametrize(
-    "name", ["r157-cut-in[gap=10]", "clock-jumps[jump=-60]", "controller-dies"]
+    "name", ["r157-cut-in[gap=10]", "clock-jumps[jump=-60]", "controller-dies", "bend-leader-stops"]
 )
 def test_scenario_passes_over_ros(tmp_path, name):
     result = demo(f"scenario:={name}", f"out:={tmp_path}")

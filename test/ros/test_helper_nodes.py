@@ -12,6 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 import eacc_core
 from eacc_core.cli.main import main
+from eacc_core.errors import InputError
 from eacc_core.stack import messages, road_messages
 from eacc_ros.launch_plan import AUTOWARE
 
@@ -122,3 +123,10 @@ def test_the_autoware_launch_allows_for_the_gate_with_any_config(given, force, r
     settings = AUTOWARE.nodes(given)[1].parameters
     found = [settings[f"vehicle.{key}"] for key in ("min_force", "force_rate", "actuator_delay")]
     assert found == pytest.approx([force, rate, 0.15])
+
+
+def test_the_autoware_launch_gives_corridor_width_to_the_controller():
+    controller = AUTOWARE.nodes({"corridor_width": "3", "vehicle.width": "2"})[1]
+    assert controller.parameters["safety.side_margin"] == 0.5
+    with pytest.raises(InputError, match="give only one"):
+        AUTOWARE.nodes({"corridor_width": "3", "safety.side_margin": "0.2"})

@@ -8,7 +8,7 @@ import signal
 import subprocess
 
 import pytest
-from eacc.msg import RoadAhead, WheelForceCommand
+from eacc.msg import ObjectList, RoadAhead, WheelForceCommand
 from harness import Road
 
 from eacc_ros.launch_plan import free_port
@@ -69,6 +69,14 @@ def test_autoware_launch_relays_the_followers_command(peer):
             lambda: peer.send(control, "/control/trajectory_follower/control_cmd", fields),
         )
     assert relayed[-1].longitudinal.acceleration == -1.25
+
+
+def test_radar_launch_converts_tracks(peer):
+    tracks = pytest.importorskip("radar_msgs.msg").RadarTracks
+    lists = peer.listen(ObjectList, "object_list")
+    arguments = [f"namespace:={peer.get_namespace()}", "radar_speeds:=ground", "tracks:=front"]
+    with launched("radar", *arguments):
+        peer.until(lambda: lists, lambda: peer.send(tracks, "front", {}))
 
 
 def test_v2x_launch_listens_and_publishes_its_road(peer):

@@ -6,7 +6,7 @@ import socket
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
-from eacc.msg import LeaderTrajectory, RoadAhead, SignalPhase
+from eacc.msg import LeaderTrajectory, ObjectList, RoadAhead, SignalPhase
 from harness import Health
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
@@ -45,7 +45,7 @@ class Drive:
 
     def __init__(self, peer, sender, port):
         self.peer, self.sender, self.port, self.time = peer, sender, port, 100.0
-        self.fix, self.turn = {}, ""
+        self.fix, self.turn, self.objects = {}, "", None
         self.roads = peer.listen(RoadAhead, "road_ahead")
         self.leaders = peer.listen(LeaderTrajectory, "leader/v2v")
 
@@ -59,7 +59,14 @@ class Drive:
         fix = dict(zip(("latitude", "longitude"), PLANE.degrees(place + 0j), strict=True))
         peer.send(NavSatFix, "fix", {"header": messages.header(now), **fix, **self.fix})
         frame = LeaderReport(now, "sensor", 40.0, [10.0])
-        peer.send(LeaderTrajectory, "leader/sensor", messages.leader_trajectory(frame, place, 2.0))
+        if self.objects is None:
+            peer.send(
+                LeaderTrajectory, "leader/sensor", messages.leader_trajectory(frame, place, 2.0)
+            )
+        else:
+            peer.send(
+                ObjectList, "object_list", {"header": messages.header(now), "objects": self.objects}
+            )
         if self.turn:
             peer.send(String, "turn", {"data": self.turn})
         peer.spin(0.01)
@@ -110,6 +117,14 @@ def test_publishes_the_leader_and_the_road_for_the_turn(peer, drive):
     drive.turn = ""
     drive.until_colour(SignalPhase.RED)
     health.until(DiagnosticStatus.WARN, "turn is silent", drive.tick)
+
+
+def test_the_leader_of_a_list_of_objects_picks_the_vehicle_on_the_air(peer, drive):
+    """The radio puts it 2.5 m to the side and 40 m ahead, so it is no leader by itself."""
+    drive.objects = [{"x": 20.0, "y": 3.6, "vx": 10.0}, {"x": 41.0, "vx": 10.0}]
+    peer.until(lambda: drive.leaders, drive.tick)
+    assert drive.leaders[-1].vehicle_id == "5"
+    assert drive.leaders[-1].position.x == pytest.approx(43, abs=0.1)
 
 
 def test_outlasts_floods_bad_fixes_and_a_clock_that_is_set_back(peer, drive):

@@ -23,16 +23,27 @@ _PARKING_SPEED, _PARKING_TAIL = 1.6, 5.0
 _PARKED_BELOW = 2.5
 
 
+def first_stop(distances: Array, speeds: Array) -> int | None:
+    """The index of the next stop point. There is none while Autoware holds the car."""
+    here = _here(distances)
+    stops = np.flatnonzero(speeds[here:] < _STANDING)
+    return here + int(stops[0]) if len(stops) and stops[0] > 0 else None
+
+
+def _here(distances: Array) -> int:
+    """A stop point just behind the car still has its line ahead."""
+    return max(int(distances.searchsorted(-_BEYOND, side="right")) - 1, 0)
+
+
 def road_ahead(stamp: float, distances: Array, speeds: Array, receding: bool = False) -> RoadAhead:
     """`distances` run from the car's origin, to which the trajectory's points refer.
 
     Autoware plans to stop at the end of each trajectory. That is no stop if the end is `receding`.
     """
-    if receding and (speeds[:-1] >= _STANDING).all():
+    if receding and (speeds[_here(distances) : -1] >= _STANDING).all():
         level = len(speeds) - int(np.append(np.diff(speeds)[::-1] >= 0, True).argmax())
         distances, speeds = distances[:level], speeds[:level]
-    # A stop point just behind the car still has its line ahead.
-    here = max(int(distances.searchsorted(-_BEYOND, side="right")) - 1, 0)
+    here = _here(distances)
     distances, speeds = distances[here:], speeds[here:]
     end = int(np.append(speeds < _STANDING, True).argmax())
     if end == 0:

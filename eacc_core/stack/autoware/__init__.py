@@ -1,0 +1,1 @@
+"""The logic of the Autoware bridge, with no ROS."""
