@@ -125,8 +125,9 @@ def sensed(settings, count=40):
     ],
 )
 def test_each_error_moves_its_own_value_within_its_bound(key, value, field, bound):
+    lists = sensed({f"sensor.{key}": value})
     for name, true in {"x": 30, "y": 3.5, "vx": 20, "vy": 0}.items():
-        values = [getattr(objects["beside"], name) for objects in sensed({f"sensor.{key}": value})]
+        values = [getattr(objects["beside"], name) for objects in lists]
         error = np.abs(np.array(values) - true).max()
         assert bound / 4 < error < bound + 1e-6 if name == field else error < 1e-6
 
