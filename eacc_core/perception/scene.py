@@ -95,7 +95,7 @@ class Traffic(NamedTuple):
 
     def roles(self) -> tuple[tuple[str, str], ...]:
         """The id and the role of each listed object that the car heeds."""
-        roles = [(one.id, one.role) for one in self.others]
+        roles = [(one.id, one.role) for one in self.others if one.id != self.leader_id]
         return ((self.leader_id, "leader"), *roles) if self.leader_id else tuple(roles)
 
 

@@ -152,12 +152,12 @@ def _is_in_path(config: Config, one: Tracked, own_speed: float) -> bool:
 
 
 def _is_moving_in(config: Config, one: Tracked) -> bool:
-    if one.speed < STANDING and not one.is_crossing:
-        return False
     time = STILL_MOVING_IN_TIME if one.role is Role.MOVING_IN else MOVING_IN_TIME
     sure_speed = one.inward_speed - _SIGNIFICANCE * one.lateral_doubt
     clearance = one.clearance(config) - config.safety.side_margin
-    return sure_speed > 0 and clearance < sure_speed * time
+    # A car may pull out of a queue, but noise must not make a parked one seem to.
+    least_speed = _SETTLED_SPEED if one.speed < STANDING else 0.0
+    return sure_speed > least_speed and clearance < sure_speed * time
 
 
 def _is_moving_out(one: Tracked) -> bool:

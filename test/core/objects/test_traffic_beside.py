@@ -86,3 +86,8 @@ def test_crossing_traffic_counts_only_if_the_two_would_meet():
     assert drive([Other("early", 90, -30, 0, lambda _: 10)], 14, 5).hardest < 0.1
     walker = Other("walker", 70, -7, 0, lambda _: 1.4, width=0.5, length=0.5)
     assert drive([walker], 14, 8).least_gap > 2
+
+
+def test_a_car_that_pulls_out_of_a_queue_is_a_cut_in():
+    pulling_out = Other("slow", 45, -3.2, 1, between(1.5, 5.5, 0.8))
+    assert drive([pulling_out], 12, 8).least_gap > 1.1
