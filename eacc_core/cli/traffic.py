@@ -8,7 +8,7 @@ import itertools
 from pathlib import Path
 
 from eacc_core.cli import options as shared
-from eacc_core.config import Config, refuse_baseline
+from eacc_core.config import SETTINGS, Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.experiments import sumo_tools
 from eacc_core.experiments.city import PEERS as CITY_PEERS
@@ -65,10 +65,23 @@ def run(options: argparse.Namespace) -> bool:
         check_writable(options.out, [_FILE])
     if not options.scenario and (options.vehicle or options.routes):
         raise InputError("--vehicle and --routes need a SUMO scenario")
+    if idle := _idle_settings(config, on_ring=not options.scenario):
+        print(f"Note: SUMO's traffic leaves out {', '.join(idle)}")
     figures, passed = _city(config, options) if options.scenario else _ring(config, options)
     if options.out:
         write_files(options.out, {_FILE: to_json({**figures, "settings": config.to_mapping()})})
     return passed
+
+
+def _idle_settings(config: Config, on_ring: bool) -> list[str]:
+    """The errors of the sensor and the faults that were asked for, and do not act here."""
+    never = ("fault.", "sensor.enabled", "sensor.frames_per_step")
+    idle = never if on_ring else (*never, "sensor.")
+    return [
+        key
+        for key, value in config.to_mapping().items()
+        if key.startswith(idle) and key != "sensor.range" and value != SETTINGS[key].default
+    ]
 
 
 def _city(config: Config, options: argparse.Namespace) -> tuple[Figures, bool]:

@@ -9,6 +9,7 @@ from eacc_core.config import Config
 from eacc_core.controller import CruiseController
 from eacc_core.guard.speed_check import HARDEST_CHANGE
 from eacc_core.model.vehicle import road_load
+from eacc_core.objects import ObjectList
 from eacc_core.perception.leader_fusion import VANISHED
 from eacc_core.road import RoadAhead
 from eacc_core.signals import EgoState, LeaderReport, Mode
@@ -43,7 +44,7 @@ class SumoCar:
         return max(self._plant.speed, 0.0)
 
     def decide(
-        self, report: LeaderReport, road: RoadAhead | None = None, grade: float = 0.0
+        self, report: LeaderReport | ObjectList, road: RoadAhead | None = None, grade: float = 0.0
     ) -> None:
         """`grade` is in radians."""
         time, tap, self._grade = report.stamp, self._waited >= _DRIVER_PATIENCE, grade

@@ -10,15 +10,21 @@ import numpy as np
 
 from eacc_core.config import Config
 from eacc_core.experiments import sumo_tools
-from eacc_core.experiments.sumo_car import SumoCar, sensor_report
+from eacc_core.experiments.sumo_car import SumoCar
+from eacc_core.experiments.sumo_ring import Ring
 from eacc_core.io.motors import load_powertrain
 from eacc_core.sim import metrics
+from eacc_core.sim.objects.bodies import in_the_way
+from eacc_core.sim.objects.lane_shape import LaneShape
+from eacc_core.sim.objects.list_sensor import ListSensor
 from eacc_core.sim.trip import Trip, driven_trip
 
 _STEP = 0.1
 _LANES, _ARCS, _ARC_LENGTH = 3, 4, 750.0
 _CARS_PER_LANE_AND_ARC = 11
 _SPEED_LIMIT = 25.0
+#: A change of lane takes this long, in s, whoever drives. SUMO's default is a jump.
+_LANE_CHANGE = 4.0
 #: From the first jam on, a car in each lane stops for a while at these intervals, in s.
 _FIRST_JAM, _JAM_INTERVAL, _JAM_DURATION = 60.0, 600.0, 45.0
 #: SUMO's models that drive for comparison, with their time gaps in s.
@@ -102,21 +108,25 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
     ours, car = not peer, SumoCar(config, 0.0)
     every = max(round(config.time_step / _STEP), 1)
     samples, names = [], [""]
-    options = ("--step-length", _STEP, "--seed", config.sim.seed)
+    options: tuple[object, ...] = ("--step-length", _STEP, "--seed", config.sim.seed)
+    options += ("--lanechange.duration", _LANE_CHANGE)
+    sensor = ListSensor(np.random.default_rng(config.sim.seed), LaneShape())
     with sumo_tools.simulation(*_network(), _routes(config, duration, peer), *options) as sumo:
         sumo.simulationStep()
         sumo.vehicle.setLaneChangeMode(_EGO, 0)
         if ours:
             sumo.vehicle.setSpeedMode(_EGO, 0)
-        jams = _Jams(sumo)
+        jams, ring = _Jams(sumo), Ring(sumo, [f"e{arc}" for arc in range(_ARCS)])
         for step in range(round(duration / _STEP) + 1):
             time, speed = step * _STEP, sumo.vehicle.getSpeed(_EGO)
             if step % every == 0:
-                report = sensor_report(sumo, _EGO, config.sensor.range, time)
-                samples.append((time, speed, report.gap))
-                names += [report.vehicle_id] * (report.vehicle_id not in ("", names[-1]))
+                bodies = ring.around(_EGO, config.sensor.range)
+                leader = in_the_way(config.vehicle, 0.0, bodies)
+                samples.append((time, speed, leader.position if leader else math.inf))
+                if leader and leader.name != names[-1]:
+                    names.append(leader.name)
                 if ours:
-                    car.decide(report)
+                    car.decide(sensor.report(config, time, 0.0, bodies, leader))
             if ours:
                 sumo.vehicle.setSpeed(_EGO, car.advance(_STEP))
             jams.update(time)

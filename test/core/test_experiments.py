@@ -1,3 +1,4 @@
+import itertools
 import json
 import sys
 
@@ -7,7 +8,9 @@ import pytest
 from eacc_core import Config
 from eacc_core.experiments import energy_check, paper_runs, peers
 from eacc_core.experiments.paper import HORIZONS, PUBLISHED_JERK
+from eacc_core.experiments.sumo_car import SumoCar
 from eacc_core.experiments.sumo_tools import run_tool, sumo_installed
+from eacc_core.experiments.traffic import drive_in_traffic
 from eacc_core.io.cycles import load_cycle
 from eacc_core.io.documents import read_config
 from eacc_core.io.motors import load_powertrain
@@ -83,7 +86,8 @@ def test_sumos_idm_saves_what_it_is_known_to():
 
 @needs_sumo
 def test_drives_through_sumo_traffic(eacc, tmp_path):
-    assert eacc("traffic", "--duration", 200, "--out", "t")[0] == 0
+    status, text = eacc("traffic", "--duration", 200, "--out", "t", "--set", "fault.driver=true")
+    assert (status, "leaves out fault.driver" in text) == (0, True)
     results = json.loads((tmp_path / "t" / "traffic.json").read_text())
     ours, *others = results["runs"]
     assert [row["driver"] for row in others] == [row["against"] for row in results["savings"]]
@@ -91,6 +95,24 @@ def test_drives_through_sumo_traffic(eacc, tmp_path):
     assert ours["collisions"] == 0
     assert ours["leaders"] > 2
     assert ours["least_gap"] < 10
+
+
+@needs_sumo
+def test_the_ring_lists_smooth_lane_changes(monkeypatch):
+    lists, decide = [], SumoCar.decide
+    monkeypatch.setattr(
+        SumoCar, "decide", lambda car, seen: (lists.append(seen), decide(car, seen))
+    )
+    drive_in_traffic(Config.from_mapping({"sensor.occlusion": "none"}), 20.0)
+    moves = [
+        (one, later)
+        for seen, following_list in itertools.pairwise(lists)
+        for one, later in itertools.product(seen.objects, following_list.objects)
+        if one.id == later.id
+    ]
+    assert max(abs(later.y - one.y) for one, later in moves) == pytest.approx(0.16)
+    sideways = [(later.y - one.y, 0.2 * one.vy) for one, later in moves if one.vy and later.vy]
+    assert [moved for moved, _ in sideways] == pytest.approx([told for _, told in sideways])
 
 
 def test_traffic_says_how_to_get_sumo(eacc, monkeypatch):
