@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from eacc_core.config import Config
+from eacc_core.experiments.judges.openscenario.ending import End
 from eacc_core.experiments.judges.openscenario.trial import Outcome, Result
 from eacc_core.experiments.judges.openscenario.variations import Variation
 from eacc_core.report import page
@@ -24,12 +25,13 @@ _COLUMNS = {
     "careful_driver_crashes": "Careful driver",
     "avoidable": "Only eacc",
     "struck": "Struck at rest",
-    "cut_off": "Cut off",
+    "unfinished": "Unfinished",
 }
 _NOTES = (
     "Excluded combinations break the scenario's constraints.",
     "esmini's careful driver runs where the scenario activates a controller on the ego.",
-    "A file fails if only eacc crashes in a run, or if a run is cut off before its end.",
+    "A file fails if only eacc crashes in a run, or if a run is unfinished, unless its script "
+    "stalls for the careful driver too.",
 )
 
 
@@ -48,7 +50,7 @@ class FileResult(NamedTuple):
             "careful_driver_crashes": sum(one.crashed for one in theirs) if theirs else None,
             "avoidable": sum(one.avoidable for one in self.outcomes),
             "struck": sum(one.ours.was_struck for one in self.outcomes),
-            "cut_off": sum(one.ours.is_cut_off for one in self.outcomes),
+            "unfinished": sum(one.ours.end in (End.STALLED, End.CUT_OFF) for one in self.outcomes),
         }
 
     @property
@@ -57,7 +59,7 @@ class FileResult(NamedTuple):
 
 
 def _fails(outcome: Outcome) -> bool:
-    return outcome.avoidable or outcome.ours.is_cut_off
+    return outcome.avoidable or outcome.is_undecided
 
 
 def _table(results: Sequence[FileResult]) -> list[list[str]]:
@@ -73,6 +75,8 @@ def _table(results: Sequence[FileResult]) -> list[list[str]]:
 
 def _what_happened(outcome: Outcome) -> str:
     hit = outcome.ours.collision
+    if outcome.ours.end is End.STALLED:
+        return "the script never reached its end"
     if hit is None:
         return f"cut off at {outcome.ours.duration:g} s; sim.duration sets that"
     if outcome.ours.was_struck:
@@ -85,7 +89,7 @@ def _what_happened(outcome: Outcome) -> str:
 
 def _bad_runs(result: FileResult) -> list[tuple[str, Outcome]]:
     """Those that fail the file come first."""
-    bad = [one for one in result.outcomes if one.ours.collision or one.ours.is_cut_off]
+    bad = [one for one in result.outcomes if one.ours.collision or one.is_undecided]
     bad.sort(key=lambda one: not _fails(one))
     return [(f"{result.variation.described(one.run)}: {_what_happened(one)}", one) for one in bad]
 
@@ -102,7 +106,8 @@ def as_lines(results: Sequence[FileResult]) -> str:
 
 
 def _result_figures(result: Result) -> Figures:
-    return result._asdict() | {"collision": result.collision and result.collision._asdict()}
+    collision = result.collision and result.collision._asdict()
+    return {"end": result.end.value, "duration": result.duration, "collision": collision}
 
 
 def _figures(result: FileResult) -> Figures:

@@ -56,6 +56,14 @@ def test_the_careful_driver_runs_where_a_controller_is_activated(play):
     assert [frame["mode"] == "overridden" for frame in run["trace"][9:13:3]] == [True, False]
 
 
+@pytest.mark.parametrize(("events", "status"), [([], 1), ([("Ego", 0, ACTIVATE)], 0)])
+def test_a_script_that_stalls_fails_unless_it_does_so_for_both(play, events, status):
+    never = """<ByValueCondition>
+    <ParameterCondition parameterRef="Speed" rule="lessThan" value="0"/></ByValueCondition>"""
+    result = play({"OtherSpeed": 10}, text=scenario(events, stops=[never]))
+    assert (result[0], result[2]["eacc"]["end"]) == (status, "stalled")
+
+
 def test_a_car_that_reverses_into_the_standing_ego_is_counted_apart(play):
     text = scenario([("Other", 8, speed(-5))], stops=[after(9)])
     status, words, _ = play({"Speed": 2, "Ahead": 7.5}, text=text)

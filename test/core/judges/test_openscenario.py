@@ -20,7 +20,7 @@ from scenario_texts import (
 
 from eacc_core.errors import InputError
 from eacc_core.experiments.judges.openscenario import sight
-from eacc_core.experiments.judges.openscenario.ending import Ending
+from eacc_core.experiments.judges.openscenario.ending import End, Ending, Timing
 from eacc_core.experiments.judges.openscenario.esmini import Body
 from eacc_core.experiments.judges.openscenario.expressions import value_of
 from eacc_core.experiments.judges.openscenario.short_road import KEPT_LENGTH, start_of_road
@@ -109,7 +109,7 @@ def test_only_a_scripted_stop_is_kept(tmp_path):
     assert stage(fromstring(scenario()), tmp_path, {}, "Ego").cues == set()
     original = fromstring(scenario(stops=[EGO_SLOWS, after("${100 / $Speed}")]))
     staged = stage(original, tmp_path, {"Speed": "5"}, "Ego")
-    assert (staged.cues, staged.last_time) == ({Cue.ENDED}, 20)
+    assert (staged.cues, staged.timing.last_time) == ({Cue.ENDED}, 20)
     assert "SpeedCondition" not in staged.xml()
 
 
@@ -159,10 +159,11 @@ def test_a_leader_hides_only_what_is_wholly_behind_it():
 def test_no_run_ends_while_the_ego_closes_in():
     closing = {"ego": body("ego", 0, 0, speed=5), "other": body("other", 30, 0)}
     standing = closing | {"ego": body("ego", 0, 0)}
-    scripted = Ending("ego", is_scripted=True, last_time=0)
-    assert not scripted.is_reached(1, standing, script_has_ended=False)
-    assert not scripted.is_reached(2, closing, script_has_ended=True)
-    assert scripted.is_reached(3, standing, script_has_ended=True)
-    free = Ending("ego", is_scripted=False, last_time=0)
-    moments = [(10, closing), (14, standing), (15, standing)]
-    assert [free.is_reached(*moment, False) for moment in moments] == [False, False, True]
+    scripted = Ending("ego", Timing(has_end=True))
+    assert scripted.reached(1, standing, script_ended=False) is None
+    assert scripted.reached(2, closing, script_ended=True) is None
+    assert scripted.reached(3, standing, script_ended=True) is End.PLAYED
+    for has_end, end in ((False, End.PLAYED), (True, End.STALLED)):
+        ending = Ending("ego", Timing(has_end, delays=2))
+        moments = [(10, closing), (16, standing), (17, standing)]
+        assert [ending.reached(*moment, False) for moment in moments] == [None, None, end]

@@ -2,42 +2,64 @@
 
 from __future__ import annotations
 
+import enum
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from eacc_core.experiments.judges.openscenario.esmini import Body
 from eacc_core.experiments.judges.openscenario.sight import from_bumper
 
-#: A scenario with no scripted end is over once nothing has happened for this long, in s.
+#: Nothing more is to come once nothing has happened for this long, in s, and the script's delays.
 _QUIET_TIME = 5.0
-#: Slower closing than this, in m/s, is none.
-_CLOSING = 0.05
+#: Slower closing or swerving than this, in m/s, is none.
+_LEAST_SPEED = 0.05
 #: A smaller acceleration than this, in m/s², is none.
-_ACCELERATING = 0.01
+_LEAST_ACCELERATION = 0.01
+
+
+class End(enum.Enum):
+    PLAYED = "played"
+    COLLISION = "collision"
+    #: The script waits for something that does not come, such as a gap below 0 m.
+    STALLED = "stalled"
+    CUT_OFF = "cut_off"
+
+
+class Timing(NamedTuple):
+    """What a script says about its own length, in s."""
+
+    has_end: bool
+    #: The latest time that any condition names, and the sum of all conditions' delays.
+    last_time: float = 0.0
+    delays: float = 0.0
 
 
 class Ending:
-    def __init__(self, ego: str, is_scripted: bool, last_time: float) -> None:
-        """`last_time` is the latest at which the script may still start something."""
-        self._ego, self._is_scripted, self._last_time = ego, is_scripted, last_time
+    def __init__(self, ego: str, timing: Timing) -> None:
+        self._ego, self._timing = ego, timing
         self._time = self._quiet_since = 0.0
         self._before: Mapping[str, Body] = {}
 
-    def is_reached(self, time: float, bodies: Mapping[str, Body], script_has_ended: bool) -> bool:
+    def reached(self, time: float, bodies: Mapping[str, Body], script_ended: bool) -> End | None:
         """No run ends while the ego is still closing in on something ahead."""
-        ego = bodies[self._ego]
+        ego, elapsed = bodies[self._ego], time - self._time
         others = [one for one in bodies.values() if one is not ego]
         closing = any(_closes_in(ego, one) for one in others)
-        least_change = _ACCELERATING * (time - self._time)
-        changing = any(
-            abs(one.speed - self._before.get(one.name, one).speed) > least_change for one in others
-        )
+        acting = any(_acts(self._before.get(one.name, one), one, elapsed) for one in others)
         self._time, self._before = time, bodies
-        if self._is_scripted:
-            return script_has_ended and not closing
-        if closing or changing or time < self._last_time:
+        if script_ended and not closing:
+            return End.PLAYED
+        if closing or acting or time < self._timing.last_time:
             self._quiet_since = time
-        return time - self._quiet_since >= _QUIET_TIME
+        if time - self._quiet_since < _QUIET_TIME + self._timing.delays:
+            return None
+        return End.STALLED if self._timing.has_end else End.PLAYED
+
+
+def _acts(before: Body, after: Body, elapsed: float) -> bool:
+    changes_speed = abs(after.speed - before.speed) > _LEAST_ACCELERATION * elapsed
+    return changes_speed or abs(after.t - before.t) > _LEAST_SPEED * elapsed
 
 
 def _closes_in(ego: Body, other: Body) -> bool:
@@ -45,4 +67,4 @@ def _closes_in(ego: Body, other: Body) -> bool:
         return False
     east, north = other.x - ego.x, other.y - ego.y
     approach = (ego.vx - other.vx) * east + (ego.vy - other.vy) * north
-    return approach > _CLOSING * math.hypot(east, north)
+    return approach > _LEAST_SPEED * math.hypot(east, north)

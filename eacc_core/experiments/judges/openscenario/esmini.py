@@ -72,8 +72,9 @@ class Body(NamedTuple):
     #: From the point that follows the road to the front, in m.
     overhang: float
     is_visible: bool = True
-    #: Along its road, in m.
+    #: Along its road and across it, in m.
     s: float = 0.0
+    t: float = 0.0
 
 
 @functools.cache
@@ -162,6 +163,7 @@ class Player:
             overhang=state.centre_x + state.length / 2,
             is_visible=bool(state.visibility & _SEEN_BY_SENSORS),
             s=state.s,
+            t=state.t,
         )
 
 

@@ -17,6 +17,7 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 from eacc_core.errors import InputError, unknown
 from eacc_core.experiments.judges.openscenario.constraints import Parameters, declarations
 from eacc_core.experiments.judges.openscenario.documents import attribute, child
+from eacc_core.experiments.judges.openscenario.ending import Timing
 from eacc_core.experiments.judges.openscenario.expressions import number_of, value_of
 
 #: A stop condition of these kinds follows the script. Any other judges the ego's driving.
@@ -50,8 +51,7 @@ class Staged(NamedTuple):
     has_controller: bool
     has_careful_driver: bool
     keeps_its_lane: bool
-    #: The latest time that any condition names, in s.
-    last_time: float
+    timing: Timing
 
     @property
     def road(self) -> Path | None:
@@ -96,8 +96,8 @@ def stage(
     triggers = {Cue.HANDED_OVER: _begun(activations)}
     triggers |= _gap_triggers(script)
     triggers[Cue.ENDED] = _take_stop_trigger(script.storyboard)
+    timing = script.timing(triggers[Cue.ENDED])
     triggers = {cue: groups for cue, groups in triggers.items() if groups}
-    last_time = script.last_time(child(original, "Storyboard"))
     _add_cues(scenario, triggers)
     return Staged(
         scenario=scenario,
@@ -106,7 +106,7 @@ def stage(
         has_controller=script.does(ego, "ActivateControllerAction"),
         has_careful_driver=careful_driver,
         keeps_its_lane=not any(script.does(ego, kind) for kind in _LEAVES_THE_LANE),
-        last_time=last_time,
+        timing=timing,
     )
 
 
@@ -115,7 +115,9 @@ class _Script:
 
     def __init__(self, scenario: Element, ego: str) -> None:
         self.storyboard, self.ego = child(scenario, "Storyboard"), ego
-        self._parameters = Parameters(scenario).defaults
+        local = self.storyboard.iter("ParameterDeclaration")
+        self._parameters = {attribute(one, "name"): attribute(one, "value") for one in local}
+        self._parameters |= Parameters(scenario).defaults
         self.entities = [attribute(one, "name") for one in scenario.iter("ScenarioObject")]
 
     def refers_to(self, element: Element, entity: str) -> bool:
@@ -132,12 +134,16 @@ class _Script:
         at_start = any(one.find(f".//{kind}") is not None for one in first)
         return at_start or bool(self.story_events(entity, kind))
 
-    def last_time(self, storyboard: Element) -> float:
-        """Conditions within a story that has parameters of its own are left out."""
-        parts = [one for one in storyboard if one.find(".//ParameterDeclaration") is None]
-        times = (one for part in parts for one in part.iter("SimulationTimeCondition"))
-        written = (attribute(one, "value") for one in times)
-        return max((number_of(one, self._parameters) for one in written), default=0.0)
+    def timing(self, stops: list[Element]) -> Timing:
+        """`stops` are the scripted groups of the stop trigger."""
+        parts = [*self.storyboard.findall("Story"), *stops]
+
+        def numbers(tag: str, key: str) -> list[float]:
+            written = (one.get(key, "0") for part in parts for one in part.iter(tag))
+            return [number_of(one, self._parameters) for one in written]
+
+        last_time = max(numbers("SimulationTimeCondition", "value"), default=0.0)
+        return Timing(bool(stops), last_time, sum(numbers("Condition", "delay")))
 
     def _events(self, entity: str) -> Iterator[Element]:
         for group in self.storyboard.iter("ManeuverGroup"):

@@ -16,7 +16,7 @@ from eacc_core.errors import InputError
 from eacc_core.experiments.judges.car import Car, Frame, View
 from eacc_core.experiments.judges.lateral_noise import LateralNoise
 from eacc_core.experiments.judges.openscenario import sight
-from eacc_core.experiments.judges.openscenario.ending import Ending
+from eacc_core.experiments.judges.openscenario.ending import End, Ending
 from eacc_core.experiments.judges.openscenario.esmini import Body, Player, playing
 from eacc_core.experiments.judges.openscenario.short_road import KEPT_LENGTH, start_of_road
 from eacc_core.experiments.judges.openscenario.staging import Cue, Staged, stage
@@ -59,9 +59,9 @@ class Collision(NamedTuple):
 
 
 class Result(NamedTuple):
+    end: End
     duration: float
     collision: Collision | None = None
-    is_cut_off: bool = False
 
     @property
     def was_struck(self) -> bool:
@@ -86,6 +86,14 @@ class Outcome(NamedTuple):
         """Whether the car crashed, and no careful driver did."""
         return self.ours.crashed and not (self.careful_driver and self.careful_driver.collision)
 
+    @property
+    def is_undecided(self) -> bool:
+        """Whether the run did not reach its end, for a reason that may lie with the car."""
+        stalls_for_both = self.careful_driver and self.careful_driver.end is End.STALLED
+        return self.ours.end is End.CUT_OFF or (
+            self.ours.end is End.STALLED and not stalls_for_both
+        )
+
 
 class _RoadTooShortError(Exception):
     """Something has come near the place where the road was cut."""
@@ -103,7 +111,7 @@ def drive(setup: Setup, run: Run) -> Outcome:
             theirs, _ = _play_on_enough_road(setup, staged, run)
     except InputError as error:
         raise InputError(f"run {run.number}: {error}") from None
-    return Outcome(run, ours, theirs, trace if ours.collision or ours.is_cut_off else ())
+    return Outcome(run, ours, theirs, () if ours.end is End.PLAYED else trace)
 
 
 def _play_on_enough_road(setup: Setup, staged: Staged, run: Run) -> tuple[Result, Sequence[Frame]]:
@@ -132,7 +140,7 @@ def _play(
             return _until_the_end(player, staged, config, None, usable), ()
         driver = _Driver(setup, staged, player, run)
         result = _until_the_end(player, staged, config, driver, usable)
-    if not (driver.has_driven or result.collision or result.is_cut_off):
+    if result.end is End.PLAYED and not driver.has_driven:
         raise InputError(f"the scenario ended before it handed {staged.ego} over")
     return result, driver.car.trace
 
@@ -147,9 +155,9 @@ def _bodies_with(player: Player, ego: str) -> dict[str, Body]:
 def _until_the_end(
     player: Player, staged: Staged, config: Config, driver: _Driver | None, usable_road: float
 ) -> Result:
-    ending = Ending(staged.ego, Cue.ENDED in staged.cues, staged.last_time)
+    ending = Ending(staged.ego, staged.timing)
     tick = driver.car.tick if driver else _TICK
-    longest = config.sim.duration or staged.last_time + _OVERTIME
+    longest = config.sim.duration or staged.timing.last_time + _OVERTIME
     for count in range(math.ceil(longest / tick) + 1):
         time, bodies = count * tick, _bodies_with(player, staged.ego)
         if any(one.s > usable_road for one in bodies.values()):
@@ -157,13 +165,13 @@ def _until_the_end(
         if (name := player.touching(staged.ego)) is not None:
             ego, other = bodies[staged.ego], bodies[name]
             closing = math.hypot(ego.vx - other.vx, ego.vy - other.vy)
-            return Result(time, Collision(time, name, ego.speed, closing))
-        if ending.is_reached(time, bodies, _has_come(Cue.ENDED, staged, player)):
-            return Result(time)
+            return Result(End.COLLISION, time, Collision(time, name, ego.speed, closing))
+        if end := ending.reached(time, bodies, _has_come(Cue.ENDED, staged, player)):
+            return Result(end, time)
         if driver:
             driver.act(time, bodies)
         player.step(tick)
-    return Result(longest, is_cut_off=True)
+    return Result(End.CUT_OFF, longest)
 
 
 def _has_come(cue: Cue, staged: Staged, player: Player) -> bool:
