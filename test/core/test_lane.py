@@ -33,16 +33,18 @@ PATH = outlines.seen_from(BUMPER, CURVE.ahead(7))
 
 def vehicle(name, pose, speed=10.0, length=4.0):
     outline = outlines.turned(outlines.box(length, 1.8), pose.heading) + pose[:2]
-    return outlines.Obstacle(name, outline, outlines.turned(np.array([speed, 0]), pose.heading))
+    velocity = outlines.turned(np.array([speed, 0]), pose.heading)
+    return outlines.Obstacle(name, outline, velocity, math.hypot(length, 1.8))
 
 
 def wall(*corners):
     """Through places given along the curve and to its left."""
-    return outlines.Obstacle("wall", np.array([on_curve(*one)[:2] for one in corners]), np.zeros(2))
+    outline = np.array([on_curve(*one)[:2] for one in corners])
+    return outlines.Obstacle("wall", outline, np.zeros(2), math.hypot(*np.ptp(outline, axis=0)))
 
 
 def listed(*obstacles):
-    return list(map(outlines.Straightener(BUMPER, PATH, 1.15).listed, obstacles))
+    return outlines.Straightener(BUMPER, PATH, 1.15).listed(obstacles)
 
 
 def as_list(stamp, *obstacles):

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from eacc_core.arrays import Array
 from eacc_core.guard.in_path import STANDING
-from eacc_core.inputs.path import Polyline
+from eacc_core.inputs.path import Placed, Polyline
 from eacc_core.inputs.validation import RefusedError
 from eacc_core.objects import TrackedObject
 from eacc_core.stack.object_messages import MAX_OBJECTS
@@ -20,14 +21,20 @@ from eacc_core.stack.pose import Pose
 _POLYGON = 2
 #: The `ObjectClassification` labels of what a car drives over or under.
 _HARMLESS = (10, 11)
-#: An outline is sampled this densely, in m, so that no edge steps over the car's width.
+#: The corners stand for an outline up to this size, in m, which is a van's.
+_SMALL = 6.0
+#: A larger one is sampled this densely, in m, so that no edge steps over the car's width.
 _SPACING = 0.9
 #: The controller takes no larger object, in m.
 _LARGEST = 200.0
+#: So many points are placed at once, which bounds the memory that it takes.
+_BATCH = 256
 #: Of a list that is too long, an object may be left out if it is this far from the path, in m,
 _FAR_ASIDE = 8.0
 #: after it has moved sideways for this long, in s.
 _CROSSING_TIME = 3.0
+
+_Mask = npt.NDArray[np.bool_]
 
 
 class Obstacle(NamedTuple):
@@ -36,6 +43,8 @@ class Obstacle(NamedTuple):
     name: str
     outline: Array
     velocity: Array
+    #: No two of its points are further apart, in m.
+    size: float
 
 
 class Listed(NamedTuple):
@@ -83,12 +92,14 @@ def _obstacle(message: Any) -> Obstacle:
     twist = state.initial_twist_with_covariance.twist.linear
     if not math.isfinite(sum(pose) + twist.x + twist.y + np.abs(outline).sum()):
         raise RefusedError("an object's pose, twist or shape is not finite")
-    if np.hypot(*np.ptp(outline, axis=0)) > _LARGEST:
+    size = math.dist(outline.min(axis=0), outline.max(axis=0))
+    if size > _LARGEST:
         raise RefusedError(f"an object is larger than {_LARGEST:g} m")
     return Obstacle(
         bytes(message.object_id.uuid).hex(),
         turned(outline, pose.heading) + np.array([pose.x, pose.y]),
         turned(np.array([twist.x, twist.y]), pose.heading),
+        size,
     )
 
 
@@ -107,31 +118,77 @@ class Straightener:
         self._middles = start + np.cumsum(lengths) - lengths / 2
         self._headings = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
 
-    def listed(self, obstacle: Obstacle) -> Listed:
-        points = _sampled(seen_from(self._bumper, obstacle.outline))
-        along, left, heading = self._path.place(points[:, 0], points[:, 1])
-        # A path may pass a place twice. The pass that comes nearest counts.
-        size = np.hypot(*np.ptp(points, axis=0))
-        kept = np.abs(along - along[np.abs(left).argmin()]) <= 2 * size + _SPACING
-        middle = (along[kept].min() + along[kept].max()) / 2
-        direction = self._bumper.heading + float(np.interp(middle, self._middles, self._headings))
-        velocity = turned(obstacle.velocity, -direction)
+    def listed(self, obstacles: Sequence[Obstacle]) -> list[Listed]:
+        """All outlines are worked on at once, as one array of points."""
+        if not obstacles:
+            return []
+        outlines = [
+            one.outline if one.size <= _SMALL else _sampled(one.outline) for one in obstacles
+        ]
+        groups = _Groups([len(outline) for outline in outlines])
+        points = seen_from(self._bumper, np.vstack(outlines))
+        placed = self._placed(points)
+        along, left, heading = placed
+        kept = self._counting(obstacles, groups, placed)
 
-        # A wall may run beside the car before it crosses the path. Only that crossing is ahead.
-        in_the_way = (np.abs(left) < self._half_width) & (along > 0)
-        if in_the_way.any() and np.hypot(*velocity) < STANDING:
-            kept = along >= along[in_the_way].min()
-            kept &= along <= along[in_the_way].min() + 2 * size
-        points, along, left, heading = points[kept], along[kept], left[kept], heading[kept]
+        first = groups.least(along, kept)
+        gap, length = along[first], along[groups.least(-along, kept)] - along[first]
+        right_side, left_side = left[groups.least(left, kept)], left[groups.least(-left, kept)]
+        offset, width = (left_side + right_side) / 2, left_side - right_side
+        shift = offset - left[first]
+        rears = points[first] + np.column_stack(_each_turned(0 * shift, shift, heading[first]))
 
-        first = along.argmin()
-        offset, width = (left.min() + left.max()) / 2, float(np.ptp(left))
-        x, y = points[first] + turned(np.array([0.0, offset - left[first]]), heading[first])
+        east, north = np.array([one.velocity for one in obstacles]).T
+        direction = self._bumper.heading + np.interp(
+            gap + length / 2, self._middles, self._headings
+        )
+        speed, lateral_speed = _each_turned(east, north, -direction)
         # The controller compares a velocity with the path at the rear, and this is the centre's.
-        heading_at_rear = self._path.place(np.array([x]), np.array([y])).heading[0]
-        vx, vy = turned(velocity, heading_at_rear)
-        one = TrackedObject(obstacle.name, x, y, vx, vy, width, float(np.ptp(along)))
-        return Listed(one, along[first], abs(offset) - width / 2, *velocity)
+        vx, vy = _each_turned(speed, lateral_speed, self._placed(rears).heading)
+
+        fields = np.column_stack([rears, vx, vy, width, length]).tolist()
+        boxes = np.column_stack([gap, np.abs(offset) - width / 2, speed, lateral_speed]).tolist()
+        return [
+            Listed(TrackedObject(one.name, *values), *straightened)
+            for one, values, straightened in zip(obstacles, fields, boxes, strict=True)
+        ]
+
+    def _placed(self, points: Array) -> Placed:
+        batches = [points[start : start + _BATCH] for start in range(0, len(points), _BATCH)]
+        return Placed(*np.hstack([self._path.place(*batch.T) for batch in batches]))
+
+    def _counting(self, obstacles: Sequence[Obstacle], groups: _Groups, placed: Placed) -> _Mask:
+        """The points that make up each box."""
+        along, left, _ = placed
+        size = np.array([one.size for one in obstacles])[groups.owners]
+        stands = np.array([math.hypot(*one.velocity) < STANDING for one in obstacles])[
+            groups.owners
+        ]
+        # A path may pass a place twice. The pass that comes nearest counts.
+        nearest = groups.least(np.abs(left), np.full(len(left), True))[groups.owners]
+        is_same_pass = np.abs(along - along[nearest]) <= 2 * size + _SPACING
+        # A wall may run beside the car before it crosses the path. It counts from that crossing.
+        in_the_way = stands & (size > _SMALL) & (np.abs(left) < self._half_width) & (along > 0)
+        entry = groups.least(along, in_the_way)[groups.owners]
+        is_beyond_entry = (along >= along[entry]) & (along <= along[entry] + 2 * size)
+        return np.where(in_the_way[entry], is_beyond_entry, is_same_pass)
+
+
+class _Groups:
+    """Runs of so many points each, one after another."""
+
+    def __init__(self, counts: list[int]) -> None:
+        self.owners = np.repeat(np.arange(len(counts)), counts)
+        self._starts = np.cumsum(counts) - counts
+
+    def least(self, values: Array, among: _Mask) -> npt.NDArray[np.intp]:
+        """For each run, the index of its least value `among` those points, or else of any."""
+        return np.asarray(np.lexsort((values, ~among, self.owners))[self._starts])
+
+
+def _each_turned(x: Array, y: Array, angles: Array) -> tuple[Array, Array]:
+    cos, sin = np.cos(angles), np.sin(angles)
+    return x * cos - y * sin, x * sin + y * cos
 
 
 def _sampled(outline: Array) -> Array:

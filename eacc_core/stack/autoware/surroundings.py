@@ -125,7 +125,7 @@ class Surroundings:
         bumper = pose.moved(self._config.vehicle.front_overhang)
         path = outlines.seen_from(bumper, lane.ahead(place))
         straightener = outlines.Straightener(bumper, path, corridor.swept_width(self._config) / 2)
-        listed = [straightener.listed(one) for one in outlines.obstacles(message)]
+        listed = straightener.listed(outlines.obstacles(message))
         self._listed, self._listed_at = outlines.fitting(listed), stamp
         self.left_out = len(listed) - len(self._listed)
         return ObjectList(stamp, [one.object for one in self._listed], path)
