@@ -49,6 +49,7 @@ class Config:
     radio: settings.RadioSettings = settings.RadioSettings()
     roadside: settings.RoadsideSettings = settings.RoadsideSettings()
     fault: settings.FaultSettings = settings.FaultSettings()
+    driver: settings.DriverSettings = settings.DriverSettings()
 
     def __post_init__(self) -> None:
         for key, declared, value in walk(self):

@@ -7,9 +7,13 @@ inputs -> perception -> planning -> supervision -> guard -> Command
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 from eacc_core.config import Config
+from eacc_core.driver.buttons import BUTTONS
+from eacc_core.driver.controls import Controls
+from eacc_core.errors import unknown
 from eacc_core.guard.guard import Guard
 from eacc_core.inputs.intake import Inputs, Intake
 from eacc_core.inputs.validation import Unreadable, number
@@ -18,6 +22,7 @@ from eacc_core.parts import choose_parts
 from eacc_core.perception.observer import Observer
 from eacc_core.perception.scene import Scene
 from eacc_core.planners import make_planner
+from eacc_core.planning.proposal import Proposal
 from eacc_core.planning.protocol import Planner
 from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, LeaderReport, Mode, Status
@@ -43,13 +48,31 @@ class CruiseController:
         self._observer = Observer(config, self._parts.senses)
         self._guidance = self._parts.guidance(config, planner(config))
         self._supervisor = Supervisor(config, self._parts.rules)
+        self._controls = Controls(config)
+        #: The buttons that were pressed since the last step.
+        self._pressed: list[str] = []
 
     @property
     def config(self) -> Config:
+        """The settings in force, with the set speed and the gap that the driver has chosen."""
         return self._config
 
     def reconfigure(self, config: Config) -> None:
         """Change settings while driving, such as `set_speed` or `controller`."""
+        before = self._config
+        self._configure(config)
+        self._controls.reconfigure(before, config)
+
+    def request(self, name: str) -> None:
+        """Press a button: `cancel`, `resume`, `set`, `faster`, `slower`, `closer` or `further`.
+
+        It acts at the next step. Raises `ValueError` for any other name.
+        """
+        if name not in BUTTONS:
+            raise unknown("button", str(name), BUTTONS)
+        self._pressed.append(name)
+
+    def _configure(self, config: Config) -> None:
         parts = choose_parts(config)
         guidance = parts.guidance(config, self._make_planner(config))
         guidance.take_over(self._guidance)
@@ -72,20 +95,21 @@ class CruiseController:
         Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
         """
         inputs = self._intake.at_step(self._config, now, ego, reports, road)
+        self._follow_buttons(inputs)
         if inputs is None:
             return self._brake(Mode.DEGRADED, "no_odometry", ("the time is not finite",))
         inputs, guard = self._guarded(inputs), self._guard
         scene = guard and self._observer.observe(inputs, guard)
         if not (guard and scene):
             return self._brake(Mode.DEGRADED, "no_odometry", inputs.problems)
-        self._assess(guard, scene, self._config.time_step)
-        proposal = self._guidance.propose(scene, self._supervisor.previous_acceleration(scene))
-        command = self._supervisor.decide(scene, proposal, guard)
-        if self._parts.guarded and command.mode is not Mode.OVERRIDDEN:
-            force = self._safe_force(guard, scene, command.force)
-            if force < command.force:
-                command = self._supervisor.overruled(scene, force)
-        return self._applied(command)
+        config, controls, supervisor = self._config, self._controls, self._supervisor
+        self._assess(guard, scene, config.time_step)
+        proposal = self._guidance.propose(scene, supervisor.previous_acceleration(scene))
+        proposal = controls.gap_change.revise(config, scene, proposal)
+        command = self._decide(guard, scene, proposal)
+        take_over = controls.take_over.at_step(config, scene, proposal, supervisor.verdict)
+        confirm = controls.confirmation.ask(scene, supervisor.verdict)
+        return controls.shown(config, self._applied(command), take_over, confirm)
 
     def react(self, now: float, ego: EgoState | None, reports: _Reports) -> Command | None:
         """Take reports between steps. Return a command only if they call for emergency braking.
@@ -101,11 +125,14 @@ class CruiseController:
             return None
         self._guidance.notice(scene)
         self._assess(guard, scene, max(self._config.time_step - scene.elapsed, 0.0))
-        if scene.ego.overridden or not self._parts.guarded:
+        if scene.ego.overridden or self._pressed[-1:] == ["cancel"] or not self._parts.guarded:
             return None
         force = self._safe_force(guard, scene, self._supervisor.force)
         command = self._supervisor.react(scene, force, guard.recovering)
-        return command and self._applied(command)
+        if command is None:
+            return None
+        take_over = self._controls.take_over.between_steps(self._config, scene)
+        return self._controls.shown(self._config, self._applied(command), take_over)
 
     def assume_applied(self, force: float) -> None:
         """Say that `force` went to the wheels in place of the last command, as in a replay."""
@@ -121,8 +148,43 @@ class CruiseController:
         self._observer = Observer(self._config, self._parts.senses)
         return command
 
+    def _follow_buttons(self, inputs: Inputs | None) -> None:
+        controls, config = self._controls, self._config
+        controls.pass_time(config.time_step)
+        speed = inputs.ego.speed if inputs and inputs.ego else math.nan
+        pressed, self._pressed = self._pressed, []
+        for name in pressed:
+            if name == "resume":
+                self._confirm()
+            config = controls.press(config, name, speed)
+        if config is not self._config:
+            self._configure(config)
+
+    def _confirm(self) -> None:
+        question = self._controls.confirmation.answer()
+        if question and question.has_vanished:
+            self._observer.forget_vanished()
+        if question and question.is_line and self._guard:
+            self._guard.confirm_line(question.distance)
+
+    def _decide(self, guard: Guard, scene: Scene, proposal: Proposal) -> Command:
+        """Supervision's command, after the guard has had the last word."""
+        confirmation = self._controls.confirmation
+        confirmation.watch(self._config, scene)
+        parked, care = confirmation.has_stood_long, confirmation.care(scene)
+        command = self._supervisor.decide(scene, proposal, guard, parked, care)
+        if self._controls.standby:
+            return dataclasses.replace(command, mode=Mode.STANDBY)
+        if self._parts.guarded and command.mode is not Mode.OVERRIDDEN:
+            force = self._safe_force(guard, scene, command.force)
+            if force < command.force:
+                return self._supervisor.overruled(scene, force)
+        return command
+
     def _guarded(self, inputs: Inputs) -> Inputs:
         """The guard reads the inputs first. Nothing else sees what it finds frozen or dead."""
+        if self._controls.standby:
+            inputs = inputs._replace(overridden=True)
         if self._guard is None and inputs.ego:
             self._guard = Guard(self._config, inputs.time, inputs.ego)
         working = self._guard.take(inputs) if self._guard else inputs
@@ -150,6 +212,9 @@ class CruiseController:
     def _brake(self, mode: Mode, limit: str, problems: tuple[str, ...]) -> Command:
         """The command for when there is no scene. The guard goes on by its model."""
         status = Status(problems, self._intake.dropped_reports, limit=limit)
+        if self._controls.standby:
+            idle = Command(0.0, 0.0, Mode.STANDBY, dataclasses.replace(status, limit="driver"))
+            return self._controls.shown(self._config, idle, take_over="")
         command = self._supervisor.brake(mode, status)
         if self._guard and self._parts.guarded:
             self._guard.assess(self._config.time_step)
@@ -158,4 +223,4 @@ class CruiseController:
                 status = dataclasses.replace(status, filtered=True, limit="safety_filter")
                 command = Command(force, force / self._config.vehicle.mass, mode, status)
             self._guard.commanded(force)
-        return command
+        return self._controls.shown(self._config, command, take_over=problems[0])

@@ -22,6 +22,11 @@ class VehicleSettings:
     width: float = setting(1.9, "Width with the mirrors", "m", (0.5, 4))
 
     @property
+    def length(self) -> float:
+        """In m. Where the overhangs are not set, it is that of a usual car."""
+        return self.front_overhang + self.rear_overhang if self.rear_overhang else 4.5
+
+    @property
     def response_time(self) -> float:
         """By how long the wheels trail a command, in s."""
         return self.actuator_delay + self.actuator_lag
@@ -84,6 +89,9 @@ class SafetySettings:
     side_margin: float = setting(0.2, "An object this near the car's path is in it", "m", (0, 4))
     stop_lines: bool = setting(True, "Stop for signals; turn it off only to study it")
     position_error: float = setting(0.5, "Error of a stop line's distance", "m", (0, 10))
+    junction_length: float = setting(
+        20.0, "Room that a queue must leave beyond a signal; 0 enters any", "m", (0, 100)
+    )
     yellow_time: float = setting(3.0, "Shortest yellow of any signal", "s", (1.5, 10))
     signal_timeout: float = setting(1.5, "Age at which a signal's colour is stale", "s", (0.3, 5))
     override_timeout: float = setting(
@@ -101,6 +109,14 @@ class ComfortSettings:
         2.3, "Greatest jerk from 20 m/s; 1.8 times that up to 5 m/s", "m/s³", (0.5, 10)
     )
     lateral_acceleration: float = setting(2.0, "Greatest acceleration in curves", "m/s²", (0.3, 6))
+
+
+@dataclass(frozen=True)
+class DriverSettings:
+    restart_time: float = setting(
+        0.0, "After standing this long, it moves off only on `resume`; 0 never asks", "s", (0, 1e4)
+    )
+    speed_step: float = setting(1.389, "What `faster` and `slower` add and take", "m/s", (0.1, 5))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ class Mode(enum.Enum):
     DEGRADED = "degraded"
     EMERGENCY = "emergency"
     OVERRIDDEN = "overridden"
+    STANDBY = "standby"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,13 @@ class Status:
     target: str = ""
     #: The id and the role of each listed object that the car heeds. docs/objects.md has the roles.
     targets: tuple[tuple[str, str], ...] = ()
+    #: "take_over"; "confirm", while the car waits for `resume`; or empty. And why, in words.
+    alert: str = ""
+    alert_reason: str = ""
+    #: How many steps further than the configured gap the driver has chosen. Negative is closer.
+    gap_step: int = 0
+    #: Whether the brake lights should be on.
+    brake_lights: bool = False
 
 
 @dataclass(frozen=True)

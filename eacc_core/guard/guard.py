@@ -152,6 +152,9 @@ class Guard:
             radios = (key for key in self._sources if key not in ON_BOARD)
             del self._sources[max(radios, key=lambda key: self._sources[key].bound)]
 
+    def confirm_line(self, distance: float) -> None:
+        self.lines.confirm(self.now, self.motion.odometer.measured + distance)
+
     def hand_over(self, chosen: LeaderReport) -> None:
         """Take the leader that perception chose from a list. It counts beside the guard's own."""
         self._add(CHOSEN, self._measurement(chosen))

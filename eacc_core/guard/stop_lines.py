@@ -1,7 +1,7 @@
 """Which stop lines hold the car.
 
 A line holds it until there is evidence: a fresh green, time to cross before red, or a driver who
-takes the car on. A plain stop also ends when a later road leaves it out.
+takes the car on or presses `resume`. A plain stop also ends when a later road leaves it out.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ _SAME_LINE = 10.0
 #: A listed line that is this far behind, in m, is of no interest.
 _FAR_BEHIND = 50.0
 #: Two sources' signals within this many metres are taken for one.
-_SAME_SIGNAL = 15.0
+SAME_SIGNAL = 15.0
 #: A line's position moves by this share of each change, which halves the noise of a fix.
 _POSITION_GAIN = 0.4
 #: A plain stop that moves on by this, in m, beyond the error of position, is the next stop.
@@ -40,6 +40,8 @@ _STARTING_SPEED = 5.0
 WALKING = 2.0
 #: Or by leaving it this far behind, in m, beyond the error of position.
 _LEFT_BEHIND = 5.0
+#: The driver's `resume` lifts a line for this long, in s. After that the traffic may have changed.
+_CONFIRMED_TIME = 10.0
 
 
 @dataclass(eq=False)
@@ -67,6 +69,8 @@ class Line:
     goes_on: bool = False
     #: Whether the car has gone on over it for good.
     crossed: bool = False
+    #: Until when the driver's `resume` lifts it. Any colour ends that.
+    confirmed_until: float = -math.inf
 
     @property
     def has_colour(self) -> bool:
@@ -80,6 +84,8 @@ class Line:
             return
         self.colour, self.phases, self.stamp, self.red_at = colour, phases, stamp, math.inf
         self.greens = self.greens + 1 if colour == "green" else 0
+        if colour not in ("unknown", "stop"):
+            self.confirmed_until = -math.inf
         if colour == "green":
             self.green_at, self.holds = stamp, False
         elif colour in ("red", "stop"):
@@ -98,6 +104,8 @@ class Line:
         if standing:
             is_next = self.colour == "stop" and offset > _NEXT_STOP + config.safety.position_error
             gain = 1.0 if is_next else 0.0
+            if is_next:
+                self.confirmed_until = -math.inf
         self.position += gain * offset
         self.drift += gain * (origin.drift - self.drift)
 
@@ -111,7 +119,7 @@ class Line:
         if self.source == line.source or not self.phases or line.has_colour:
             return False
         better = self.has_colour or self.green_at > line.green_at
-        return better and abs(self.position - line.position) < _SAME_SIGNAL
+        return better and abs(self.position - line.position) < SAME_SIGNAL
 
 
 class StopLines:
@@ -156,6 +164,15 @@ class StopLines:
         for line in self._known:
             line.crossed |= position - line.position > reach
 
+    def confirm(self, now: float, position: float) -> None:
+        """The driver has pressed `resume` for the line at `position`, which shows no colour."""
+        for line in self.ahead:
+            is_meant = abs(line.position - position) < _NEXT_STOP or (
+                not line.has_colour and abs(line.position - position) < SAME_SIGNAL
+            )
+            if is_meant and line.colour in ("unknown", "stale", "stop"):
+                line.confirmed_until, line.holds = now + _CONFIRMED_TIME, False
+
     def update(self, config: Config, now: float, position: float, speed: float) -> None:
         overhang, self.ahead = _OVERHANG + config.safety.position_error, []
         if not self._known:
@@ -175,7 +192,8 @@ class StopLines:
         for line in sorted(self._known, key=lambda one: one.position):
             stand_ins = [one for one in self._known if one.stands_in_for(line)]
             line.crossed |= any(is_behind(one) for one in stand_ins)
-            if not (stand_ins or is_behind(line) or is_forgotten(line)):
+            is_lifted = stand_ins or now < line.confirmed_until
+            if not (is_lifted or is_behind(line) or is_forgotten(line)):
                 self.ahead.append(line)
         self._known = [line for line in self._known if not is_forgotten(line)]
 

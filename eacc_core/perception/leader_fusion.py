@@ -85,7 +85,8 @@ class LeaderTracker:
         # A list shows a vehicle that moves in before a sensor of one target does.
         if len({one.is_on_board or one.source for one in witnesses}) > 1:
             problems.append("sources disagree on the gap")
-        if any(channel.vanished for channel in witnesses):
+        has_vanished = any(channel.vanished for channel in witnesses)
+        if has_vanished:
             problems.append(VANISHED)
         if lost:
             problems.append("no source sees the leader")
@@ -96,7 +97,8 @@ class LeaderTracker:
         if not nearest:
             return Traffic(problems=tuple(problems))
         leader = self._leader(nearest, now, position, problems)
-        return Traffic(leader, False, not before & self._followed, tracked, tuple(problems))
+        changed = not before & self._followed
+        return Traffic(leader, False, changed, tracked, tuple(problems), has_vanished)
 
     def _unaccounted(self, fresh: list[_Source], now: float) -> list[Channel]:
         """Vehicles whose source fell silent, and that every other source was seen to miss.

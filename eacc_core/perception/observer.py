@@ -59,6 +59,10 @@ class Observer:
             self._force = force
             self._estimator.commanded(self._time, force, holding)
 
+    def forget_vanished(self) -> None:
+        """The driver has looked, and answers for a vehicle that is no longer seen."""
+        self._tracker.release()
+
     def observe(self, inputs: Inputs, guard: Guard) -> Scene | None:
         """The scene for a step. There is none before any odometry."""
         if inputs.jumped:

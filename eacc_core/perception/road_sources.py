@@ -30,6 +30,9 @@ class _Note(NamedTuple):
     key: int
     #: The soonest that the line's present green was ever said to end.
     promised: float
+    #: The last phases that could be read, and their stamp on the guard's clock.
+    phases: tuple[Phase, ...] = ()
+    stamp: float = -math.inf
 
 
 class RoadSources:
@@ -58,40 +61,51 @@ class RoadSources:
             speed_limits=functools.reduce(_lower, (one.speed_limits for one in roads.values())),
             curve_speeds=functools.reduce(_lower, (one.curve_speeds for one in roads.values())),
             grades=next((one.grades for one in roads.values() if one.grades), None),
-            lines=self._lines(guard),
+            lines=self._lines(config, guard),
             usual_age=max((roads[line.source].usual_age for line in coloured), default=0.0),
         )
 
-    def _lines(self, guard: Guard) -> tuple[Line, ...]:
-        before, self._notes, lines = self._notes, {}, []
-        odometer, offset = guard.motion.odometer, guard.clock_offset
+    def _lines(self, config: Config, guard: Guard) -> tuple[Line, ...]:
+        before, self._notes = self._notes, {}
         for line in guard.lines.ahead:
-            key, promised = before.get(line) or (next(self._keys), math.inf)
+            note = before.get(line) or _Note(next(self._keys), math.inf)
+            self._notes[line] = note if line.colour == "unknown" else _read(note, line, guard)
+        return tuple(_view(config, guard, line, note) for line, note in self._notes.items())
+
+
+def _read(note: _Note, line: stop_lines.Line, guard: Guard) -> _Note:
+    phases, promised = tuple(line.phases), math.inf
+    if phases and phases[0].colour == "green":
+        promised = min(note.promised, phases[0].likely_end)
+        if line.stamp - guard.clock_offset > promised + _OUTLIVED:
+            phases = (Phase("green"),)
+    return _Note(note.key, promised, phases, line.stamp)
+
+
+def _view(config: Config, guard: Guard, line: stop_lines.Line, note: _Note) -> Line:
+    """An unreadable frame is like a lost one: the last colour stands until it is stale."""
+    colour, phases, unread = line.colour, note.phases, 0.0
+    if colour == "unknown":
+        if phases and guard.now - note.stamp <= config.safety.signal_timeout:
+            colour, unread = phases[0].colour, line.stamp - note.stamp
+        else:
             phases = tuple(line.phases)
-            if phases and phases[0].colour == "green":
-                promised = min(promised, phases[0].likely_end)
-                if line.stamp - offset > promised + _OUTLIVED:
-                    phases = (Phase("green"),)
-            else:
-                promised = math.inf
-            self._notes[line] = _Note(key, promised)
-            distance, green_at = line.position - odometer.measured, line.green_at - offset
-            if line.holds:
-                distance = min(distance, line.least_distance(odometer) + _TOLERATED_DRIFT)
-            lines.append(
-                Line(
-                    key,
-                    line.name,
-                    distance,
-                    line.colour,
-                    phases,
-                    green_at,
-                    line.holds,
-                    line.left_out,
-                    line.goes_on,
-                )
-            )
-        return tuple(lines)
+    odometer = guard.motion.odometer
+    distance = line.position - odometer.measured
+    if line.holds:
+        distance = min(distance, line.least_distance(odometer) + _TOLERATED_DRIFT)
+    return Line(
+        key=note.key,
+        name=line.name,
+        distance=distance,
+        colour=colour,
+        phases=phases,
+        green_at=line.green_at - guard.clock_offset,
+        holds=line.holds,
+        left_out=line.left_out,
+        goes_on=line.goes_on,
+        unread=unread,
+    )
 
 
 def _lower(one: Profile, other: Profile) -> Profile:

@@ -39,6 +39,8 @@ class Line(NamedTuple):
     left_out: bool = False
     #: Whether only going on is sure to keep the car off the red.
     goes_on: bool = False
+    #: For how long it has been unreadable, in s, where `colour` is the last that could be read.
+    unread: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -88,6 +88,8 @@ class Traffic(NamedTuple):
     changed: bool = False
     tracked: tuple[Tracked, ...] = ()
     problems: tuple[str, ...] = ()
+    #: Whether the leader is one that stood close ahead, and is out of sight.
+    has_vanished: bool = False
     #: From lists of objects: the leader's id, the other targets, and the leader in each new list.
     leader_id: str = ""
     others: tuple[Target, ...] = ()

@@ -23,6 +23,7 @@ _MODE_COLOURS = {
     Mode.DEGRADED.value: "#e69f00",
     Mode.EMERGENCY.value: "#c1121f",
     Mode.OVERRIDDEN.value: "#7b4fa3",
+    Mode.STANDBY.value: "#cdb7e0",
 }
 
 

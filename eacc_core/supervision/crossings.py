@@ -10,6 +10,7 @@ from eacc_core.guard.stop_lines import NEAR, NEAR_TIME
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision import comfort
+from eacc_core.supervision.blocked_junction import is_blocked
 from eacc_core.supervision.limit import Verdict
 from eacc_core.supervision.slowing import GENTLE, ground_lost
 
@@ -22,6 +23,10 @@ RED_MARGIN = 0.1
 _STARTING_SPEED, STARTING_ACCELERATION = 5.0, 0.8
 #: A stop is comfortable up to this share of the limit, which leaves some for feedback.
 _COMFORT_SHARE = 0.9
+#: A green that has been unreadable for longer than this, in s, may have turned yellow.
+_UNREAD_PATIENCE = 0.5
+#: The car then begins to stop this long before a stop would cease to be comfortable, in s.
+_UNREAD_LEAD = 0.4
 
 
 def rest_distance(config: Config) -> float:
@@ -32,32 +37,40 @@ class Crossings:
     """It stops wherever the guard holds the car, and also where a stop is the better choice."""
 
     def __init__(self) -> None:
+        #: By key: whether it stops for each line that is not green, and the green that it waits at.
         self._stops: dict[int, bool] = {}
+        self._waits_at: int | None = None
 
     def judge(self, config: Config, scene: Scene) -> Verdict:
         verdict, decided, self._stops = Verdict(), self._stops, {}
+        waited_at, self._waits_at = self._waits_at, None
         lines = scene.road.lines if scene.road else ()
         shortest = _shortest_stop(config, scene) if lines else 0.0
         for place, line in enumerate(lines):
             halt = _next_halt(config, scene, lines[place + 1 :], decided)
             clears = _clears(config, scene, line, halt)
             can_stop = shortest <= line.distance and not line.goes_on
+            must_stop = can_stop and not clears
             room = min(verdict.room, line.distance - config.safety.position_error)
             if line.colour == "green":
-                if can_stop and not clears:
+                if can_stop and _waits_at_green(config, scene, line, clears, line.key == waited_at):
+                    self._waits_at = line.key
+                    return verdict._replace(stop=line, room=room if must_stop else verdict.room)
+                if must_stop:
                     verdict = verdict._replace(room=room)
                 continue
             chosen = decided.get(line.key)
             if chosen is None:
                 chosen = _prefers_to_stop(config, scene, line, verdict)
-            stops = line.holds or (can_stop and not clears) or (chosen and line.distance > 0)
+            stops = line.holds or must_stop or (chosen and line.distance > 0)
             self._stops[line.key] = stops
             problems = verdict.problems + _problems(scene, line, stops or clears)
             if stops:
                 return verdict._replace(stop=line, room=room, problems=problems)
             if line.distance > 0:
                 go = (*verdict.go, (line, _time_left(config, scene, line)))
-                verdict = verdict._replace(go=go, problems=problems)
+                too_late = verdict.too_late or not clears
+                verdict = verdict._replace(go=go, problems=problems, too_late=too_late)
         return verdict
 
 
@@ -66,6 +79,15 @@ class NoCrossings(Crossings):
 
     def judge(self, config: Config, scene: Scene) -> Verdict:
         return Verdict()
+
+
+def _waits_at_green(config: Config, scene: Scene, line: Line, clears: bool, waited: bool) -> bool:
+    """The car stops at a green that it cannot read, or whose junction it could not leave."""
+    comfortable = _comfortable_stop(config, scene)
+    if line.unread > _UNREAD_PATIENCE and not clears:
+        return waited or line.distance < comfortable + _UNREAD_LEAD * scene.motion.speed
+    is_in_time = waited or comfortable - rest_distance(config) <= line.distance
+    return is_in_time and is_blocked(config, scene, line, waited)
 
 
 def _prefers_to_stop(config: Config, scene: Scene, line: Line, so_far: Verdict) -> bool:

@@ -35,6 +35,8 @@ class Verdict(NamedTuple):
     #: The lines that it goes on over although they are not green, with the seconds left for each.
     go: tuple[tuple[Line, float], ...] = ()
     problems: tuple[str, ...] = ()
+    #: Whether it goes on over a line that it can neither stop at nor cross in time.
+    too_late: bool = False
 
 
 class Context(NamedTuple):

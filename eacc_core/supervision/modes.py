@@ -22,6 +22,8 @@ class Conditions:
     departed: bool = False
     #: The car is at a line that it must stop at.
     waiting: bool = False
+    #: The car has stood for so long that it moves off only on `resume`.
+    parked: bool = False
 
 
 def next_mode(mode: Mode, conditions: Conditions) -> Mode:
@@ -34,7 +36,7 @@ def next_mode(mode: Mode, conditions: Conditions) -> Mode:
         return Mode.EMERGENCY
     if conditions.impaired:
         return Mode.DEGRADED
-    if conditions.waiting:
+    if conditions.waiting or conditions.parked:
         return Mode.HOLD
     if not conditions.leader:
         return Mode.CRUISE

@@ -58,7 +58,7 @@ def emergency_braking(config: Config, scene: Scene) -> tuple[float, str]:
     hardest, name = 0.0, ""
     for target in scene.traffic.others:
         if target.role in ("moving_in", "oncoming"):
-            needed = _RESERVE * _braking_to_stay_behind(config, scene, target, config.safety.margin)
+            needed = _RESERVE * braking_to_stay_behind(config, scene, target, config.safety.margin)
             if needed > max(hardest, deceleration_limit(config.comfort, scene.motion.speed)):
                 hardest, name = needed, target.id
     return hardest, name
@@ -68,18 +68,18 @@ def _wanted_braking(config: Config, scene: Scene, target: Target) -> float:
     standstill, leader = config.gap.standstill, scene.traffic.leader
     if target.role == "moving_in":
         roomy = standstill + _CUT_IN_SHARE * config.gap.min_time * max(target.speed, 0.0)
-        making_room = min(_braking_to_stay_behind(config, scene, target, roomy), _MAKING_ROOM)
-        avoiding = _braking_to_stay_behind(config, scene, target, config.safety.margin)
+        making_room = min(braking_to_stay_behind(config, scene, target, roomy), _MAKING_ROOM)
+        avoiding = braking_to_stay_behind(config, scene, target, config.safety.margin)
         return max(making_room, _RESERVE * avoiding)
     beyond = target.position - scene.motion.position - leader.gap if leader else 0.0
     if target.role == "in_path" and leader and abs(beyond) < _LEADERS_SPACE:
         # It is the leader's twin, or another point on it.
         return 0.0
     space = _LEADERS_SPACE if beyond > 0 and target.role == "in_path" else 0.0
-    return _braking_to_stay_behind(config, scene, target, standstill + space)
+    return braking_to_stay_behind(config, scene, target, standstill + space)
 
 
-def _braking_to_stay_behind(config: Config, scene: Scene, target: Target, gap: float) -> float:
+def braking_to_stay_behind(config: Config, scene: Scene, target: Target, gap: float) -> float:
     """The least even deceleration that keeps `gap`, from when the target is in the path.
 
     The target keeps braking until it stands, and never speeds up.

@@ -30,7 +30,16 @@ _EMERGENCY_EXCESS = 0.02
 #: Between steps, only this much more braking, in m/s², cannot wait for the next one.
 _WORTH_REACTING = 0.5
 #: Where one of these governs, it does so for the leader.
-_FOR_LEADER = {"planner", "no_planner", "pull_up", "launch", "hold", "minimum_gap", "safe_distance"}
+_FOR_LEADER = {
+    "planner",
+    "no_planner",
+    "pull_up",
+    "launch",
+    "hold",
+    "minimum_gap",
+    "safe_distance",
+    "gap_step",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,21 +97,31 @@ class Supervisor:
         """The force that stands."""
         return self._last.force
 
-    def decide(self, scene: Scene, proposal: Proposal, guard: Guard) -> Command:
-        """The command that the guard is asked to pass."""
+    @property
+    def verdict(self) -> Verdict:
+        return self._verdict
+
+    def decide(
+        self, scene: Scene, proposal: Proposal, guard: Guard, parked: bool, care: Bound | None
+    ) -> Command:
+        """The command that the guard is asked to pass.
+
+        A `parked` car waits for the driver, and `care` is its limit once the driver has let it go.
+        """
         if scene.first:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
         self._verdict = self._crossings.judge(self._config, scene)
         self._stop_by = scene.motion.position + self._verdict.room
-        mode = next_mode(self._last.mode, conditions := self._conditions(scene, proposal))
+        conditions = self._conditions(scene, proposal, parked)
+        mode = next_mode(self._last.mode, conditions)
         if mode is Mode.OVERRIDDEN:
             status = self._status(scene, "driver", guard.recovering)
             self._last = Command(0.0, scene.motion.acceleration, mode, status)
         else:
             context = Context(self._config, scene, proposal, guard, self._verdict)
-            self._last = self._drive(context, conditions)
+            self._last = self._drive(context, conditions, care)
         return self._last
 
     def caution(self, scene: Scene, guard: Guard, force: float) -> tuple[float, float]:
@@ -157,7 +176,7 @@ class Supervisor:
         )
         return self._last
 
-    def _drive(self, context: Context, conditions: Conditions) -> Command:
+    def _drive(self, context: Context, conditions: Conditions, care: Bound | None) -> Command:
         """The lowest bound, kept within comfort, as a force."""
         config, scene, proposal = self._config, context.scene, context.proposal
         mode, standing = next_mode(self._last.mode, conditions), hold.is_standing(scene.motion)
@@ -167,7 +186,7 @@ class Supervisor:
             self._held = scene.time
             standing |= self.holding
         else:
-            lowest = self._lowest(context)
+            lowest = self._lowest(context, care)
         least, greatest = self._comfortable(scene, standing)
         floor = -math.inf if lowest.urgent and not standing else least
         wanted = min(max(lowest.acceleration, floor), greatest)
@@ -188,9 +207,11 @@ class Supervisor:
         status = self._status(scene, limit, recovering, plan, proposal.failure, target)
         return Command(force, acceleration, mode, status)
 
-    def _lowest(self, context: Context) -> Bound:
+    def _lowest(self, context: Context, care: Bound | None) -> Bound:
         proposal = context.proposal
         bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
+        if care:
+            bounds.append(care)
         name, target, acceleration = proposal.name, "", proposal.acceleration
         for bound in reversed(bounds):
             if not bound.least <= acceleration < bound.acceleration:
@@ -208,7 +229,7 @@ class Supervisor:
             greatest = max(greatest, around(comfort, speed, self._wanted, scene.elapsed)[1])
         return least, greatest
 
-    def _conditions(self, scene: Scene, proposal: Proposal) -> Conditions:
+    def _conditions(self, scene: Scene, proposal: Proposal, parked: bool) -> Conditions:
         leader, gap = scene.traffic.leader, self._config.gap.standstill
         since_hold = scene.time - self._held
         return Conditions(
@@ -218,6 +239,7 @@ class Supervisor:
             arrived=bool(leader and hold.has_arrived(scene.motion, leader, gap, since_hold)),
             departed=bool(leader and hold.has_departed(self._config, leader)),
             waiting=hold.is_waiting(scene.motion, self._verdict.stop, self._last.mode is Mode.HOLD),
+            parked=parked,
         )
 
     def _status(

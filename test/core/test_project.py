@@ -17,6 +17,7 @@ LAYERS = [
     "perception",
     "planning",
     "supervision",
+    "driver",
     "io",
     "stack",
     "v2x",
@@ -53,7 +54,7 @@ def test_imports_point_one_way(checkout):
 
 def test_the_control_step_reads_no_file(checkout):
     banned = ("eacc_core.planners", "eacc_core.resources", "pathlib", "os", "yaml")
-    for layer in ("inputs", "guard", "perception", "planning", "supervision"):
+    for layer in ("inputs", "guard", "perception", "planning", "supervision", "driver"):
         for path in (checkout / "eacc_core" / layer).rglob("*.py"):
             assert [name for name in imports(path) if name.startswith(banned)] == []
             assert not re.search(r"\b(open|loadtxt)\(", path.read_text(encoding="utf-8"))

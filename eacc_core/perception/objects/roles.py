@@ -16,8 +16,6 @@ CONFIRMATION_TIME = 0.19
 _POINT_WIDTH = 0.4
 _VEHICLE_WIDTH = 1.2
 _POINT_LENGTH = 4.5
-#: The car's own length, in m, where its overhangs are not set.
-_CAR_LENGTH = 4.5
 #: An object leaves the path this much further out than it enters it, in m.
 _HYSTERESIS = 0.2
 #: One that is only near the path is followed if that needs less braking than this, in m/s².
@@ -170,7 +168,6 @@ def _is_moving_out(one: Tracked) -> bool:
 def _is_passed_first(config: Config, one: Tracked, own_speed: float) -> bool:
     """Whether the car gets by before it enters the path. What comes from behind must look out."""
     car = config.vehicle
-    own_length = car.front_overhang + car.rear_overhang if car.rear_overhang else _CAR_LENGTH
     length = one.width if one.is_crossing else one.length or _POINT_LENGTH
     closing = own_speed - one.speed
     if one.gap + length < 0:
@@ -181,7 +178,7 @@ def _is_passed_first(config: Config, one: Tracked, own_speed: float) -> bool:
     lead = closing * one.time_to_path(config) - one.gap - length
     braking_distance = closing * (car.response_time + closing * car.mass / (-2 * car.min_force))
     # Where it is too late to stay behind, braking would only keep the car alongside for longer.
-    return lead > (0.0 if braking_distance > one.gap else own_length)
+    return lead > (0.0 if braking_distance > one.gap else car.length)
 
 
 def _crosses_first(config: Config, one: Tracked, own_speed: float) -> bool:

@@ -1,0 +1,1 @@
+"""The driver's buttons, and the alerts that call for the driver."""

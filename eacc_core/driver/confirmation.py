@@ -1,0 +1,108 @@
+"""Decides when a standing car waits for the driver's `resume`, and what that then allows."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from eacc_core.config import Config
+from eacc_core.guard.stop_lines import SAME_SIGNAL
+from eacc_core.perception.road_view import Line
+from eacc_core.perception.scene import Scene
+from eacc_core.supervision.hold import is_standing, is_waiting
+from eacc_core.supervision.limit import Bound, Verdict
+
+#: A signal is still taken for red until this long after it was last seen to be, in s,
+_RED_MEMORY = 3.0
+#: or until its announced earliest end, but no longer than this, in s.
+_LONGEST_RED = 60.0
+#: A long stop ends above this speed, in m/s, so that neither noise nor edging on restarts it.
+_MOVING = 0.5
+#: After `resume` the car keeps to this acceleration, in m/s², and to this speed, in m/s,
+_CAREFUL_ACCELERATION = 1.0
+_CAREFUL_SPEED = 3.0
+#: for this far beyond what it waited for, in m.
+_CAREFUL_DISTANCE = 6.0
+
+
+class Question(NamedTuple):
+    """What the car waits for the driver to confirm."""
+
+    reason: str
+    #: How far ahead that is, in m.
+    distance: float = 0.0
+    is_line: bool = False
+    has_vanished: bool = False
+
+
+class Confirmation:
+    def __init__(self) -> None:
+        self.question: Question | None = None
+        #: Whether the car has stood for `driver.restart_time`, so that it must not move off.
+        self.has_stood_long = False
+        self._stood = 0.0
+        #: Until when each signal is known to be red, by its key.
+        self._red_until: dict[int, float] = {}
+        self._position, self._careful_until = 0.0, -math.inf
+
+    def watch(self, config: Config, scene: Scene) -> None:
+        """Keep up with a step's scene, before its command is made."""
+        if scene.first and math.isfinite(self._careful_until):
+            self._careful_until += scene.motion.position - self._position
+        self._position = scene.motion.position
+        if scene.ego.overridden or (scene.motion.speed > _MOVING and not self.has_stood_long):
+            self._stood = 0.0
+        elif is_standing(scene.motion):
+            self._stood += scene.elapsed
+        self.has_stood_long = 0 < config.driver.restart_time <= self._stood
+        lines = scene.road.lines if scene.road else ()
+        self._red_until = {line.key: self._red_end(line, scene.time) for line in lines}
+
+    def _red_end(self, line: Line, now: float) -> float:
+        if line.colour not in ("red", "yellow"):
+            return -math.inf if line.colour == "green" else self._red_until.get(line.key, -math.inf)
+        announced = line.phases[0].earliest_end if line.phases else math.nan
+        if announced > now + _RED_MEMORY:
+            return min(announced, now + _LONGEST_RED)
+        return now + _RED_MEMORY
+
+    def ask(self, scene: Scene, verdict: Verdict) -> str:
+        """The reason why the car waits for `resume`, or nothing."""
+        self.question = None
+        if is_standing(scene.motion) and not scene.ego.overridden:
+            self.question = self._question(scene, verdict.stop)
+        return self.question.reason if self.question else ""
+
+    def _question(self, scene: Scene, line: Line | None) -> Question | None:
+        """One press answers one question, and the nearest comes first."""
+        if scene.traffic.has_vanished and scene.traffic.leader:
+            reason = "a vehicle that stood close ahead is out of sight"
+            return Question(reason, scene.traffic.leader.gap, has_vanished=True)
+        if line and is_waiting(scene.motion, line, held=True) and not self._is_red(scene, line):
+            if line.colour == "stop":
+                return Question("the car has stopped at a stop line", line.distance, is_line=True)
+            if line.colour in ("unknown", "stale"):
+                return Question("the signal cannot be read", line.distance, is_line=True)
+        return Question("the car has stood for long") if self.has_stood_long else None
+
+    def _is_red(self, scene: Scene, line: Line) -> bool:
+        """Another source may know the same signal, or one at the same line."""
+        assert scene.road
+        return any(
+            abs(one.distance - line.distance) < SAME_SIGNAL
+            and self._red_until[one.key] > scene.time
+            for one in scene.road.lines
+        )
+
+    def answer(self) -> Question | None:
+        """The driver has pressed `resume`. Return the question that this answers."""
+        question, self.question = self.question, None
+        self._stood, self.has_stood_long = 0.0, False
+        if question:
+            self._careful_until = self._position + question.distance + _CAREFUL_DISTANCE
+        return question
+
+    def care(self, scene: Scene) -> Bound | None:
+        if scene.motion.position >= self._careful_until:
+            return None
+        return Bound("care", min(_CAREFUL_SPEED - scene.lead_speed, _CAREFUL_ACCELERATION))

@@ -1,0 +1,89 @@
+"""The state of the driver's controls, and what a display shows of it."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+from eacc_core.config import Config
+from eacc_core.driver import buttons
+from eacc_core.driver.confirmation import Confirmation
+from eacc_core.driver.gap_change import GapChange
+from eacc_core.driver.take_over import BRAKES, WEAK_BRAKES, TakeOver
+from eacc_core.errors import InputError
+from eacc_core.signals import Command, Mode
+
+#: The brake lights come on above this braking force over mass, in m/s², and go off below this.
+_LIGHTS_ON = 0.7
+_LIGHTS_OFF = 0.4
+#: A press that could not be followed stays among the problems for this long, in s.
+_COMPLAINT_TIME = 1.0
+
+
+class Controls:
+    def __init__(self, config: Config) -> None:
+        self.standby = False
+        self.gap_change, self.confirmation, self.take_over = GapChange(), Confirmation(), TakeOver()
+        #: The window that the steps of gap count from.
+        self._configured_window, self._gap_step = config.gap, 0
+        self._brake_lights = False
+        self._complaint, self._complaint_left = "", 0.0
+
+    def reconfigure(self, before: Config, after: Config) -> None:
+        if after.gap != before.gap:
+            self._configured_window, self._gap_step = after.gap, 0
+
+    def press(self, config: Config, name: str, speed: float) -> Config:
+        """The settings after a press of the button `name` at `speed`, which may be NaN."""
+        try:
+            return self._pressed(config, name, speed)
+        except InputError as error:
+            self._complaint = f"`{name}` was not followed: {error}"
+            self._complaint_left = _COMPLAINT_TIME
+            return config
+
+    def _pressed(self, config: Config, name: str, speed: float) -> Config:
+        if name in ("cancel", "resume"):
+            self.standby = name == "cancel"
+            return config
+        if name == "set":
+            if math.isnan(speed):
+                raise InputError("the car's speed is not known")
+            config, self.standby = buttons.with_set_speed(config, speed), False
+            return config
+        if name in ("faster", "slower"):
+            change = config.driver.speed_step if name == "faster" else -config.driver.speed_step
+            return buttons.with_set_speed(config, config.set_speed + change)
+        change = 1 if name == "further" else -1
+        window = buttons.window_at(self._configured_window, self._gap_step + change)
+        config = dataclasses.replace(config, gap=window)
+        self._gap_step += change
+        self.gap_change.scale(buttons.GAP_RATIO**change)
+        return config
+
+    def pass_time(self, elapsed: float) -> None:
+        self._complaint_left -= elapsed
+
+    def shown(self, config: Config, command: Command, take_over: str, confirm: str = "") -> Command:
+        """`command`, with the display's part of its status. The texts are the alerts' reasons."""
+        least = _LIGHTS_OFF if self._brake_lights else _LIGHTS_ON
+        self._brake_lights = (
+            command.mode is Mode.HOLD or -command.force > least * config.vehicle.mass
+        )
+        problems = command.status.problems
+        if take_over in (BRAKES, WEAK_BRAKES):
+            problems += (take_over,)
+        if self._complaint_left > 0:
+            problems += (self._complaint,)
+        has_news = problems != command.status.problems or self._gap_step or self._brake_lights
+        if not (has_news or take_over or confirm):
+            return command
+        status = dataclasses.replace(
+            command.status,
+            problems=problems,
+            alert="take_over" if take_over else "confirm" if confirm else "",
+            alert_reason=take_over or confirm,
+            gap_step=self._gap_step,
+            brake_lights=self._brake_lights,
+        )
+        return Command(command.force, command.acceleration, command.mode, status)
