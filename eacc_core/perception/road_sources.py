@@ -10,8 +10,6 @@ import itertools
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from eacc_core.config import Config
 from eacc_core.guard import stop_lines
 from eacc_core.guard.guard import Guard
@@ -58,8 +56,12 @@ class RoadSources:
             return None
         coloured = [line for line in guard.lines.ahead if line.phases and line.has_colour]
         return Road(
-            speed_limits=functools.reduce(_lower, (one.speed_limits for one in roads.values())),
-            curve_speeds=functools.reduce(_lower, (one.curve_speeds for one in roads.values())),
+            speed_limits=functools.reduce(
+                Profile.lower, (one.speed_limits for one in roads.values())
+            ),
+            curve_speeds=functools.reduce(
+                Profile.lower, (one.curve_speeds for one in roads.values())
+            ),
             grades=next((one.grades for one in roads.values() if one.grades), None),
             lines=self._lines(config, guard),
             usual_age=max((roads[line.source].usual_age for line in coloured), default=0.0),
@@ -106,8 +108,3 @@ def _view(config: Config, guard: Guard, line: stop_lines.Line, note: _Note) -> L
         goes_on=line.goes_on,
         unread=unread,
     )
-
-
-def _lower(one: Profile, other: Profile) -> Profile:
-    starts = np.union1d(one.starts, other.starts)
-    return Profile(starts, np.minimum(one.at(starts), other.at(starts)))

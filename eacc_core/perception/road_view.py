@@ -23,6 +23,10 @@ class Profile(NamedTuple):
     def moved(self, distance: float) -> Profile:
         return Profile(self.starts + distance, self.values)
 
+    def lower(self, other: Profile) -> Profile:
+        starts = np.union1d(self.starts, other.starts)
+        return Profile(starts, np.minimum(self.at(starts), other.at(starts)))
+
 
 class Line(NamedTuple):
     #: The same for as long as the line is known.

@@ -24,6 +24,9 @@ _SLOW_LEADER, _SLOW_CLOSING = 15.0, 0.3
 _LEAST_CATCH_UP = 0.2
 #: A new leader that is this much faster, in m/s, is not matched at once either.
 _PULLING_AWAY = 0.5
+#: A leader is no longer new once both are slower than this, in m/s, and within this, in m.
+_QUEUE_SPEED = 0.5
+_QUEUE_GAP = 6.0
 
 
 class Shortfall:
@@ -82,7 +85,8 @@ class CatchUp:
         greatest = min(window.standstill + window.max_time * min(speed, leader_speed), sight)
         excess = gap - greatest - REST_CLEARANCE
         pulling_away = leader_speed - speed > _PULLING_AWAY
-        self._active = (self._active or new) and (excess > 0 or pulling_away)
+        is_queueing = max(speed, leader_speed) < _QUEUE_SPEED and excess < _QUEUE_GAP
+        self._active = (self._active or new) and (excess > 0 or pulling_away) and not is_queueing
         if not self._active:
             return math.inf
         closing = _CLOSING + _SLOW_CLOSING * max(1 - leader_speed / _SLOW_LEADER, 0.0)
