@@ -167,9 +167,7 @@ class StopLines:
     def confirm(self, now: float, position: float) -> None:
         """The driver has pressed `resume` for the line at `position`, which shows no colour."""
         for line in self.ahead:
-            is_meant = abs(line.position - position) < _NEXT_STOP or (
-                not line.has_colour and abs(line.position - position) < SAME_SIGNAL
-            )
+            is_meant = abs(line.position - position) < _NEXT_STOP
             if is_meant and line.colour in ("unknown", "stale", "stop"):
                 line.confirmed_until, line.holds = now + _CONFIRMED_TIME, False
 

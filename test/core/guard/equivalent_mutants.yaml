@@ -19,7 +19,7 @@ The value is replaced before it counts, or never counts:
   - "stop_lines.StopLines.take: line = line or _match(unmatched, one, origin, None, by_id=False)"
   - "stop_lines.StopLines.take: line = Line(road.source, None, origin.measured + one.distance, origin.drift)"
   - "actuator.Actuator.__init__: self._commands = [(+math.inf, force)]"
-  - "guard.Guard._take_report: gap, speed = report.gap, float(report.speeds[0]) if math.isfinite(report.gap) else 1.0"
+  - "guard.Guard._take_sightings: speed = float(report.speeds[0]) if math.isfinite(report.gap) else 1.0"
   - "repeats.Repeats.__init__: self._changes = (1.0, 0.0)"
   - "repeats.FrozenReports.__init__: self._frozen = self._last_was_clear = True"
   - "repeats.Repeats.__init__: self._changes = (0.0, 1.0)"

@@ -363,3 +363,14 @@ def test_the_next_plain_stop_takes_the_place_of_one_that_the_car_stands_at():
         drive.step(lines=[StopLine(distance, "a")], driver=True)
     (line,) = drive.guard.lines.ahead
     assert line.position - drive.guard.motion.odometer.measured == close(9)
+
+
+def test_resume_names_a_line_by_its_distance_from_the_car():
+    drive = Drive()
+    for _ in range(4):
+        drive.step()
+    drive.step(lines=[StopLine(20), StopLine(40)])
+    drive.guard.confirm_line(20)
+    drive.step(after=0)
+    here = drive.guard.motion.odometer.measured
+    assert [line.position - here for line in drive.guard.lines.ahead] == [close(40)]

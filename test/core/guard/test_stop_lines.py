@@ -276,3 +276,42 @@ def test_a_stray_fix_does_not_end_a_line_that_was_heard_of_once():
     assert len(street.hear(line(9))) == 2
     street.hear(line(9), line(90))
     assert len(street.hear()) == 3
+
+
+@pytest.mark.parametrize(
+    ("colour", "is_lifted"), [("unknown", True), (None, True), ("red", False), ("yellow", False)]
+)
+def test_resume_lifts_a_line_with_no_colour_for_ten_seconds(colour, is_lifted):
+    street = Street(line(1, colour))
+    street.room(speed=0)
+    street.lines.confirm(street.now, 101)
+    assert (street.hear(line(1, colour), after=9.75) == []) == is_lifted
+    assert street.hear(line(1, colour)) == [(1, colour or "stop")]
+
+
+def test_resume_lifts_a_stale_signal_which_then_does_not_hold_from_behind():
+    street = Street(line(1))
+    street.room(speed=0)
+    assert street.look(after=2) == [(1, "stale")]
+    street.lines.confirm(street.now, 101)
+    assert street.look() == street.look(after=11, moved=4) == []
+
+
+def test_resume_lifts_only_the_line_that_it_was_pressed_for():
+    street = Street(line(1, None), line(4.9, None, "b"), line(5, None, "c"))
+    street.lines.confirm(street.now, 101)
+    assert street.look() == [(5, "stop")]
+
+
+@pytest.mark.parametrize("colour", ["red", "yellow", "green"])
+def test_a_colour_ends_what_resume_allowed(colour):
+    street = Street(line(1, "unknown"))
+    street.lines.confirm(street.now, 101)
+    assert street.hear(line(1, colour)) == [(1, colour)]
+
+
+def test_a_plain_stop_that_moves_on_is_a_new_question():
+    street = Street(line(1, None))
+    street.lines.confirm(street.now, 101)
+    assert street.hear(line(5, None), standing=True) == []
+    assert street.hear(line(6, None), standing=True) == [(6, "stop")]
