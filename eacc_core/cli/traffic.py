@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import argparse
 import functools
-import itertools
+import math
 from pathlib import Path
 
 from eacc_core.cli import options as shared
 from eacc_core.config import SETTINGS, Config, refuse_baseline
 from eacc_core.errors import InputError
 from eacc_core.experiments import sumo_tools
-from eacc_core.experiments.city import PEERS as CITY_PEERS
-from eacc_core.experiments.city import Journey, drive_city, pick_vehicles
-from eacc_core.experiments.traffic import PEERS, drive_in_traffic
+from eacc_core.experiments.city import DRIVER, GLOSA, Run, drive_again, drive_reference
+from eacc_core.experiments.traffic import PEERS, STEP, drive_in_traffic, steps_per_decision
 from eacc_core.io.output import check_writable, write_files
 from eacc_core.parallel import run_jobs
 from eacc_core.report import city, traffic
@@ -24,6 +23,22 @@ from eacc_core.sim.empty_runs import refuse_too_short
 _HOUR = 3600.0
 _FILE = "traffic.json"
 _ROUTES = 10
+#: The settings, or their beginnings, that act on no run of SUMO's.
+_NEVER_USED = (
+    "fault.",
+    "radio.",
+    "space.",
+    "trace.",
+    "sim.cycle",
+    "sim.preview",
+    "sim.disturbance",
+    "sim.initial_gap",
+    "sim.command_timeout",
+    "plant.grade",
+    "plant.speed_",
+    "sensor.enabled",
+    "sensor.frames_per_step",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--routes",
         metavar="N",
         type=shared.count(1000),
-        help=f"Or pick so many (default: {_ROUTES})",
+        help=f"Or pick so many for each seed (default: {_ROUTES})",
     )
     shared.add_config(parser, "--controller", "--seed", "--motor")
     parser.add_argument(
@@ -65,7 +80,9 @@ def run(options: argparse.Namespace) -> bool:
         check_writable(options.out, [_FILE])
     if not options.scenario and (options.vehicle or options.routes):
         raise InputError("--vehicle and --routes need a SUMO scenario")
-    if idle := _idle_settings(config, on_ring=not options.scenario):
+    if not options.scenario:
+        _refuse_roadside(config)
+    if idle := _idle_settings(config, options):
         print(f"Note: SUMO's traffic leaves out {', '.join(idle)}")
     figures, passed = _city(config, options) if options.scenario else _ring(config, options)
     if options.out:
@@ -73,52 +90,69 @@ def run(options: argparse.Namespace) -> bool:
     return passed
 
 
-def _idle_settings(config: Config, on_ring: bool) -> list[str]:
-    """The errors of the sensor and the faults that were asked for, and do not act here."""
-    never = ("fault.", "sensor.enabled", "sensor.frames_per_step")
-    idle = never if on_ring else (*never, "sensor.")
-    return [
-        key
-        for key, value in config.to_mapping().items()
-        if key.startswith(idle) and key != "sensor.range" and value != SETTINGS[key].default
-    ]
+def _changed_settings(config: Config) -> list[str]:
+    return [key for key, value in config.to_mapping().items() if value != SETTINGS[key].default]
+
+
+def _refuse_roadside(config: Config) -> None:
+    for key in _changed_settings(config):
+        if key.startswith("roadside."):
+            raise InputError(f"{key} needs a SUMO scenario, since the ring has no roadside")
+
+
+def _idle_settings(config: Config, options: argparse.Namespace) -> list[str]:
+    """Those that do not act here, and that a file changes or `--set` names."""
+    idle = (*_NEVER_USED, "sensor." if options.scenario else "roadside.")
+    named = shared.given_settings(argparse.Namespace(set=options.set))
+    asked = dict.fromkeys([*_changed_settings(config), *named])
+    return [key for key in asked if key.startswith(idle) and key != "sensor.range"]
 
 
 def _city(config: Config, options: argparse.Namespace) -> tuple[Figures, bool]:
     path = options.scenario.expanduser()
     if not path.is_file():
         raise InputError(f"cannot read {path}: give a .sumocfg file")
-    names = options.vehicle or pick_vehicles(config, path, options.routes or _ROUTES)
-    if not names:
-        raise InputError(f"no passenger car sets off in {path}; choose a vehicle with --vehicle")
-    drivers: dict[str, dict[str, Journey]] = {name: {} for name in (config.controller, *CITY_PEERS)}
-    cases = list(
-        itertools.product(range(config.sim.seed, config.sim.seed + options.seeds), drivers)
-    )
-    jobs = [
-        functools.partial(
-            drive_city,
-            config.updated({"sim.seed": seed}),
-            path,
-            set(names),
-            driver * (driver in CITY_PEERS),
-        )
-        for seed, driver in cases
-    ]
-    with progress_bar(len(jobs), "runs") as progress:
-        results = run_jobs(jobs, progress, options.workers)
-    for (seed, driver), journeys in zip(cases, results, strict=True):
-        if options.vehicle and (missing := sorted(set(names) - set(journeys))):
-            raise InputError(f"no vehicle {missing[0]!r} sets off in {path}")
-        suffix = f", seed {seed}" * (options.seeds > 1)
-        drivers[driver] |= {name + suffix: journey for name, journey in journeys.items()}
-    figures = city.figures(drivers)
+    drivers = _drive_seeds(config, path, options)
+    found = len(drivers[DRIVER].chosen)
+    if options.routes and found < options.routes * options.seeds:
+        print(f"Note: only {found} of {options.routes * options.seeds} routes set off in time")
+    figures = city.figures(config, drivers)
     print(city.as_lines(figures))
     return figures, not (figures["totals"][0]["collisions"] or figures["totals"][0]["red_runs"])
 
 
+def _drive_seeds(config: Config, path: Path, options: argparse.Namespace) -> dict[str, Run]:
+    """SUMO's driver goes first, since its run picks the vehicles for the other two."""
+    seeds = range(config.sim.seed, config.sim.seed + options.seeds)
+    configs = {seed: config.updated({"sim.seed": seed}) for seed in seeds}
+    wanted = options.vehicle or (), options.routes or _ROUTES
+    first = {
+        (seed, DRIVER): functools.partial(drive_reference, configs[seed], path, *wanted)
+        for seed in seeds
+    }
+    with progress_bar(3 * len(seeds), "runs") as progress:
+        results = run_jobs(list(first.values()), progress, options.workers)
+        # Ours take longest, so they start first.
+        later = {
+            (seed, driver): functools.partial(
+                drive_again, configs[seed], path, list(run.chosen), list(run.behind), driver
+            )
+            for driver in (config.controller, GLOSA)
+            for seed, run in zip(seeds, results, strict=True)
+        }
+        results += run_jobs(
+            list(later.values()), lambda done: progress(len(first) + done), options.workers
+        )
+    drivers = {driver: Run() for driver in (config.controller, DRIVER, GLOSA)}
+    for (seed, driver), run in zip([*first, *later], results, strict=True):
+        drivers[driver].include(run, f", seed {seed}" if options.seeds > 1 else "")
+    return drivers
+
+
 def _ring(config: Config, options: argparse.Namespace) -> tuple[Figures, bool]:
-    duration = config.sim.duration or _HOUR
+    duration, period = config.sim.duration or _HOUR, STEP * steps_per_decision(config)
+    if not math.isclose(period, config.time_step):
+        print(f"Note: the ring calls the controller every {period:g} s, whatever time_step says")
     seeds = range(config.sim.seed, config.sim.seed + options.seeds)
     jobs = [
         functools.partial(drive_in_traffic, config.updated({"sim.seed": seed}), duration, peer)

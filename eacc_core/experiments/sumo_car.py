@@ -10,13 +10,12 @@ from eacc_core.controller import CruiseController
 from eacc_core.guard.speed_check import HARDEST_CHANGE
 from eacc_core.model.vehicle import road_load
 from eacc_core.objects import ObjectList
-from eacc_core.perception.leader_fusion import VANISHED
 from eacc_core.road import RoadAhead
 from eacc_core.signals import EgoState, LeaderReport, Mode
 from eacc_core.sim.plant import Plant
 from eacc_core.supervision.crossings import LEFT_OUT
 
-#: The driver taps a pedal once the car has waited this long, in s, for a vehicle that has left.
+#: The driver presses `resume` once the car has asked for this long, in s.
 _DRIVER_PATIENCE = 1.0
 
 
@@ -35,31 +34,37 @@ class SumoCar:
         self._config, self._controller = config, CruiseController(config)
         self._plant = Plant(config, speed, 0.0)
         self._force, self._waited, self._grade = self._plant.force, 0.0, 0.0
-        self.emergency_steps = self.taps = 0
+        self.emergency_steps = self.taps = self.restarts = 0
         #: Whether the driver switches the controller off and on before the next step.
-        self._restarts = False
+        self._must_restart = False
 
     @property
     def speed(self) -> float:
         return max(self._plant.speed, 0.0)
 
     def decide(
-        self, report: LeaderReport | ObjectList, road: RoadAhead | None = None, grade: float = 0.0
+        self,
+        report: LeaderReport | ObjectList,
+        road: RoadAhead | None = None,
+        grade: float = 0.0,
+        may_go: bool = True,
     ) -> None:
-        """`grade` is in radians."""
-        time, tap, self._grade = report.stamp, self._waited >= _DRIVER_PATIENCE, grade
-        if self._restarts:
+        """`grade` is in radians. The driver confirms nothing unless the car `may_go`."""
+        time, self._grade = report.stamp, grade
+        if self._must_restart:
             self._controller.disengage()
-        command = self._controller.step(
-            time, EgoState(time, self.speed, grade, tap), [report], road
-        )
-        # After a change of lane, it may wait for a signal that is no longer on its way.
-        self._restarts = any(LEFT_OUT in problem for problem in command.status.problems)
-        self._force, self.taps = command.force, self.taps + tap + self._restarts
+            self.restarts += 1
+        elif may_go and self._waited >= _DRIVER_PATIENCE:
+            self._controller.request("resume")
+            self.taps, self._waited = self.taps + 1, 0.0
+        command = self._controller.step(time, EgoState(time, self.speed, grade), [report], road)
+        # A change of lane can take a signal off the car's way. `resume` would lift it only after
+        # a stop at a line that is not there.
+        self._must_restart = any(LEFT_OUT in problem for problem in command.status.problems)
+        self._force = command.force
         self.emergency_steps += command.mode is Mode.EMERGENCY
-        self._waited = (self._waited + self._config.time_step) * (
-            VANISHED in command.status.problems
-        )
+        is_asked = command.status.alert == "confirm"
+        self._waited = self._waited + self._config.time_step if is_asked else 0.0
 
     def advance(self, duration: float) -> float:
         """Return the speed to set."""
@@ -69,7 +74,8 @@ class SumoCar:
     def slowed_to(self, speed: float, before: float, duration: float) -> None:
         """SUMO's driver has braked the car, from the speed `before`."""
         car, self._plant.speed = self._config.vehicle, speed
-        # The controller would take such a jump for a dead speed sensor.
-        self._restarts |= before - speed > HARDEST_CHANGE * duration
+        # SUMO stops a car dead at a lane's end. The controller would take such
+        # a jump for a dead speed sensor.
+        self._must_restart |= before - speed > HARDEST_CHANGE * duration
         force = car.mass * (speed - before) / duration + road_load(car, speed, self._grade)
         self._controller.assume_applied(min(max(force, car.min_force), self._force))

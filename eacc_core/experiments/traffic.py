@@ -19,7 +19,8 @@ from eacc_core.sim.objects.lane_shape import LaneShape
 from eacc_core.sim.objects.list_sensor import ListSensor
 from eacc_core.sim.trip import Trip, driven_trip
 
-_STEP = 0.1
+#: SUMO's step, in s. The controller runs every whole number of these.
+STEP = 0.1
 _LANES, _ARCS, _ARC_LENGTH = 3, 4, 750.0
 _CARS_PER_LANE_AND_ARC = 11
 _SPEED_LIMIT = 25.0
@@ -103,12 +104,16 @@ class _Jams:
             self._sumo.vehicle.setSpeed(name, 0)
 
 
+def steps_per_decision(config: Config) -> int:
+    return max(round(config.time_step / STEP), 1)
+
+
 def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome:
     """The car keeps the middle lane. Unless a `peer` drives, no safety check of SUMO's acts."""
     ours, car = not peer, SumoCar(config, 0.0)
-    every = max(round(config.time_step / _STEP), 1)
+    every = steps_per_decision(config)
     samples, names = [], [""]
-    options: tuple[object, ...] = ("--step-length", _STEP, "--seed", config.sim.seed)
+    options: tuple[object, ...] = ("--step-length", STEP, "--seed", config.sim.seed)
     options += ("--lanechange.duration", _LANE_CHANGE)
     sensor = ListSensor(np.random.default_rng(config.sim.seed), LaneShape())
     with sumo_tools.simulation(*_network(), _routes(config, duration, peer), *options) as sumo:
@@ -117,8 +122,8 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
         if ours:
             sumo.vehicle.setSpeedMode(_EGO, 0)
         jams, ring = _Jams(sumo), Ring(sumo, [f"e{arc}" for arc in range(_ARCS)])
-        for step in range(round(duration / _STEP) + 1):
-            time, speed = step * _STEP, sumo.vehicle.getSpeed(_EGO)
+        for step in range(round(duration / STEP) + 1):
+            time, speed = step * STEP, sumo.vehicle.getSpeed(_EGO)
             if step % every == 0:
                 bodies = ring.around(_EGO, config.sensor.range)
                 leader = in_the_way(config.vehicle, 0.0, bodies)
@@ -128,7 +133,7 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
                 if ours:
                     car.decide(sensor.report(config, time, 0.0, bodies, leader))
             if ours:
-                sumo.vehicle.setSpeed(_EGO, car.advance(_STEP))
+                sumo.vehicle.setSpeed(_EGO, car.advance(STEP))
             jams.update(time)
             sumo.simulationStep()
         collisions = int(sumo.simulation.getParameter("", "stats.safety.collisions"))

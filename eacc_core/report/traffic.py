@@ -26,8 +26,7 @@ _COLUMNS = {
 }
 _METHOD = (
     "Each trip is cut to the distance that all its drivers covered. Its energy is for their mean\n"
-    "trip time, less the kinetic energy gained. Taps are the driver's, to move off after a\n"
-    "vehicle vanished close ahead."
+    "trip time, less the kinetic energy gained. Taps are the driver's presses of `resume`."
 )
 
 

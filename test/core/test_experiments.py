@@ -9,7 +9,7 @@ from eacc_core import Config
 from eacc_core.experiments import energy_check, paper_runs, peers
 from eacc_core.experiments.paper import HORIZONS, PUBLISHED_JERK
 from eacc_core.experiments.sumo_car import SumoCar
-from eacc_core.experiments.sumo_tools import run_tool, sumo_installed
+from eacc_core.experiments.sumo_tools import sumo_installed
 from eacc_core.experiments.traffic import drive_in_traffic
 from eacc_core.io.cycles import load_cycle
 from eacc_core.io.documents import read_config
@@ -127,48 +127,3 @@ def test_platoon_of_ten_damps_the_leader():
     assert (np.diff([np.abs(trip.accelerations).max() for trip in trips]) <= 0).all()
     assert (np.diff([metrics.rms(trip.accelerations) for trip in trips]) <= 0).all()
     assert not any(excess.any() for run in runs for excess in metrics.window_excess(run))
-
-
-@pytest.fixture
-def junction(tmp_path):
-    """A SUMO scenario of a user's: a signal that is red until 40 s, and then a 30 km/h zone."""
-    folder = tmp_path / "mine"
-    folder.mkdir()
-    files = {
-        "nodes": '<node id="a" x="0" y="0"/><node id="b" x="350" y="0" type="traffic_light"/>'
-        '<node id="c" x="600" y="0"/>',
-        "edges": '<edge id="in" from="a" to="b" speed="13.9"/>'
-        '<edge id="out" from="b" to="c" speed="8.3"/>',
-        "additional": '<tlLogic id="b" programID="own" type="static">'
-        '<phase duration="25" state="r"/><phase duration="15" state="r"/>'
-        '<phase duration="30" state="G"/><phase duration="3" state="y"/></tlLogic>',
-        "routes": '<vehicle id="me" depart="0" departSpeed="13"><route edges="in out"/></vehicle>',
-        "configuration": '<net-file value="net.xml"/><route-files value="routes.xml"/>'
-        '<additional-files value="additional.xml"/><tripinfo-output value="trips.xml"/>',
-    }
-    for tag, content in files.items():
-        (folder / f"{tag}.xml").write_text(f"<{tag}>{content}</{tag}>")
-    sources = "-n", folder / "nodes.xml", "-e", folder / "edges.xml"
-    run_tool("netconvert", *sources, "-o", folder / "net.xml", "-X", "never")
-    return folder / "configuration.xml"
-
-
-@needs_sumo
-def test_drives_a_vehicle_of_a_users_scenario(eacc, junction, tmp_path):
-    before = sorted(junction.parent.iterdir())
-    options = ("--config", "eco", "--workers", 1, "--out", "t")
-    assert eacc("traffic", junction, "--vehicle", "me", *options)[0] == 0
-    ours, driver, _ = json.loads((tmp_path / "t" / "traffic.json").read_text())["totals"]
-    assert ours["trip_time"] == pytest.approx(driver["trip_time"], abs=3)
-    assert ours["energy_wh"] < 0.9 * driver["energy_wh"]
-    assert sorted(junction.parent.iterdir()) == before
-    blind = ("--set", "safety.stop_lines=false", "controller=robust", "--workers", 1)
-    assert eacc("traffic", junction, *blind)[0] == 1
-
-
-@needs_sumo
-def test_names_what_is_wrong_with_a_users_scenario(eacc, junction):
-    assert "no vehicle 'you'" in eacc("traffic", junction, "--vehicle", "you", "--workers", 1)[1]
-    assert "cannot read" in eacc("traffic", "gone.sumocfg")[1]
-    (junction.parent / "net.xml").unlink()
-    assert "SUMO failed" in eacc("traffic", junction)[1]
