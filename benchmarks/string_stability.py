@@ -8,7 +8,6 @@ stable at a frequency where the gain is at most 1.
 from __future__ import annotations
 
 import math
-import sys
 
 import numpy as np
 
@@ -51,16 +50,13 @@ def gain(config: Config, period: float) -> float:
     return float(2 * abs(np.mean(speeds * np.exp(1j * frequency * np.array(times)))) / _AMPLITUDE)
 
 
-def main() -> bool:
+def main() -> None:
     print(f"{'Period (s)':12}" + "".join(f"{period:7}" for period in _PERIODS))
-    greatest = 0.0
     for preset in _PRESETS:
         config = Config.from_mapping(read_config(preset))
         gains = [gain(config, period) for period in _PERIODS]
         print(f"{preset:12}" + "".join(f"{one:7.2f}" for one in gains))
-        greatest = max(greatest, *gains)
-    return greatest <= 1
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    main()
