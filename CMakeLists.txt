@@ -8,7 +8,9 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ButtonPress.msg
   msg/ControllerStatus.msg
+  msg/DriverDisplay.msg
   msg/GoverningLimit.msg
   msg/GradeProfile.msg
   msg/LeaderTrajectory.msg

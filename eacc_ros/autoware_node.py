@@ -8,12 +8,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from eacc.msg import WheelForceCommand
+from eacc.msg import DriverDisplay, WheelForceCommand
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
 from eacc_core.declaration import Setting
+from eacc_core.signals import Mode
 from eacc_core.stack.autoware import relay
 from eacc_core.stack.autoware.surroundings import ODOMETRY_TIMEOUT
 from eacc_core.stack.pose import Pose
@@ -35,6 +36,7 @@ _TIMEOUTS = {
 #: Without one of these the bridge sends no command, or does not know who drives.
 _VITAL = ("control_in", "control_mode")
 _UNHEARD = "nothing subscribes to control_out, so the gate does not hear us"
+_STANDBY = "stopping: the controller is in standby while Autoware drives; take over, or resume"
 
 
 class AutowareNode(Node):
@@ -50,12 +52,13 @@ class AutowareNode(Node):
         self._ours: Any = None
         self._theirs: Any = None
         self._odometry: Any = None
-        self._autonomous = self._limiting = self._parking = False
+        self._autonomous = self._limiting = self._parking = self._standby = False
 
         self._control = self.create_publisher(control, "control_out", transport.LATCHED)
         self._override = self.create_publisher(Bool, "override", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._on_check)
+        self.create_subscription(DriverDisplay, "display", self._on_display, transport.COMMAND)
         for kind, topic, callback, qos in (
             (Odometry, "odom", self._on_odometry, transport.LATEST),
             (mode, "control_mode", self._on_mode, transport.LATEST),
@@ -87,6 +90,10 @@ class AutowareNode(Node):
     def _on_parking(self, message: Any) -> None:
         self._parking = message.data
 
+    def _on_display(self, message: Any) -> None:
+        """`wheel_force` does not tell standby from an override."""
+        self._standby = message.mode == Mode.STANDBY.value
+
     def _on_mode(self, message: Any) -> None:
         self._autonomous = message.mode in (message.AUTONOMOUS, message.AUTONOMOUS_VELOCITY_ONLY)
         self._send_override()
@@ -111,7 +118,7 @@ class AutowareNode(Node):
         if not self._engaged:
             return None
         now = transport.now(self)
-        return relay.own_demand(self._ours, now, grade * self._slope_compensation)
+        return relay.own_demand(self._ours, now, grade * self._slope_compensation, self._standby)
 
     def _relay(self) -> None:
         control, speed, grade = self._theirs, math.nan, 0.0
@@ -143,6 +150,8 @@ class AutowareNode(Node):
             state = "passing through: Autoware does not control the speed"
         elif self._own_demand() is None:
             level, state = diagnostics.WARN, "passing through: the controller's command is stale"
+        elif self._standby:
+            level, state = diagnostics.ERROR, _STANDBY
         else:
             state = "relaying"
         level = diagnostics.ERROR if any(map(is_silent, _VITAL)) else level

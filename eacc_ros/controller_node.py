@@ -8,11 +8,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-from eacc.msg import WheelForceCommand
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.serialization import serialize_message
+from std_msgs.msg import Bool
 
 from eacc_core import Command, CruiseController, Mode
 from eacc_core.config import SETTINGS, describes_world, refuse_baseline
@@ -25,6 +25,7 @@ from eacc_ros import diagnostics, parameters, transport
 
 _LIVE = ("set_speed", "controller")
 _DIAGNOSED = ("mode", "source", "dropped_reports", "step_time")
+_DISPLAYED = ("set_speed", "gap_step", "alert")
 _OWN = {
     "autostart": Setting(True, "Configure and activate at once"),
     "record": Setting("", "A new folder, to record the inputs and outputs to as an MCAP bag"),
@@ -38,6 +39,8 @@ class ControllerNode(LifecycleNode):
         config, own = parameters.declare(self, _OWN, _LIVE, own_settings)
         refuse_baseline(config)
         self._inbox = Inbox(CruiseController(config))
+        #: The last config that the controller was given. The buttons change its own.
+        self._given = config
         self._inputs: dict[str, Any] = {}
         #: How many objects the last list had. `None` before the first.
         self._listed: int | None = None
@@ -72,7 +75,10 @@ class ControllerNode(LifecycleNode):
         if self._timer is not None:
             self.destroy_timer(self._timer)
             self._timer = None
-            self._publish(transport.now(self), self._inbox.controller.disengage(), 0.0)
+            now, command = transport.now(self), self._inbox.controller.disengage()
+            if command.mode is not Mode.INACTIVE:
+                self._record(now, "disengaged", Bool(data=True))
+            self._publish(now, command, 0.0)
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, state: Any) -> Any:
@@ -110,6 +116,7 @@ class ControllerNode(LifecycleNode):
                 config = controller.config.updated(values)
                 refuse_baseline(config)
                 controller.reconfigure(config)
+                self._given = config
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -117,23 +124,31 @@ class ControllerNode(LifecycleNode):
     def _on_input(self, topic: str, message: Any) -> None:
         now = transport.now(self)
         command = self._inbox.receive(now, topic, message)
-        if command:
-            fields = messages.wheel_force(now, self._inbox.car_frame, command, immediate=True)
-            self._outputs["wheel_force"].publish(
-                sent := transport.filled(WheelForceCommand(), fields)
-            )
+        sent = self._send_emergency(now, command) if command else {}
         if topic == "object_list":
             self._listed = len(message.objects)
         self._record(now, topic, message)
-        if command:
-            self._record(now, "wheel_force", sent)
+        for output, answer in sent.items():
+            self._record(now, output, answer)
+
+    def _send_emergency(self, now: float, command: Command) -> dict[str, Any]:
+        """Neither the brakes nor the alert and the brake lights wait for the next step."""
+        frame, config = self._inbox.car_frame, self._inbox.controller.config
+        force = messages.wheel_force(now, frame, command, immediate=True)
+        return {
+            "wheel_force": self._send("wheel_force", force),
+            "display": self._send("display", messages.display(now, frame, command, config)),
+        }
+
+    def _send(self, topic: str, fields: messages.Fields) -> Any:
+        message = transport.filled(transport.OUTPUTS[topic][0](), fields)
+        self._outputs[topic].publish(message)
+        return message
 
     def _record(self, now: float, topic: str, message: Any) -> None:
         if self._recording is not None:
             try:
-                self._recording.write(
-                    now, self._inbox.controller.config, topic, serialize_message(message)
-                )
+                self._recording.write(now, self._given, topic, serialize_message(message))
             except OSError as error:
                 self._stop_recording(error)
 
@@ -159,9 +174,7 @@ class ControllerNode(LifecycleNode):
         inbox, config, frame = self._inbox, self._inbox.controller.config, self._inbox.car_frame
         outputs = messages.outputs(now, frame, command, config, inbox.speed, step_time)
         for topic, fields in outputs.items():
-            message = transport.filled(transport.OUTPUTS[topic][0](), fields)
-            self._outputs[topic].publish(message)
-            self._record(now, topic, message)
+            self._record(now, topic, self._send(topic, fields))
 
         problems = command.status.problems + self._recording_problems + self._list_problems()
         if step_time > config.time_step:
@@ -172,6 +185,7 @@ class ControllerNode(LifecycleNode):
         level = diagnostics.ERROR if command.mode is Mode.DEGRADED else level
         values = {key: outputs["status"][key] for key in _DIAGNOSED}
         values["limit"] = command.status.limit
+        values |= {key: outputs["display"][key] for key in _DISPLAYED}
         if self._listed is not None:
             values["objects"], values["target"] = self._listed, command.status.target
             values["targets"] = ", ".join(

@@ -9,6 +9,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from eacc_core.errors import InputError
 from eacc_ros.launch_plan import LaunchPlan
 
 
@@ -24,6 +25,12 @@ def describe(plan: LaunchPlan, ends_launch: bool) -> Any:
 
     def start(context: Any) -> list[Any]:
         given = {k: v for k, v in context.launch_configurations.items() if isinstance(v, str)}
+        nodes = plan.nodes(given)
+        if any(node.executable == "keyboard" for node in nodes):
+            raise InputError(
+                "`ros2 launch` gives its nodes no keyboard; use `./run demo keyboard:=true`, "
+                "or `ros2 run eacc keyboard` in another terminal"
+            )
         return [
             Node(
                 package="eacc",
@@ -40,7 +47,7 @@ def describe(plan: LaunchPlan, ends_launch: bool) -> Any:
                 output="screen",
                 on_exit=_on_exit if ends_launch and place == 0 else None,
             )
-            for place, node in enumerate(plan.nodes(given))
+            for place, node in enumerate(nodes)
         ]
 
     arguments = [

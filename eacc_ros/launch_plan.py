@@ -17,6 +17,7 @@ from eacc_core.sim.platoon import MAX_FOLLOWERS
 from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.stack.autoware.corridor import with_corridor
 from eacc_core.stack.autoware.relay import AUTOWARE_PARAMETERS, GATE_PARAMETERS, behind_gate
+from eacc_core.stack.joystick import JOY_PARAMETERS, Joystick
 from eacc_core.stack.radar import RADAR_PARAMETERS, Radar
 from eacc_core.v2x.parameters import V2X_PARAMETERS
 
@@ -52,7 +53,7 @@ class LaunchPlan:
             for name, setting in self.arguments.items()
             if name not in _SHORT
         }
-        settings = read_config(str(own["config"])) if own["config"] else {}
+        settings = read_config(str(own["config"])) if own.get("config") else {}
         for name, value in given.items():
             if name in SETTINGS or (name in _SHORT and name in self.arguments):
                 settings |= checked({_SHORT.get(name, name): value})
@@ -98,6 +99,7 @@ _AUTOWARE_TOPICS = {
 }
 _V2X_TOPICS = {"fix": "fix", "odom": "odom"}
 _RADAR_TOPICS = {"tracks": "tracks", "odom": "odom"}
+_JOY_TOPICS = {"joy": "joy"}
 
 
 def _topics(defaults: dict[str, str]) -> dict[str, Setting]:
@@ -136,6 +138,15 @@ def _radar(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     return [NodePlan("radar", str(own["namespace"]), parameters, topics)]
 
 
+def _joy(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+    Joystick(own)
+    if settings:
+        raise InputError(f"the joystick takes no settings, such as {next(iter(settings))}")
+    parameters = {key: own[key] for key in ("use_sim_time", *JOY_PARAMETERS)}
+    topics = {name: str(own[name]) for name in _JOY_TOPICS}
+    return [NodePlan("joy_buttons", str(own["namespace"]), parameters, topics)]
+
+
 def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
     if own["scenario"]:
         scenario = one_scenario(str(own["scenario"]))
@@ -144,6 +155,9 @@ def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
     simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
     simulator |= {"out": _absolute(own["out"]), "followers": followers}
     nodes = [NodePlan("simulator", namespace, simulator)]
+    if own.get("keyboard"):
+        simulator |= {"realtime": True, "interactive": True}
+        nodes.append(NodePlan("keyboard", namespace, {}))
     if own.get("v2x"):
         simulator["v2x_port"] = port = free_port()
         nodes.append(NodePlan("v2x", namespace, settings | {"port": port, "use_sim_time": True}))
@@ -187,7 +201,9 @@ CONTROLLER = LaunchPlan(
     _controller,
 )
 SIM = LaunchPlan(
-    _SIMULATION | {"v2x": Setting(False, "Send V2X as real bytes by UDP, through the v2x node")},
+    _SIMULATION
+    | {"v2x": Setting(False, "Send V2X as real bytes by UDP, through the v2x node")}
+    | {"keyboard": Setting(False, "Drive from the keyboard, in real time; for `./run demo` alone")},
     _simulation,
 )
 PLATOON = LaunchPlan(
@@ -209,6 +225,12 @@ RADAR = LaunchPlan(
     | RADAR_PARAMETERS
     | _topics(_RADAR_TOPICS),
     _radar,
+)
+JOY = LaunchPlan(
+    {name: _STACK[name] for name in ("namespace", "use_sim_time")}
+    | JOY_PARAMETERS
+    | _topics(_JOY_TOPICS),
+    _joy,
 )
 V2X = LaunchPlan(
     {name: _STACK[name] for name in ("config", "namespace", "use_sim_time")}

@@ -19,6 +19,8 @@ from eacc_ros.services import guard_services
 def run_node(make_node: Callable[[], Any]) -> int:
     """Spin until a signal comes or the node sets `exit_status`, and then call its `close`.
 
+    After a signal, a node's `on_signal` may still finish its work and set the status.
+
     rclpy's own handlers would shut the context down before a last message could be sent.
     """
     signals: list[int] = []
@@ -36,6 +38,8 @@ def run_node(make_node: Callable[[], Any]) -> int:
         executor.add_node(node)
         while not signals and getattr(node, "exit_status", None) is None:
             executor.spin_once(timeout_sec=0.1)
+        if signals and hasattr(node, "on_signal"):
+            node.on_signal()
         return getattr(node, "exit_status", None) or 0
     except InputError as error:
         print("eacc:", *as_parameters(str(error)).splitlines(), file=sys.stderr)

@@ -6,7 +6,14 @@ import math
 from typing import Any
 
 import numpy as np
-from eacc.msg import ControllerStatus, GoverningLimit, SpeedPlan, Targets, WheelForceCommand
+from eacc.msg import (
+    ControllerStatus,
+    DriverDisplay,
+    GoverningLimit,
+    SpeedPlan,
+    Targets,
+    WheelForceCommand,
+)
 
 from eacc_core.signals import Command, Mode, Status
 from eacc_core.sim.platoon import PlatoonCar
@@ -28,7 +35,9 @@ class SimulatedCar:
         self.epoch = 0.0
         self._node, self._radio = node, radio
         self._inputs = {
-            topic: node.create_publisher(kind, prefix + topic, transport.OUTPUT)
+            topic: node.create_publisher(
+                kind, prefix + topic, transport.PRESSES if topic == "button" else transport.OUTPUT
+            )
             for topic, (kind, _) in transport.INPUTS.items()
         }
         self._latest: dict[Any, Any] = {}
@@ -38,6 +47,8 @@ class SimulatedCar:
             for name, (kind, _) in transport.OUTPUTS.items()
         }
         self._expected: list[Any] = []
+        #: The set speed that the display last showed.
+        self._set_speed = math.nan
 
     def _on_message(self, message: Any) -> None:
         self._latest[type(message)] = message
@@ -51,8 +62,14 @@ class SimulatedCar:
             for kind, topic in self._topics.items()
             if self._node.count_publishers(topic.topic_name)
         ]
-        heard = self._inputs["odom"].get_subscription_count() > 0
+        if display := self._latest.get(DriverDisplay):
+            self._set_speed = display.set_speed
+        heard = self._inputs["odom"].get_subscription_count() > 0 and self.presses_are_heard()
         return heard and self._fresh and all(kind in self._latest for kind in self._expected)
+
+    def presses_are_heard(self) -> bool:
+        has_presses = any(event.buttons for event in self.world.scenario.events)
+        return not has_presses or self._inputs["button"].get_subscription_count() > 0
 
     def answered(self, time: float) -> bool:
         return all(
@@ -84,6 +101,7 @@ class SimulatedCar:
             self.car.share(start, plan.time_step, np.array(plan.speeds))
         status = status or ControllerStatus(step_time=math.nan)
         chosen = self._latest.get(Targets) or Targets()
+        display = self._latest.get(DriverDisplay) or DriverDisplay(set_speed=math.nan)
         details = Status(
             tuple(status.problems),
             status.dropped_reports,
@@ -94,7 +112,19 @@ class SimulatedCar:
             limit=self._latest.get(GoverningLimit, GoverningLimit()).name,
             target=chosen.governing,
             targets=tuple((one.id, one.role) for one in chosen.targets),
+            alert=display.alert,
+            alert_reason=display.alert_reason,
+            gap_step=display.gap_step,
+            brake_lights=display.brake_lights,
         )
         mode = messages.MODES[force.mode] if force.mode < len(messages.MODES) else Mode.DEGRADED
+        if mode is Mode.OVERRIDDEN and display.mode == Mode.STANDBY.value:
+            mode = Mode.STANDBY
         command = Command(force.force, force.acceleration, mode, details)
+        self.world.show(command, self._chosen_speed(display.set_speed))
         return self.recorder.step(command, status.step_time)
+
+    def _chosen_speed(self, shown: float) -> float:
+        """The run is judged by the simulator's own set speed, until the display shows a change."""
+        before, self._set_speed = self._set_speed, shown
+        return shown if abs(shown - before) > 0 else self.world.config.set_speed

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from rclpy.clock import Clock as RosClock
 from rclpy.clock import ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float64
 
-from eacc_core.config import Config, describes_world
+from eacc_core.config import SETTINGS, Config, describes_world
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
@@ -22,6 +25,7 @@ from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.platoon import MAX_FOLLOWERS, line_up
+from eacc_core.sim.run import Run
 from eacc_core.sim.scenario import Scenario, following
 from eacc_core.sim.scenario_files import one_scenario
 from eacc_core.stack.messages import time_fields
@@ -32,6 +36,7 @@ from eacc_ros.simulated_radio import SimulatedRadio
 _OWN = {
     "out": Setting("", "Folder for trace.csv, summary.json and report.html"),
     "realtime": Setting(False, "Run at wall speed, and not in lockstep with the controller"),
+    "interactive": Setting(False, "Take `pedal`, and give the results of a run that is cut short"),
     "scenario": Setting("", "A scenario's name or file, in place of sim.cycle"),
     "followers": Setting(
         0, "Cars in namespaces car1...; 0 is one car here", "", (0, MAX_FOLLOWERS)
@@ -45,6 +50,8 @@ _ANSWER_TIMEOUT = 5.0
 _SETTLING_TICKS = 3
 #: The clock starts well above zero, so that a scenario can set it back.
 _FIRST_TIME = 1000.0
+#: A run that is cut short has results from this length on, in s.
+_SHORTEST_RUN = 1.0
 _OFFLINE_ONLY = ("fault.solver", "fault.step_jitter", "fault.clock_paused")
 
 
@@ -88,6 +95,9 @@ class SimulatorNode(Node):
         self._started, self._settled = time.monotonic(), 0
         self._abandoned = False
         self._diagnostics = diagnostics.Diagnostics(self)
+        self._interactive = own["interactive"]
+        if self._interactive:
+            self.create_subscription(Float64, "pedal", self._on_pedal, transport.LATEST)
         self._resources = contextlib.ExitStack()
         self._progress = self._resources.enter_context(progress_bar(scenario.duration, "s"))
         self.create_timer(
@@ -107,6 +117,21 @@ class SimulatorNode(Node):
         elif self.exit_status is None:
             self._wait_for_controllers()
 
+    def _on_pedal(self, message: Any) -> None:
+        try:
+            acceleration = SETTINGS["fault.driver_acceleration"].check("pedal", message.data)
+        except InputError as error:
+            self.get_logger().warning(str(error), throttle_duration_sec=1.0)
+        else:
+            self._cars[0].world.touch_pedal(float(acceleration))
+
+    def on_signal(self) -> None:
+        if self._interactive and self._driving and self._cars[0].world.time >= _SHORTEST_RUN:
+            # What the scenario expects of the whole drive says nothing of a part.
+            scenario = dataclasses.replace(self._cars[0].world.scenario, expect={})
+            runs = [car.recorder.run() for car in self._cars]
+            self._conclude([dataclasses.replace(run, scenario=scenario) for run in runs])
+
     def on_answer(self) -> None:
         if self._radio and not self._radio.answered():
             return
@@ -121,6 +146,8 @@ class SimulatorNode(Node):
         if all([car.connected() for car in self._cars]) and bridged:  # noqa: C419
             self._settled += 1
         elif time.monotonic() - self._started > _START_TIMEOUT:
+            if not all(car.presses_are_heard() for car in self._cars):
+                raise InputError("the scenario presses buttons, but no controller takes `button`")
             silent = "controller answered on wheel_force" if bridged else "v2x node answered"
             raise InputError(f"no {silent}; is use_sim_time set on it?")
         self._time += self._period
@@ -141,7 +168,9 @@ class SimulatorNode(Node):
                 problems.append(f"{prefix}wheel_force is silent, so the car brakes")
             elif not car.answered(self._time - car.world.config.sim.command_timeout):
                 level = max(level, diagnostics.WARN)
-                problems.append(f"{prefix}wheel_force, status, plan, targets or limit is stale")
+                problems.append(
+                    f"{prefix}wheel_force, status, plan, targets, display or limit is stale"
+                )
         self._diagnostics.report(self._time, level, "; ".join(problems) or "driving", {})
 
     def _publish_world(self) -> None:
@@ -166,12 +195,16 @@ class SimulatorNode(Node):
         if going_on and not stranded:
             self._publish_world()
             return
-        self._resources.close()
-        text, passed = conclude([car.recorder.run() for car in self._cars], self._motor, self._out)
-        print(text, flush=True)
+        self._conclude([car.recorder.run() for car in self._cars])
         if lost:
             print("eacc: the controller stopped answering, so the car braked", file=sys.stderr)
-        self.exit_status = 0 if passed and not lost else 1
+            self.exit_status = 1
+
+    def _conclude(self, runs: list[Run]) -> None:
+        self._resources.close()
+        text, passed = conclude(runs, self._motor, self._out)
+        print(text, flush=True)
+        self.exit_status = 0 if passed else 1
 
     def close(self) -> None:
         if self._radio:

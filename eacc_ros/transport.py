@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 from eacc.msg import (
+    ButtonPress,
     ControllerStatus,
+    DriverDisplay,
     GoverningLimit,
     GradeProfile,
     LeaderTrajectory,
@@ -31,18 +33,22 @@ from std_msgs.msg import Bool
 from eacc_core.errors import InputError
 from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import Fields
+from eacc_core.stack.presses import BACKLOG
 
 #: Best effort, so that any publisher connects. Shallow, so that a flood cannot queue up.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 REPORTS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 COMMAND = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 OUTPUT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+#: Reliable and deep, so that no press is lost. Volatile, so that a restart brings none back.
+PRESSES = QoSProfile(depth=3 * BACKLOG, reliability=ReliabilityPolicy.RELIABLE)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 #: The controller's inputs: each topic's type, and how it is subscribed to.
 INPUTS = {
     "odom": (Odometry, LATEST),
     "override": (Bool, LATEST),
+    "button": (ButtonPress, PRESSES),
     "grade_ahead": (GradeProfile, LATEST),
     "road_ahead": (RoadAhead, REPORTS),
     "object_list": (ObjectList, REPORTS),
@@ -54,6 +60,7 @@ OUTPUTS = {
     "plan": (SpeedPlan, OUTPUT),
     "limit": (GoverningLimit, OUTPUT),
     "targets": (Targets, OUTPUT),
+    "display": (DriverDisplay, OUTPUT),
 }
 #: The type of the items in a list of messages, where it is not `RoadValue`.
 _ITEMS = {

@@ -51,7 +51,7 @@ def _left_out(events: Sequence[Occurrence]) -> str:
 def event_list(events: Sequence[Occurrence], linked: bool) -> str:
     """Where there are too many, a frequent kind or problem crowds out no rare one."""
     if not events:
-        return page.paragraph("No emergency, change of leader or problem.")
+        return page.paragraph("No emergency, alert, change of leader or problem.")
     longest_first = sorted(events, key=lambda event: round(event.start - event.end, 3))
     ranked = _in_turn(_in_turn(longest_first, _subject), lambda event: event.kind)
     listed = sorted(ranked[:MOST_LISTED], key=lambda event: event.start)

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, new_leader, troubles
+from eacc_core.sim.occurrences import (
+    LEADER,
+    Occurrence,
+    OccurrenceLog,
+    alerts,
+    new_leader,
+    troubles,
+)
 from eacc_core.stack.replay import Pair, Reasons
 
 #: A bag does not say who leads. Two vehicles in a lane are at least a short car apart, in m,
@@ -32,9 +40,14 @@ class RecordedDrive:
         self.statuses, self.limits, step_times = [], [], []
         statuses = {stamp: iter(found) for stamp, found in reasons.statuses.items()}
         limits = {stamp: iter(found) for stamp, found in reasons.limits.items()}
+        shown = {stamp: iter(found) for stamp, found in reasons.alerts.items()}
         for pair in pairs:
             status, step_time = next(statuses.get(pair.time, iter(())), (pair.status, math.nan))
             limit = next(limits.get(pair.time, iter(())), pair.status.limit)
+            replayed = pair.status.alert, pair.status.alert_reason
+            alert, reason = next(shown.get(pair.time, iter(())), replayed)
+            if (alert, reason) != (status.alert, status.alert_reason):
+                status = dataclasses.replace(status, alert=alert, alert_reason=reason)
             self.statuses.append(status)
             self.limits.append(limit or "unknown")
             # A simulation records no step time, and puts zero.
@@ -42,6 +55,8 @@ class RecordedDrive:
         for topic, found in (("status", reasons.statuses), ("limit", reasons.limits)):
             if not found:
                 self.notes.append(f"the bag has no {topic} topic, so the replay's own is shown")
+        if not reasons.alerts and any(status.alert for status in self.statuses):
+            self.notes.append("the bag has no display topic, so the alerts are the replay's")
         self.step_time = np.array(step_times)
         self.speed = np.array([pair.speed for pair in pairs])
         self.speed[~np.isfinite(self.speed)] = np.nan
@@ -63,7 +78,7 @@ def _leader_changed(drive: RecordedDrive, before: int, step: int) -> bool:
 def recorded_events(drive: RecordedDrive) -> tuple[Occurrence, ...]:
     log, known = OccurrenceLog(), None
     for step, (pair, status) in enumerate(zip(drive.pairs, drive.statuses, strict=True)):
-        holding = troubles(pair.recorded_mode, status.problems)
+        holding = troubles(pair.recorded_mode, status.problems) + alerts(status)
         if not math.isnan(status.gap):
             if known is not None and _leader_changed(drive, known, step):
                 holding.append((LEADER, new_leader(status.gap)))

@@ -59,14 +59,16 @@ def _differences(drive: RecordedDrive, differing: Sequence[bool]) -> list[Occurr
 def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> list[Panel | Band]:
     time, pairs, window = drive.time, drive.pairs, drive.config.gap
     moving = np.maximum(np.nan_to_num(drive.speed), 0.0)
+    windows = [(pair.config or drive.config).gap for pair in pairs]
+    min_time, max_time = np.array([(one.min_time, one.max_time) for one in windows]).T
 
     def dots(name: str, flags: Sequence[bool], values: Array, colour: str) -> Line:
         return Line(name, time, np.where(flags, values, np.nan), colour, "dots")
 
     speeds = [Line("leader", time, drive.leader_speed, GREY), Line("car", time, drive.speed, BLUE)]
     gaps = [
-        Line("window from", time, window.standstill + window.min_time * moving, PALE, "floor"),
-        Line("to", time, window.standstill + window.max_time * moving, PALE, "ceiling"),
+        Line("window from", time, window.standstill + min_time * moving, PALE, "floor"),
+        Line("to", time, window.standstill + max_time * moving, PALE, "ceiling"),
         Line("car", time, drive.gap, BLUE),
     ]
     forces = [

@@ -13,6 +13,7 @@ from eacc_core.arrays import Array
 from eacc_core.settings import GapSettings
 from eacc_core.signals import Mode
 from eacc_core.sim import road_rules
+from eacc_core.sim.occurrences import ALERTS
 from eacc_core.sim.run import Run
 
 LEAST_GAP = 1.0
@@ -93,6 +94,10 @@ def _reversals(run: Run, most: float) -> float:
 
 def _holds(condition: object) -> float:
     return math.inf if condition else _NEVER
+
+
+def _alerts(run: Run) -> set[str]:
+    return {one.kind for one in run.occurrences if one.kind in ALERTS}
 
 
 EXPECTATIONS = {
@@ -178,6 +183,10 @@ EXPECTATIONS = {
     "final_mode": Expectation(
         "follow", "Ends in this mode", "", lambda run, mode: _holds(run.modes[-1].value == mode)
     ),
+    "alert": Expectation(
+        "confirm", "Gives this alert", "", lambda run, alert: _holds(alert in _alerts(run))
+    ),
+    "no_alert": Expectation(True, "Gives no alert", "", lambda run, _: _holds(not _alerts(run))),
 }
 
 

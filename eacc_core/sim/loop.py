@@ -64,13 +64,16 @@ class Loop:
     def decide(self) -> None:
         world, previous = self.world, self.command
         if world.config is not self._config:
-            if controller_settings(world.config) != controller_settings(self._config):
+            if controller_settings(world.config) != controller_settings(self._controller.config):
                 self._controller.reconfigure(world.config)
             self._config = world.config
+        for _, name in world.presses:
+            self._controller.request(name)
         (ego, reports), road = world.sense(), world.road_ahead()
         started = time.perf_counter()
         self.command = self._controller.step(world.clock, ego, reports, road)
         self._step_time = time.perf_counter() - started
+        world.show(self.command, self._controller.config.set_speed)
         late = previous if world.config.fault.solver == "late" else None
         world.command((late or self.command).force)
         if self._listener:

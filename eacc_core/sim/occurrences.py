@@ -6,9 +6,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from eacc_core.signals import Mode
+from eacc_core.signals import Mode, Status
 
 EMERGENCY, LEADER, PROBLEM = "emergency", "leader", "problem"
+#: Each alert is a kind of its own, and its text is the reason.
+ALERTS = ("take_over", "confirm")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ def troubles(mode: Mode, problems: Iterable[str]) -> list[tuple[str, str]]:
     """The kind and text of what is amiss in one step."""
     emergency = [(EMERGENCY, "emergency braking")] if mode is Mode.EMERGENCY else []
     return emergency + [(PROBLEM, problem) for problem in problems]
+
+
+def alerts(status: Status) -> list[tuple[str, str]]:
+    """The kind and text of one step's alert, if it has one."""
+    return [(status.alert, status.alert_reason)] if status.alert else []
 
 
 def new_leader(gap: float, name: str = "") -> str:

@@ -12,7 +12,14 @@ import numpy.typing as npt
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.signals import Command, Mode
-from eacc_core.sim.occurrences import LEADER, Occurrence, OccurrenceLog, new_leader, troubles
+from eacc_core.sim.occurrences import (
+    LEADER,
+    Occurrence,
+    OccurrenceLog,
+    alerts,
+    new_leader,
+    troubles,
+)
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.world import Reaction, World
 
@@ -41,7 +48,10 @@ class Run:
     position: Array
     grade: Array
     leader_grade: Array
+    #: As the driver has chosen them: the set speed, and the time gaps of the window.
     set_speed: Array
+    min_time: Array
+    max_time: Array
     mode_index: Array
     limit_index: Array
     eased: Array
@@ -52,7 +62,7 @@ class Run:
     step_time: Array
     wheel_force: Array
     disturbance: Array
-    #: Each emergency, change of leader and spell of a problem, in order of time.
+    #: Each emergency, alert, change of leader and spell of a problem, in order of time.
     occurrences: tuple[Occurrence, ...] = ()
     #: At each step, the id of the listed object that governed. It is empty where none did.
     objects: tuple[str, ...] = ()
@@ -70,11 +80,11 @@ class Run:
 
     @property
     def min_gap(self) -> Array:
-        return self.config.gap.standstill + self.config.gap.min_time * np.maximum(self.speed, 0)
+        return self.config.gap.standstill + self.min_time * np.maximum(self.speed, 0)
 
     @property
     def max_gap(self) -> Array:
-        return self.config.gap.standstill + self.config.gap.max_time * np.maximum(self.speed, 0)
+        return self.config.gap.standstill + self.max_time * np.maximum(self.speed, 0)
 
 
 class Recorder:
@@ -106,19 +116,22 @@ class Recorder:
             "grade": world.grade,
             "leader_grade": float(world.grades_at(leader_position)[0]),
             "set_speed": world.config.set_speed,
+            "min_time": world.config.gap.min_time,
+            "max_time": world.config.gap.max_time,
             "mode_index": _MODES.index(command.mode),
             "limit_index": self._limits.setdefault(status.limit or "unknown", len(self._limits)),
             "eased": status.eased,
             "filtered": status.filtered,
             "recovering": status.recovering,
-            "overridden": world.config.fault.driver,
+            "overridden": world.is_overridden or world.standby,
             "duality_gap": status.duality_gap,
             "step_time": step_time,
         }
         problems = status.problems + ("the command timed out",) * world.timed_out
         for problem in problems:
             self._problems.setdefault(problem, world.time)
-        self._log.step(world.time, troubles(command.mode, problems) + self._change(row["gap"]))
+        holding = troubles(command.mode, problems) + alerts(status) + self._change(row["gap"])
+        self._log.step(world.time, holding)
         self._dropped = status.dropped_reports
         going_on, paused = not world.finished, world.config.fault.clock_paused
         row["wheel_force"], row["disturbance"] = (

@@ -35,6 +35,8 @@ class Vehicle:
 class Event:
     at: float
     settings: Mapping[str, Value]
+    #: The buttons that the driver presses then, in order.
+    buttons: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import numpy as np
 
 from eacc_core.config import checked
 from eacc_core.declaration import Setting
+from eacc_core.driver.buttons import BUTTONS
 from eacc_core.errors import InputError, unknown
 from eacc_core.io.documents import beside, read_documents
 from eacc_core.io.samples import MAX_DURATION
@@ -27,6 +28,7 @@ from eacc_core.sim.objects.lateral_files import (
     parse_lateral,
     refuse_inside_bend,
 )
+from eacc_core.sim.occurrences import ALERTS
 from eacc_core.sim.scenario import Event, Scenario, Vehicle
 from eacc_core.sim.scenario_fields import listed, mapping, number, speed_of, time_of
 from eacc_core.sim.street import Street
@@ -44,6 +46,8 @@ _FURTHEST = 1e4
 _SHIPPED_PLANT = {"plant.drag_factor": 1.1, "plant.rolling_factor": 0.85, "plant.mass_factor": 1.05}
 #: These shape the whole run, so an event cannot change them.
 _FIXED = ("time_step", "sim.seed", "sim.disturbance", "sim.cycle", "motor.", "gap.", "vehicle.")
+#: The expectations that take one of a few words.
+_CHOICES = {"final_mode": tuple(mode.value for mode in Mode), "alert": ALERTS}
 
 
 def shipped_scenarios() -> list[Scenario]:
@@ -161,13 +165,25 @@ def _vehicle(item: dict[str, Any], car_speed: float, least_gap: float) -> Vehicl
     return Vehicle(Drive("", times, speeds), gap, enters, leaves)
 
 
-def _event(item: Any) -> Event:
-    item = mapping(item, "an event", ("at", "set"))
+def _buttons(item: dict[str, Any]) -> tuple[str, ...]:
+    pressed = item.get("press", [])
+    names = pressed if isinstance(pressed, list) else [pressed]
+    for name in names:
+        if name not in BUTTONS:
+            raise unknown("button", name, BUTTONS)
+    return tuple(names)
+
+
+def _event(item: Any, duration: float) -> Event:
+    item = mapping(item, "an event", ("at", "set", "press"))
     settings = checked(item.get("set", {}))
     for key in settings:
         if key.startswith(_FIXED):
             raise InputError(f"{key} cannot change during a run")
-    return Event(time_of(item, "at"), settings)
+    event = Event(time_of(item, "at"), settings, _buttons(item))
+    if event.buttons and event.at > duration:
+        raise InputError(f"the press at {event.at:g} s comes after the end, at {duration:g} s")
+    return event
 
 
 def _argument(name: str, value: Any) -> object:
@@ -180,9 +196,8 @@ def _argument(name: str, value: Any) -> object:
             raise InputError(f"{name} must give its lower end first")
         return ends
     assert isinstance(shape, bool | float | str)
-    choices = tuple(mode.value for mode in Mode) if name == "final_mode" else ()
     limits = (0, 1e6) if isinstance(shape, float) else None
-    return Setting(shape, "", limits=limits, choices=choices).check(name, value)
+    return Setting(shape, "", limits=limits, choices=_CHOICES.get(name, ())).check(name, value)
 
 
 def parse_scenario(
@@ -199,7 +214,7 @@ def parse_scenario(
         speed,
         _traffic(listed(item, "traffic"), speed, street),
         {**(defaults or {}), **beside(path, checked(item.get("settings") or {}))},
-        tuple(map(_event, listed(item, "events"))),
+        tuple(_event(event, duration) for event in listed(item, "events")),
         {name: _argument(name, value) for name, value in expect.items()},
         street=street,
         defaults=beside(path, checked(item.get("defaults") or {})),

@@ -14,7 +14,15 @@ from eacc_core.signals import Command, EgoState
 from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
 from eacc_core.stack import object_messages, road_messages
-from eacc_core.stack.messages import CAR_FRAME, Fields, header, leader_trajectory, odometry, outputs
+from eacc_core.stack.messages import (
+    CAR_FRAME,
+    Fields,
+    button_press,
+    header,
+    leader_trajectory,
+    odometry,
+    outputs,
+)
 from eacc_core.stack.recording import Recording
 
 
@@ -27,11 +35,11 @@ def sensed(
 ) -> Iterator[tuple[str, Fields]]:
     """The topics and messages that carry what a simulated car senses."""
     config = world.config
-    if (
-        any("fault.driver" in event.settings for event in world.scenario.events)
-        or config.fault.driver
-    ):
-        yield "override", {"data": config.fault.driver}
+    for number, name in world.presses:
+        yield "button", button_press(epoch + world.clock, name, "scenario", number)
+    is_scripted = any("fault.driver" in event.settings for event in world.scenario.events)
+    if is_scripted or config.fault.driver or world.pedal is not None:
+        yield "override", {"data": world.is_overridden}
     if ego is not None:
         yield "odom", odometry(ego, world.plant.position, epoch)
         if len(ego.grade_ahead):
@@ -65,4 +73,4 @@ def record_step(
     now, config = world.clock, world.config
     sent = outputs(now, CAR_FRAME, command, config, max(world.plant.speed, 0.0), 0.0)
     for topic, fields in (*sensed(world, ego, reports, road), *sent.items()):
-        recording.write(now, config, topic, fields)
+        recording.write(now, world.scripted, topic, fields)

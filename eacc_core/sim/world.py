@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections import deque
 from collections.abc import Callable
@@ -10,9 +11,10 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.driver.buttons import window_at
 from eacc_core.model.object_log import ObjectLog
 from eacc_core.road import RoadAhead
-from eacc_core.signals import EgoState
+from eacc_core.signals import Command, EgoState, Mode
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.objects.lane_shape import LaneShape
 from eacc_core.sim.objects.list_sensor import ListSensor
@@ -29,6 +31,8 @@ from eacc_core.sim.traffic import Ahead, SingleLane, Traffic
 
 _GRADE_SPACING = 20.0
 _GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
+#: A touch of a pedal lasts this long, in s, which bridges the wait until a held key repeats.
+_PEDAL_TIME = 0.7
 
 #: Takes the inputs between two steps, and may give a force.
 Reaction = Callable[[EgoState | None, list[Report]], float | None]
@@ -50,6 +54,16 @@ class World:
         place: int = 0,
     ) -> None:
         self.scenario, self.config = scenario, config.updated(scenario.settings)
+        #: The config as the script last left it. `config` also follows the driver's buttons.
+        self.scripted = self.config
+        self._configured_window, self._gap_step = self.config.gap, 0
+        #: The buttons that the script presses at this step, each after its number in the run.
+        self.presses: list[tuple[int, str]] = []
+        self._press_count = 0
+        self.standby = False
+        #: What a person at the pedals last asked for, in m/s², and until when. `None` if nothing.
+        self.pedal: float | None = None
+        self._pedal_until = -math.inf
         seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(5)
         self._random, link, road, sensor, signals = map(np.random.default_rng, seeds)
         self._lane = LaneShape(scenario.street.curvatures if scenario.street else ())
@@ -102,6 +116,14 @@ class World:
         return self.time - self._commanded > self.config.sim.command_timeout
 
     @property
+    def is_overridden(self) -> bool:
+        return self.config.fault.driver or self._is_pedal_down
+
+    @property
+    def _is_pedal_down(self) -> bool:
+        return self.time < self._pedal_until
+
+    @property
     def leader(self) -> Ahead | None:
         """The nearest vehicle in the car's way."""
         return self._ahead or self._traffic.leader
@@ -142,7 +164,7 @@ class World:
             self.clock,
             self._reading,
             grade,
-            config.fault.driver,
+            self.is_overridden,
             ahead,
             _GRADE_SPACING,
             self._yaw_rate(),
@@ -172,6 +194,17 @@ class World:
         """Like a vehicle interface, the car ignores a force that is no number."""
         if math.isfinite(force) and not self.config.fault.controller_dead:
             self._command, self._commanded = force, self.time
+
+    def show(self, command: Command, set_speed: float) -> None:
+        """Take what the driver's display shows. In standby the driver is in charge."""
+        self.standby, gap_step = command.mode is Mode.STANDBY, command.status.gap_step
+        if (set_speed, gap_step) != (self.config.set_speed, self._gap_step):
+            window, self._gap_step = window_at(self._configured_window, gap_step), gap_step
+            self.config = dataclasses.replace(self.config, set_speed=set_speed, gap=window)
+
+    def touch_pedal(self, acceleration: float) -> None:
+        """A person overrides the controller for a moment."""
+        self.pedal, self._pedal_until = acceleration, self.time + _PEDAL_TIME
 
     def advance(self, react: Reaction | None = None) -> tuple[float, float]:
         """Move on by one control period. Return the mean wheel force and the disturbance.
@@ -205,9 +238,10 @@ class World:
     def _move(self, duration: float, push: float) -> float:
         """Return the mean wheel force."""
         config, plant, command = self.config, self.plant, self._command
-        if config.fault.driver:
-            command = plant.steady_force(config, self.grade)
-            command += true_mass(config) * config.fault.driver_acceleration
+        if self.is_overridden or self.standby:
+            wanted = self.pedal if self._is_pedal_down else config.fault.driver_acceleration
+            assert wanted is not None
+            command = plant.steady_force(config, self.grade) + true_mass(config) * wanted
         elif self.timed_out:
             command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
         force = plant.advance(config, command, duration, self.grade, push)
@@ -217,8 +251,13 @@ class World:
 
     def _run_script(self) -> None:
         now = self._script_time + 1e-6
+        self.presses = []
         while self._events and self._events[0].at <= now:
-            self.config = self.config.updated(self._events.popleft().settings)
+            event = self._events.popleft()
+            if event.settings:
+                self.config = self.scripted = self.config.updated(event.settings)
+            self.presses += enumerate(event.buttons, self._press_count + 1)
+            self._press_count += len(event.buttons)
         self._traffic.run_script(self._script_time, self.plant.position)
         self._past.append((self.time, self.plant.position))
         self.grade = float(self.grades_at(np.array([self.plant.position]))[0])

@@ -21,6 +21,7 @@ from eacc_core.stack.messages import seconds
 from eacc_core.stack.override import Override
 from eacc_core.stack.placement import Placement
 from eacc_core.stack.pose import Pose
+from eacc_core.stack.presses import Presses
 
 #: The road is carried on by the car's own speed, which drifts over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0
@@ -33,6 +34,7 @@ class Inbox:
     def __init__(self, controller: CruiseController) -> None:
         self.controller = controller
         self._override = Override()
+        self._presses = Presses()
         self._profile: Any = None
         #: By source: the road that came since the last step, and the seconds since any did.
         self._roads: dict[str, Any] = {}
@@ -61,6 +63,8 @@ class Inbox:
             self._placement.add_odometry(message)
         elif topic == "override":
             self._override.receive(bool(message.data))
+        elif topic == "button":
+            self._presses.receive(message)
         elif topic == "grade_ahead":
             self._profile = message
         elif topic == "road_ahead":
@@ -102,7 +106,9 @@ class Inbox:
         self._stepped = now
         config = self.controller.config
         problems = self._override.step(config.time_step, config.safety.override_timeout)
-        problems += self._profile_problems()
+        for name in self._presses.step(now, config.time_step):
+            self.controller.request(name)
+        problems += self._presses.problems + self._profile_problems()
         for source in self._road_silences:
             self._road_silences[source] += config.time_step
             if self._road_silences[source] > _PROFILE_TIMEOUT:

@@ -67,12 +67,18 @@ def leader_trajectory(
     }
 
 
+def button_press(stamp: float, name: str, sender: str, number: int) -> Fields:
+    return {"header": header(stamp), "name": name, "sender": sender, "number": number}
+
+
 def wheel_force(now: float, frame: str, command: Command, immediate: bool = False) -> Fields:
+    """The message has no standby. OVERRIDDEN tells a vehicle the same: the driver is in charge."""
+    mode = Mode.OVERRIDDEN if command.mode is Mode.STANDBY else command.mode
     return {
         "header": header(now, frame),
         "force": float(command.force),
         "acceleration": float(command.acceleration),
-        "mode": MODES.index(command.mode),
+        "mode": MODES.index(mode),
         "immediate": immediate,
     }
 
@@ -117,6 +123,18 @@ def targets(now: float, frame: str, command: Command) -> Fields:
     }
 
 
+def display(now: float, frame: str, command: Command, config: Config) -> Fields:
+    return {
+        "header": header(now, frame),
+        "mode": command.mode.value,
+        "set_speed": float(config.set_speed),
+        "gap_step": command.status.gap_step,
+        "alert": command.status.alert,
+        "alert_reason": command.status.alert_reason,
+        "brake_lights": bool(command.status.brake_lights),
+    }
+
+
 def outputs(
     now: float, frame: str, command: Command, config: Config, speed: float, step_time: float
 ) -> dict[str, Fields]:
@@ -126,5 +144,6 @@ def outputs(
         "plan": speed_plan(now, frame, command, config),
         "limit": {"header": header(now, frame), "name": command.status.limit},
         "targets": targets(now, frame, command),
+        "display": display(now, frame, command, config),
         "status": status(now, frame, command, config, speed, step_time),
     }

@@ -16,17 +16,21 @@ OUTPUTS = {
     "plan": "eacc/msg/SpeedPlan",
     "limit": "eacc/msg/GoverningLimit",
     "targets": "eacc/msg/Targets",
+    "display": "eacc/msg/DriverDisplay",
 }
-#: The controller's topics, and `settings`, which only a recording has.
+#: The controller's topics, and two that only a recording has: `settings`, and `disengaged`, which
+#: comes before a last command whose mode does not show that it is the last.
 TOPICS = {
     "odom": ODOMETRY,
     "override": "std_msgs/msg/Bool",
+    "button": "eacc/msg/ButtonPress",
     "grade_ahead": "eacc/msg/GradeProfile",
     "road_ahead": "eacc/msg/RoadAhead",
     "object_list": "eacc/msg/ObjectList",
     **{f"leader/{source}": "eacc/msg/LeaderTrajectory" for source in SOURCES},
     **OUTPUTS,
     "settings": "std_msgs/msg/String",
+    "disengaged": "std_msgs/msg/Bool",
 }
 CLOCK = "/clock"
 
@@ -42,6 +46,10 @@ class Recording:
     def write(
         self, now: float, config: Config, topic: str, message: bytes | messages.Fields
     ) -> None:
+        """`config` is the last that the controller was given.
+
+        What buttons have changed since then is left out, or a replay would apply them twice.
+        """
         if now != self._now:
             self._now, kind = now, "rosgraph_msgs/msg/Clock"
             self._writer.write(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from eacc_core.config import Config, refuse_baseline
+from eacc_core.config import Config, checked, refuse_baseline
 from eacc_core.controller import CruiseController
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
@@ -34,13 +34,15 @@ class Pair:
 
 @dataclass(frozen=True)
 class Reasons:
-    """By a command's stamp: the recorded controller's status and step time, and its limit.
+    """By a command's stamp: the recorded controller's status and step time, its limit, and
+    its alert with the reason.
 
     A stamp has several, in their order, where the clock paused or jumped back.
     """
 
     statuses: dict[float, list[tuple[Status, float]]]
     limits: dict[float, list[str]]
+    alerts: dict[float, list[tuple[str, str]]] = field(default_factory=dict)
 
 
 def _roles(bag: Bag, command_topic: str) -> dict[str, str]:
@@ -80,27 +82,37 @@ def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> I
     )
     inbox, clock = Inbox(controller), None
     last: Command | None = None
-    has_odometry = tested = False
+    has_odometry = tested = is_configured = disengaging = False
     speed = math.nan
     for topic, recorded_at, message in bag.messages(roles):
         role, now = roles[topic], recorded_at if clock is None else clock
         if role == CLOCK:
             clock = messages.seconds(message.clock)
         elif role == "settings":
+            if is_configured:
+                # The buttons may have moved on from a changed set speed or gap.
+                present = controller.config.to_mapping()
+                changes = {key: present[key] for key in checked(changes)}
             if (config := _config(message.data, changes)) != controller.config:
                 controller.reconfigure(config)
+            is_configured = True
+        elif role == "disengaged":
+            disengaging = True
         elif role != "wheel_force":
             last = inbox.receive(now, role, message) or last
             if role == "odom":
                 has_odometry, speed = True, message.twist.twist.linear.x
         elif last or not message.immediate:
             time, mode = messages.seconds(message.header.stamp), _mode(message)
-            if mode is Mode.INACTIVE:
-                last = controller.disengage()
+            if mode is Mode.INACTIVE or disengaging:
+                last, disengaging = controller.disengage(), False
             elif not message.immediate:
                 last = inbox.step(time)
                 tested |= has_odometry
             assert last
+            if mode is Mode.OVERRIDDEN and last.mode is Mode.STANDBY:
+                # The message has one value for both.
+                mode = Mode.STANDBY
             status, config = replace(last.status, plan=()), controller.config
             yield Pair(time, message.force, mode, last.force, last.mode, speed, status, config)
             controller.assume_applied(message.force)
@@ -115,7 +127,7 @@ def recorded_reasons(bag: Bag, command_topic: str = "") -> Reasons:
     prefix = bag.topic(TOPICS["wheel_force"], command_topic, "--topic").rpartition("/")[0] + "/"
     topics = [
         prefix + role
-        for role in ("status", "limit")
+        for role in ("status", "limit", "display")
         if bag.topics.get(prefix + role) == TOPICS[role]
     ]
     reasons = Reasons({}, {})
@@ -123,6 +135,9 @@ def recorded_reasons(bag: Bag, command_topic: str = "") -> Reasons:
         stamp = messages.seconds(message.header.stamp)
         if topic == prefix + "limit":
             reasons.limits.setdefault(stamp, []).append(message.name)
+            continue
+        if topic == prefix + "display":
+            reasons.alerts.setdefault(stamp, []).append((message.alert, message.alert_reason))
             continue
         status = Status(
             tuple(message.problems),

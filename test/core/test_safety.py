@@ -97,6 +97,8 @@ IMPOSSIBLE = {
     "min_travel": ("wait", 1),
     "says": ("resume", "odometry"),
     "final_mode": ("resume", "hold"),
+    "alert": ("long-stop", "take_over"),
+    "no_alert": ("long-stop", True),
 }
 
 

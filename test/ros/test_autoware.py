@@ -5,6 +5,7 @@ import math
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from eacc.msg import (
+    ButtonPress,
     ControllerStatus,
     LeaderTrajectory,
     ObjectList,
@@ -238,6 +239,17 @@ def test_passes_through_in_manual_mode_and_when_ours_is_stale(stack):
     assert settled() < 0
     controller.kill()
     assert settled() == 0.5
+
+
+def test_standby_stops_the_car_with_an_error_until_the_driver_takes_over(peer, stack):
+    autoware, health = stack[0], Health(peer, "eacc_autoware_bridge")
+    peer.until(peer.sender(ButtonPress, "button").get_subscription_count, autoware.tick)
+    peer.send(ButtonPress, "button", messages.button_press(autoware.time, "cancel", "test", 1))
+    health.until(DiagnosticStatus.ERROR, "standby", autoware.step)
+    assert [autoware.step() for _ in range(3)][-1].acceleration == -1.5
+    autoware.mode = vehicle.ControlModeReport.MANUAL
+    health.until(DiagnosticStatus.OK, "does not control the speed", autoware.step)
+    assert autoware.step().acceleration == 0.5
 
 
 @pytest.fixture

@@ -8,8 +8,9 @@ import signal
 import subprocess
 
 import pytest
-from eacc.msg import ObjectList, RoadAhead, WheelForceCommand
+from eacc.msg import ButtonPress, ObjectList, RoadAhead, WheelForceCommand
 from harness import Road
+from sensor_msgs.msg import Joy
 
 from eacc_ros.launch_plan import free_port
 
@@ -77,6 +78,18 @@ def test_radar_launch_converts_tracks(peer):
     arguments = [f"namespace:={peer.get_namespace()}", "radar_speeds:=ground", "tracks:=front"]
     with launched("radar", *arguments):
         peer.until(lambda: lists, lambda: peer.send(tracks, "front", {}))
+
+
+def test_joy_launch_presses_a_button(peer):
+    presses = peer.listen(ButtonPress, "button")
+
+    def click():
+        for state in (0, 1):
+            peer.send(Joy, "pad", {"buttons": [0, state]})
+
+    with launched("joy", f"namespace:={peer.get_namespace()}", "set_button:=1", "joy:=pad"):
+        peer.until(lambda: presses, click)
+    assert presses[0].name == "set"
 
 
 def test_v2x_launch_listens_and_publishes_its_road(peer):

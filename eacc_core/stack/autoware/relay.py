@@ -27,6 +27,8 @@ GATE_PARAMETERS = {
 COMMAND_TIMEOUT = 0.5
 #: What holds the car at rest, in m/s².
 _HOLD_ACCELERATION = -1.5
+#: What stops a car that is left in standby, in m/s²: gentle enough for those behind.
+_STANDBY_ACCELERATION = -1.5
 #: A velocity command is where the acceleration leads in this time, in s.
 _VELOCITY_LEAD = 0.5
 
@@ -39,16 +41,22 @@ def behind_gate(car: VehicleSettings, deceleration: float, jerk: float) -> dict[
     }
 
 
-def own_demand(command: Any, now: float, grade: float) -> float | None:
-    """The acceleration that a `WheelForceCommand` asks of Autoware, or `None` if it asks none."""
+def own_demand(command: Any, now: float, grade: float, standby: bool = False) -> float | None:
+    """The acceleration that a `WheelForceCommand` asks of Autoware, or `None` if it asks none.
+
+    In `standby` nothing keeps the gap, and Autoware alone might speed up. So the car stops.
+    """
     if command is None or not abs(now - messages.seconds(command.header.stamp)) <= COMMAND_TIMEOUT:
         return None
     mode = messages.MODES[command.mode] if command.mode < len(messages.MODES) else Mode.INACTIVE
+    slope = GRAVITY * math.sin(grade if math.isfinite(grade) else 0.0)
+    if standby and mode is Mode.OVERRIDDEN:
+        return _STANDBY_ACCELERATION + min(slope, 0.0)
     if mode in (Mode.INACTIVE, Mode.OVERRIDDEN) or not math.isfinite(command.acceleration):
         return None
     if mode is Mode.HOLD:
         return min(float(command.acceleration), _HOLD_ACCELERATION)
-    return float(command.acceleration) + GRAVITY * math.sin(grade if math.isfinite(grade) else 0.0)
+    return float(command.acceleration) + slope
 
 
 def lowered(longitudinal: Any, demand: float | None, speed: float) -> messages.Fields:

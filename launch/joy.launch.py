@@ -1,0 +1,10 @@
+"""The converter from a joystick to the driver's buttons."""
+
+from launch import LaunchDescription
+
+from eacc_ros import launch_plan
+from eacc_ros.launch_description import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(launch_plan.JOY, ends_launch=False)
