@@ -48,6 +48,9 @@ def run(options: argparse.Namespace) -> bool:
     print(f"Decoded: {tables.kinds.total()} ({_listed(tables.kinds, '{count} {name}')})")
     print(f"Not decoded: {tables.faults.total()}" + f" ({faults})" * bool(faults))
     print(f"Vehicles: {len(tables.vehicles)}. Junctions: {len(tables.junctions)}.")
+    if tables.unplaced:
+        lanes = (f"{lane} of junction {junction}" for junction, lane in sorted(tables.unplaced))
+        print(f"Lanes that cannot be placed: {', '.join(lanes)}")
     if options.out:
         write_files(options.out, tables.files())
         print(f"Tables: {', '.join(str(options.out / name) for name in HEADINGS)}")

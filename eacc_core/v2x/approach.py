@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eacc_core.v2x.contents import Lane, Layout
+from eacc_core.v2x.contents import UNKNOWN_GROUP, Connection, Lane
+from eacc_core.v2x.junction_map import JunctionMap
 from eacc_core.v2x.own_path import Own
 from eacc_core.v2x.plane import along_arc, foot
 
@@ -24,6 +26,11 @@ PASSED, _CROSSING = 5.0, 30.0
 _OVERLAP = 5.0
 #: The other lanes of an approach lie up to this much further aside, in m.
 _APPROACH_WIDTH = 8.0
+#: A line that has to be guessed lies this far before the furthest that is known, in m,
+_GUESS_MARGIN = 5.0
+#: and at least this far before the reference point, in m, as the lines of a wide junction do.
+_LEAST_RADIUS = 30.0
+_UNREAD = "its map is incomplete, or has a lane that cannot be read"
 
 
 class Approach(NamedTuple):
@@ -31,9 +38,13 @@ class Approach(NamedTuple):
 
     distance: float
     mapped_from: float
-    #: The groups that may apply.
+    #: The groups that may apply. `UNKNOWN_GROUP` stands for a movement that has none.
     groups: frozenset[int]
     speed_limit: float
+    #: The turn that the groups were chosen for.
+    turn: str = "any"
+    #: Why `UNKNOWN_GROUP` is among them, if it is.
+    doubt: str = ""
 
 
 class _Fit(NamedTuple):
@@ -45,9 +56,34 @@ class _Fit(NamedTuple):
     is_ahead: bool
 
 
-def approaches(layout: Layout, own: Own, turn: str) -> Iterator[Approach]:
+def approaches(junction: JunctionMap, own: Own, turn: str) -> list[Approach]:
     """`own.place` is measured from the junction. The nearest line comes first."""
-    fits = [fit for lane in layout.approaches.values() if (fit := _fit(lane, own))]
+    found = list(_along(junction.approaches, own, turn))
+    if any(_makes(way, turn) for way in junction.unplaced):
+        found = [_doubted(one, _UNREAD) for one in found]
+    if not found:
+        bare = _along(junction.bare_arms, own, "any")
+        found = [_doubted(one, "its map has no approach on this arm") for one in bare]
+    if not found and junction.has_gaps:
+        found = list(_guessed(junction.radius, own))
+    return found
+
+
+def _doubted(approach: Approach, doubt: str) -> Approach:
+    return approach._replace(groups=approach.groups | {UNKNOWN_GROUP}, doubt=doubt)
+
+
+def _guessed(radius: float, own: Own) -> Iterator[Approach]:
+    """A line before the whole junction, if the car is heading into it."""
+    if own.facing:
+        middle, radius = -own.place / own.facing, max(radius + _GUESS_MARGIN, _LEAST_RADIUS)
+        distance = middle.real - radius
+        if abs(middle.imag) < radius and distance > -PASSED:
+            yield Approach(distance, distance, frozenset([UNKNOWN_GROUP]), math.inf, doubt=_UNREAD)
+
+
+def _along(lanes: list[Lane], own: Own, turn: str) -> Iterator[Approach]:
+    fits = [fit for lane in lanes if (fit := _fit(lane, own))]
     fits.sort(key=lambda fit: fit.distance)
     while fits:
         nearest, *others = fits
@@ -59,7 +95,8 @@ def approaches(layout: Layout, own: Own, turn: str) -> Iterator[Approach]:
 
 def _fit(lane: Lane, own: Own) -> _Fit | None:
     near = foot(lane.points, own.place)
-    inwards, length = -near.direction, foot(lane.points, lane.points[-1]).along
+    inwards = -near.direction
+    length = sum(abs(end - start) for start, end in itertools.pairwise(lane.points))
     facing = own.facing or inwards
     entry = lane.points[-1] if near.outside > 0 else own.place
     beyond, aside, turn = along_arc(own.place, facing, entry, inwards)
@@ -81,23 +118,32 @@ def _fit(lane: Lane, own: Own) -> _Fit | None:
     return _Fit(distance, distance - length, 0.0 if near.outside > 0 else aside, lane, aside < gate)
 
 
+def _makes(way: Connection, turn: str) -> bool:
+    """A connection whose turn is not known may make any."""
+    return turn == "any" or not way.turns or turn in way.turns
+
+
+def _ways(fits: list[_Fit], turn: str) -> list[tuple[_Fit, Connection]]:
+    return [(fit, way) for fit in fits for way in fit.lane.connections if _makes(way, turn)]
+
+
 def _approach(fits: list[_Fit], own: Own, turn: str) -> Approach | None:
-    """Of the lanes that the car may be in, or else of all, the connections that make the turn."""
+    """The connections that make the turn from the lanes that the car may be in.
+
+    If there are none, the car may change lanes or keep to its own, so both count.
+    """
     nearest = min(fit.aside or math.inf for fit in fits)
     likely = [fit for fit in fits if fit.aside <= max(fit.lane.width / 2 + 2 * own.error, nearest)]
-    for lanes, wanted in ((likely, turn), (fits, turn), (likely, "any")):
-        ways = [
-            (fit, way.group)
-            for fit in lanes
-            for way in fit.lane.connections
-            if wanted == "any" or wanted in (way.turns or {wanted})
-        ]
-        if ways:
-            break
-    ways = [(fit, group) for fit, group in ways if fit.distance > -PASSED]
+    ways = _ways(likely, turn) or _ways(likely, "any") + _ways(fits, turn)
+    ways = [(fit, way) for fit, way in ways if fit.distance > -PASSED]
     if not ways:
         return None
-    first = ways[0][0]
-    groups = frozenset(group for _, group in ways if group is not None)
+    first = min((fit for fit, _ in ways), key=lambda fit: fit.distance)
+    groups = frozenset(way.group or UNKNOWN_GROUP for _, way in ways)
     limit = min(fit.lane.speed_limit for fit, _ in ways)
-    return Approach(first.distance, first.mapped_from, groups, limit)
+    approach = Approach(first.distance, first.mapped_from, groups, limit, turn)
+    if not _ways(fits, turn):
+        return _doubted(approach, f"its map has no way {turn} from here")
+    if UNKNOWN_GROUP in groups:
+        return _doubted(approach, "a way that the car may take has no signal group")
+    return approach

@@ -40,7 +40,7 @@ class Bridge:
         elif isinstance(content, Signals):
             self.junctions.hear_signals(content, arrived)
         else:
-            self.junctions.hear_layout(content)
+            self.junctions.hear_layout(content, arrived)
         return None
 
     def road(self, now: float, turn: str = "any", next_turn: str = "") -> RoadAhead | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eacc_core.road import Phase
@@ -12,6 +12,8 @@ TURNS = ("straight", "left", "right")
 #: Signal groups with a meaning of their own.
 UNKNOWN_GROUP, ALWAYS_GREEN = 0, 255
 MINUTE, HOUR = 60.0, 3600.0
+#: The points of a lane, east + i north of its junction, in m.
+Course = tuple[complex, ...]
 
 
 class UndecodableError(Exception):
@@ -57,33 +59,47 @@ class Signals:
     time: float
     period: float
     groups: dict[int, tuple[Phase, ...]]
+    #: The groups whose lamps are off.
+    dark: frozenset[int] = frozenset()
 
 
 class Connection(NamedTuple):
     group: int | None
-    #: Empty if the map does not say.
+    #: Empty if the map does not tell.
     turns: frozenset[str]
 
 
 @dataclass(frozen=True)
 class Lane:
-    """An approach for cars. Its points, east + i north of the junction, start at the line."""
+    """An approach for cars. Its points start at the line."""
 
-    points: tuple[complex, ...]
+    points: Course
     width: float
     connections: tuple[Connection, ...]
     speed_limit: float = math.inf
+    #: By a connection's index, the number of its exit, while the course of that is not known.
+    leads_to: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """One junction of a MAP."""
+    """One junction of a MAP, or a part of one."""
 
     junction: JunctionId
     revision: int
     latitude: float
     longitude: float
     approaches: dict[int, Lane]
+    #: The lanes by which cars leave.
+    exits: dict[int, Course] = field(default_factory=dict)
+    #: The connections of approaches whose course cannot be read.
+    unplaced: dict[int, tuple[Connection, ...]] = field(default_factory=dict)
+    #: How far from the reference point the furthest lane of any kind starts, in m.
+    radius: float = 0.0
+    #: The revisions of all this junction's parts in the same message.
+    issued_with: frozenset[int] = frozenset()
+    #: Which message of how many this is.
+    part: tuple[int, int] = (1, 1)
 
 
 Content = Vehicle | Signals | Layout

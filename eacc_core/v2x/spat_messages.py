@@ -9,9 +9,8 @@ from eacc_core.road import Phase
 from eacc_core.v2x import schemas
 from eacc_core.v2x.contents import HOUR, MINUTE, JunctionId, Signals, scaled, wrapped
 
-#: Dark, unavailable and flashing yellow are `unknown`: they leave the junction to the driver.
+#: Any other state, such as dark or flashing, is `unknown`: it leaves the junction to the driver.
 COLOURS = {
-    "stop-Then-Proceed": "red",
     "stop-And-Remain": "red",
     "pre-Movement": "red",
     "permissive-Movement-Allowed": "green",
@@ -42,7 +41,13 @@ def _junction(state: Any, minute: int) -> Signals:
         if number in groups and groups[number][0].colour != phases[0].colour:
             phases = (Phase("unknown"),)
         groups[number] = phases
-    return Signals(JunctionId(state["id"].get("region"), state["id"]["id"]), time, period, groups)
+    dark = frozenset(
+        movement["signalGroup"]
+        for movement in state["states"]
+        if movement["state-time-speed"][0]["eventState"] == "dark"
+    )
+    name = JunctionId(state["id"].get("region"), state["id"]["id"])
+    return Signals(name, time, period, groups, dark)
 
 
 def _phases(events: list[Any], now: float) -> tuple[Phase, ...]:

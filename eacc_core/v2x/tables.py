@@ -28,6 +28,8 @@ class Tables:
         self.faults: Counter[str] = Counter()
         self.vehicles: set[str] = set()
         self.junctions: set[int] = set()
+        #: The approaches whose course cannot be read, each as its junction and its number.
+        self.unplaced: set[tuple[int, int]] = set()
         self._rows: dict[str, list[str]] = {name: [] for name in HEADINGS}
         for packet in packets:
             try:
@@ -49,6 +51,7 @@ class Tables:
                 self._rows["signals.csv"] += _signals(content, packet.time)
             else:
                 self._rows["lanes.csv"] += _lanes(content)
+                self.unplaced |= {(content.junction.number, lane) for lane in content.unplaced}
         self.kinds[message.kind] += 1
 
     def files(self) -> dict[str, str]:

@@ -86,7 +86,7 @@ def test_the_line_of_a_turning_lane_further_on_does_not_spring_up():
     assert min(car.drive(30, showing(ours, "green", "red")).speeds) > 4.9
 
 
-@pytest.mark.parametrize(("group", "stops"), [(0, True), (255, False), (None, False), (1, True)])
+@pytest.mark.parametrize(("group", "stops"), [(0, True), (255, False), (None, True), (1, True)])
 def test_groups_with_a_meaning_and_a_map_with_no_signals(group, stops):
     junction = layout(straight, 100, [(0.0, group, "straight")])
     assert (Car().drive(20, lambda time: [junction]).place < 100) == stops

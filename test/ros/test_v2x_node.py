@@ -102,7 +102,7 @@ def drive(peer, start):
 
 def test_publishes_the_leader_and_the_road_for_the_turn(peer, drive):
     health = Health(peer, "eacc_v2x")
-    assert drive.until_colour(SignalPhase.RED).distance == pytest.approx(300, abs=2.5)
+    assert drive.until_colour(SignalPhase.UNKNOWN).distance == pytest.approx(300, abs=2.5)
     health.until(DiagnosticStatus.WARN, "give the turn", drive.tick)
     drive.turn = "straight"
     assert drive.until_colour(SignalPhase.GREEN).phases[0].earliest_end == pytest.approx(9, abs=0.5)
@@ -115,7 +115,7 @@ def test_publishes_the_leader_and_the_road_for_the_turn(peer, drive):
     )
     assert leader.position.x == pytest.approx(42, abs=0.1)
     drive.turn = ""
-    drive.until_colour(SignalPhase.RED)
+    drive.until_colour(SignalPhase.UNKNOWN)
     health.until(DiagnosticStatus.WARN, "turn is silent", drive.tick)
 
 
