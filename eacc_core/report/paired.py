@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from eacc_core.arrays import Array
 from eacc_core.report import traffic
@@ -62,7 +62,7 @@ def _margins(sums: Array, stretches: Array) -> Array:
     energies = energies + slopes * (times.mean(axis=1, keepdims=True) / times / stretches - 1)
     ratios = np.array([values[:, :1] / values[:, 1:] for values in (times, energies)])
     error = math.sqrt(count - 1) * ratios.std(axis=1)
-    return np.asarray(100 * stats.t.ppf((1 + CONFIDENCE) / 2, count - 1) * error)
+    return np.asarray(100 * stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error)
 
 
 def _with_intervals(saved: Figures, margins: Sequence[float]) -> Figures:

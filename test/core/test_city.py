@@ -273,3 +273,14 @@ def test_the_interval_is_students_on_the_pairs_and_allows_for_equal_time():
     assert result["saving_interval"] == pytest.approx([0, 0], abs=0.15)
     (as_one,) = paired.compare(trips, dict.fromkeys(trips["ours"], "one group"))["savings"]
     assert np.isnan(as_one["longer_trip_interval"]).all()
+
+
+@needs_sumo
+def test_a_teleported_car_is_unfinished_and_blocks_no_other(street, scenario):
+    path = scenario(street, ME + ME.replace('"me" depart="0"', '"next" depart="24"'))
+    patience = '<time-to-teleport value="3"/></configuration>'
+    path.write_text(path.read_text().replace("</configuration>", patience))
+    config = Config.from_mapping({"sim.duration": 150})
+    run = city.drive_again(config, path, ["me"], ["next"], "robust")
+    assert run.chosen["me"].trip is None
+    assert run.behind["next"].trip.duration < 60
