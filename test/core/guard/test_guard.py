@@ -374,3 +374,7 @@ def test_resume_names_a_line_by_its_distance_from_the_car():
     drive.step(after=0)
     here = drive.guard.motion.odometer.measured
     assert [line.position - here for line in drive.guard.lines.ahead] == [close(40)]
+
+
+def test_a_report_whose_speed_moves_is_not_frozen():
+    assert len(frozen_drive(SPEED).step((50.3, 0.5)).reports) == 1

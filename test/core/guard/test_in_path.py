@@ -143,3 +143,30 @@ def test_frozen_lists_are_kept_from_perception_and_reported_once_silent():
     for _ in range(2):
         drive.step((drive.position + 0.5 + gap, 0, 2))
     assert drive.passed.problems == ("old", "the lists of objects are frozen")
+
+
+def test_clean_lists_may_repeat_while_the_car_cruises():
+    drive = Drive()
+    for gap in (50, 50, 50.11, 50.37, 50.625, 50.625):
+        drive.step((drive.position + 0.5 + gap, 0, 2))
+    assert len(drive.passed.lists) == 1
+
+
+def take(guard, *lists):
+    return guard.take(Inputs(5.0, 0.25, False, EgoState(5.0, 8.0), False, [], [], (), 0, lists))
+
+
+def test_a_fresh_list_passes_beside_a_frozen_one():
+    gaps = (50.0, 50.0, 50.11, 49.88, 50.25, 49.72, 50.43, 50.3, 50.3, 51.0)
+    lists = [placed(4.9 + number / 100, (gap, 0, 8)) for number, gap in enumerate(gaps)]
+    passed = take(Guard(CONFIG, 5.0, EgoState(5.0, 8.0)), *lists)
+    assert [one.stamp for one in passed.lists[-2:]] == [lists[-3].stamp, lists[-1].stamp]
+
+
+@pytest.mark.parametrize(("gap", "stamp"), [(39, 5.0), (38.9, 5.5)])
+def test_a_partial_list_is_heard_only_if_it_is_surely_nearer(gap, stamp):
+    guard = Guard(CONFIG, 5.0, EgoState(5.0, 0.0))
+    take(guard, placed(5.0, (40, 0, 0)))
+    origin = guard.motion.odometer_at(5.5).furthest
+    take(guard, placed(5.5, (NAN, 0, 0), (gap - origin, 0, 0)))
+    assert guard._sources["lists", ""].stamp == stamp
