@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 
-from eacc_core.config import GRAVITY, Config
+from eacc_core.config import Config
 from eacc_core.perception.scene import Scene, Target
 from eacc_core.planning.proposal import Proposal
-from eacc_core.supervision.force import acceleration_of
+from eacc_core.supervision.force import acceleration_of, full_braking
 from eacc_core.supervision.limit import Verdict
 from eacc_core.supervision.other_objects import braking_to_stay_behind
 
@@ -82,14 +81,14 @@ class TakeOver:
 
 
 def _is_short_of_brakes(config: Config, scene: Scene) -> bool:
-    car, motion, leader = config.vehicle, scene.motion, scene.traffic.leader
+    motion, leader = scene.motion, scene.traffic.leader
     if motion.speed < _LEAST_SPEED:
         return False
     targets = [one for one in scene.traffic.others if one.role != "moving_out"]
     if leader:
         state = motion.position + leader.gap, leader.speed, leader.acceleration
         targets.append(Target("", "in_path", scene.time, *state, time_to_path=0.0))
-    available = -car.min_force / car.mass + GRAVITY * math.sin(motion.grade)
+    available = full_braking(config, motion)
     for target in targets:
         if braking_to_stay_behind(config, scene, target, gap=0.0) > _BRAKING_SHARE * available:
             return True

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from eacc_core.config import GRAVITY, Config
+from eacc_core.config import Config
 from eacc_core.guard.stop_lines import NEAR, NEAR_TIME
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision import comfort
 from eacc_core.supervision.blocked_junction import is_blocked
+from eacc_core.supervision.force import full_braking
 from eacc_core.supervision.limit import Verdict
 from eacc_core.supervision.slowing import GENTLE, ground_lost
 
@@ -143,7 +144,7 @@ def _stop(config: Config, scene: Scene, braking: float, ramp: float) -> float:
 
 def _shortest_stop(config: Config, scene: Scene) -> float:
     car, motion = config.vehicle, scene.motion
-    braking = -car.min_force / car.mass + GRAVITY * math.sin(motion.grade)
+    braking = full_braking(config, motion)
     ramp = (motion.target_force - car.min_force) / car.force_rate if car.force_rate else 0.0
     return _stop(config, scene, max(braking, 0.1), ramp)
 

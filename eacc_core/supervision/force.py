@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from eacc_core.config import Config
+import math
+
+from eacc_core.config import GRAVITY, Config
 from eacc_core.model.vehicle import road_load
 from eacc_core.perception.scene import Motion, Scene
 
@@ -21,6 +23,11 @@ _QUIET, _WIDEST_BAND = 0.12, 0.3
 def acceleration_of(config: Config, force: float, motion: Motion) -> float:
     car = config.vehicle
     return (force - road_load(car, motion.speed, motion.grade)) / car.mass + motion.disturbance
+
+
+def full_braking(config: Config, motion: Motion) -> float:
+    """The deceleration that the brakes and the slope give together."""
+    return -config.vehicle.min_force / config.vehicle.mass + GRAVITY * math.sin(motion.grade)
 
 
 def force_for(config: Config, acceleration: float, motion: Motion) -> float:

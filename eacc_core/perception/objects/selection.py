@@ -76,7 +76,7 @@ class TargetSelection:
             self._whole_at = seen.stamp
         self._tracks.take(seen, origin)
         candidates = self._with_roles(config, origin, own_speed, elapsed)
-        listed = len(self._tracks.listed)
+        listed = self._tracks.listed
         in_path = [one for one in candidates if one.track.role is Role.IN_PATH]
         leader = self._soonest_to_stop(config, [one for one in in_path if one.column < listed])
         self._others = [
@@ -177,7 +177,7 @@ class TargetSelection:
             self._leader = after
             return Choice(report, before is None and after is not None, False)
         keys = self._tracks.table[tracks.KEY]
-        is_accounted_for = before.is_aside or before.key in keys[: len(self._tracks.listed)]
+        is_accounted_for = before.is_aside or before.key in keys[: self._tracks.listed]
         is_other = is_accounted_for or report.gap < before.gap
         # Otherwise it may only have been missed, and the tracker decides for how long it stands.
         if is_other or before.key not in keys:

@@ -52,14 +52,15 @@ class Tracks:
     def __init__(self) -> None:
         self.table: Array = np.zeros((_ROWS, 0))
         self.ids: list[str] = []
-        #: The first so many tracks are those of the last list, and these are their places in it.
-        self.listed: _Indices = np.zeros(0, dtype=np.intp)
+        #: The first so many tracks are those of the last list.
+        self.listed = 0
         self._lateral, self._keys, self._stamp = LateralFilter(), 0, 0.0
 
     def take(self, seen: PlacedObjects, origin: float) -> None:
         """`origin` is the odometer at the list's stamp, which is later than the last one's."""
         self._predict(seen.stamp)
-        self.listed = near = _near_path(seen)
+        near = _near_path(seen)
+        self.listed = len(near)
         ids = seen.ids if len(near) == len(seen.ids) else [seen.ids[one] for one in near.tolist()]
         columns = seen.offset, seen.gap, seen.speed, seen.lateral_speed, seen.width, seen.length
         measured = np.array(columns).take(near, axis=1)
