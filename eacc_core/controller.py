@@ -184,7 +184,7 @@ class CruiseController:
     def _guarded(self, inputs: Inputs) -> Inputs:
         """The guard reads the inputs first. Nothing else sees what it finds frozen or dead."""
         if self._controls.standby:
-            inputs = inputs._replace(overridden=True)
+            inputs = _driven_by_driver(inputs)
         if self._guard is None and inputs.ego:
             self._guard = Guard(self._config, inputs.time, inputs.ego)
         working = self._guard.take(inputs) if self._guard else inputs
@@ -224,3 +224,9 @@ class CruiseController:
                 command = Command(force, force / self._config.vehicle.mass, mode, status)
             self._guard.commanded(force)
         return self._controls.shown(self._config, command, take_over=problems[0])
+
+
+def _driven_by_driver(inputs: Inputs) -> Inputs:
+    """The odometry is marked too, or the driver's pedals would be learnt as a slope."""
+    ego = inputs.ego and dataclasses.replace(inputs.ego, overridden=True)
+    return inputs._replace(ego=ego, overridden=True)

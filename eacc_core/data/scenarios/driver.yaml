@@ -5,7 +5,7 @@ settings: {set_speed: 20}
 events:
   - {at: 2, press: cancel, set: {fault.driver_acceleration: -0.5}}
   - {at: 7, press: resume}
-expect: {no_alert: true, min_speed: 17, at_set_speed: 0.5, final_mode: cruise}
+expect: {comfort: true, no_alert: true, min_speed: 17, at_set_speed: 0.5, final_mode: cruise}
 ---
 name: set-and-slower
 duration: 20
