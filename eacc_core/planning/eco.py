@@ -23,6 +23,7 @@ from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY, Config
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.model.vehicle import acceleration_bounds, disturbance_bounds
+from eacc_core.perception.road_view import Road
 from eacc_core.planning import clearance, eco_program, envelope
 from eacc_core.planning.eco_program import (
     CELLS,
@@ -150,9 +151,8 @@ class EcoPlanner:
     def _leader(self, situation: Situation) -> tuple[Array, Array]:
         """Its speed and travel at each cell's end. Past the preview, it drifts back to its mean."""
         speeds, mean = situation.leader_speeds[: self.steps + 1], situation.mean_speed
-        if situation.road and is_town(situation.road) and speeds[-1] > speeds[0] + _PULLING_AWAY:
-            limit = float(situation.road.speed_limits.at(situation.gap))
-            mean = max(mean, min(limit, self._config.set_speed))
+        if situation.road and is_town(situation.road):
+            mean = max(mean, self._town_speed(situation.road, situation.gap, speeds))
         unknown = np.maximum(self._samples - situation.preview, 0.0)
         below = _RETURN_FROM_BELOW + np.interp(mean, _WAVE_SPEEDS, (0.0, self._wave))
         shares = np.where(speeds < mean, below, _RETURN_FROM_ABOVE)
@@ -160,6 +160,12 @@ class EcoPlanner:
         speeds = speeds + (mean - speeds) * returned
         travel = (np.add.accumulate(speeds) - (speeds + speeds[0]) / 2) * self._config.time_step
         return self._at_ends(speeds), self._at_ends(travel)
+
+    def _town_speed(self, road: Road, gap: float, speeds: Array) -> float:
+        """What a leader keeps up in town. Its mean is lower, from waiting at signals behind it."""
+        limit = min(float(road.speed_limits.at(gap)), self._config.set_speed)
+        is_pulling_away = speeds[-1] > speeds[0] + _PULLING_AWAY
+        return limit if is_pulling_away else min(float(speeds[-1]), limit)
 
     def _following(
         self, situation: Situation, program: Program, guess: _Guess, ceiling: Array
