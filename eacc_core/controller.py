@@ -150,18 +150,21 @@ class CruiseController:
 
     def _follow_buttons(self, inputs: Inputs | None) -> None:
         controls, config = self._controls, self._config
-        controls.pass_time(config.time_step)
         speed = inputs.ego.speed if inputs and inputs.ego else math.nan
+        controls.begin_step(config.time_step, speed)
         pressed, self._pressed = self._pressed, []
         for name in pressed:
             if name == "resume":
                 self._confirm()
-            config = controls.press(config, name, speed)
+            config = controls.press(config, name)
         if config is not self._config:
             self._configure(config)
 
     def _confirm(self) -> None:
-        question = self._controls.confirmation.answer()
+        confirmation = self._controls.confirmation
+        if confirmation.waits_at_red:
+            self._controls.complain("resume", "the signal is red or yellow, or was just now")
+        question = confirmation.answer()
         if question and question.has_vanished:
             self._observer.forget_vanished()
         if question and question.is_line and self._guard:

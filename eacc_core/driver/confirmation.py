@@ -40,6 +40,8 @@ class Confirmation:
         self.question: Question | None = None
         #: Whether the car has stood for `driver.restart_time`, so that it must not move off.
         self.has_stood_long = False
+        #: Whether it stands at a line that `resume` does not lift.
+        self.waits_at_red = False
         self._stood = 0.0
         #: Until when each signal is known to be red, by its key.
         self._red_until: dict[int, float] = {}
@@ -68,9 +70,12 @@ class Confirmation:
 
     def ask(self, scene: Scene, verdict: Verdict) -> str:
         """The reason why the car waits for `resume`, or nothing."""
-        self.question = None
+        self.question, self.waits_at_red = None, False
         if is_standing(scene.motion) and not scene.ego.overridden:
-            self.question = self._question(scene, verdict.stop)
+            line = verdict.stop
+            self.question = self._question(scene, line)
+            if line and not self.question and is_waiting(scene.motion, line, held=True):
+                self.waits_at_red = self._is_red(scene, line)
         return self.question.reason if self.question else ""
 
     def _question(self, scene: Scene, line: Line | None) -> Question | None:

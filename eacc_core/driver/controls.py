@@ -16,6 +16,8 @@ from eacc_core.signals import Command, Mode
 #: The brake lights come on above this braking force over mass, in m/s², and go off below this.
 _LIGHTS_ON = 0.7
 _LIGHTS_OFF = 0.4
+#: Below this speed, in m/s, they stay on while the car slows, since a stop ends gently.
+_END_OF_STOP = 2.0
 #: A press that could not be followed stays among the problems for this long, in s.
 _COMPLAINT_TIME = 1.0
 
@@ -27,29 +29,35 @@ class Controls:
         #: The window that the steps of gap count from.
         self._configured_window, self._gap_step = config.gap, 0
         self._brake_lights = False
+        #: In m/s. It is NaN while there is no odometry.
+        self._speed = math.nan
         self._complaint, self._complaint_left = "", 0.0
 
     def reconfigure(self, before: Config, after: Config) -> None:
         if after.gap != before.gap:
             self._configured_window, self._gap_step = after.gap, 0
 
-    def press(self, config: Config, name: str, speed: float) -> Config:
-        """The settings after a press of the button `name` at `speed`, which may be NaN."""
+    def press(self, config: Config, name: str) -> Config:
+        """The settings after a press of the button `name`."""
         try:
-            return self._pressed(config, name, speed)
+            return self._pressed(config, name)
         except InputError as error:
-            self._complaint = f"`{name}` was not followed: {error}"
-            self._complaint_left = _COMPLAINT_TIME
+            self.complain(name, str(error))
             return config
 
-    def _pressed(self, config: Config, name: str, speed: float) -> Config:
+    def complain(self, name: str, reason: str) -> None:
+        """Tell the driver why the button `name` did nothing."""
+        self._complaint = f"`{name}` was not followed: {reason}"
+        self._complaint_left = _COMPLAINT_TIME
+
+    def _pressed(self, config: Config, name: str) -> Config:
         if name in ("cancel", "resume"):
             self.standby = name == "cancel"
             return config
         if name == "set":
-            if math.isnan(speed):
+            if math.isnan(self._speed):
                 raise InputError("the car's speed is not known")
-            config, self.standby = buttons.with_set_speed(config, speed), False
+            config, self.standby = buttons.with_set_speed(config, self._speed), False
             return config
         if name in ("faster", "slower"):
             change = config.driver.speed_step if name == "faster" else -config.driver.speed_step
@@ -61,15 +69,22 @@ class Controls:
         self.gap_change.scale(buttons.GAP_RATIO**change)
         return config
 
-    def pass_time(self, elapsed: float) -> None:
+    def begin_step(self, elapsed: float, speed: float) -> None:
         self._complaint_left -= elapsed
+        self._speed = speed
+
+    def _needs_brake_lights(self, config: Config, command: Command) -> bool:
+        if command.mode is Mode.HOLD:
+            return True
+        braking = -command.force / config.vehicle.mass
+        if not self._brake_lights:
+            return braking > _LIGHTS_ON
+        is_stopping = self._speed < _END_OF_STOP and command.acceleration < 0
+        return braking > _LIGHTS_OFF or (is_stopping and not self.standby)
 
     def shown(self, config: Config, command: Command, take_over: str, confirm: str = "") -> Command:
         """`command`, with the display's part of its status. The texts are the alerts' reasons."""
-        least = _LIGHTS_OFF if self._brake_lights else _LIGHTS_ON
-        self._brake_lights = (
-            command.mode is Mode.HOLD or -command.force > least * config.vehicle.mass
-        )
+        self._brake_lights = self._needs_brake_lights(config, command)
         problems = command.status.problems
         if take_over in (BRAKES, WEAK_BRAKES):
             problems += (take_over,)

@@ -40,6 +40,8 @@ _STARTING_SPEED = 5.0
 WALKING = 2.0
 #: Or by leaving it this far behind, in m, beyond the error of position.
 _LEFT_BEHIND = 5.0
+#: A yellow that lasts longer than this, in s, is a flashing one, and so no colour to wait out.
+_LONGEST_YELLOW = 12.0
 #: The driver's `resume` lifts a line for this long, in s. After that the traffic may have changed.
 _CONFIRMED_TIME = 10.0
 
@@ -57,6 +59,8 @@ class Line:
     #: The stamps of its colour, and of the last green.
     stamp: float = -math.inf
     green_at: float = -math.inf
+    #: The stamp of the first yellow since the last green or red.
+    yellow_at: float = math.inf
     #: How many messages have listed it, and how many in a row have said green.
     listings: int = 0
     greens: int = 0
@@ -82,6 +86,12 @@ class Line:
         if colour == "red" and self.greens >= 2:
             self.greens, self.red_at = 0, stamp + _OVERDUE * (stamp - self.stamp)
             return
+        if colour == "yellow":
+            self.yellow_at = min(self.yellow_at, stamp)
+            if stamp - self.yellow_at > _LONGEST_YELLOW:
+                colour, phases = "unknown", [Phase("unknown")]
+        elif colour != "unknown":
+            self.yellow_at = math.inf
         self.colour, self.phases, self.stamp, self.red_at = colour, phases, stamp, math.inf
         self.greens = self.greens + 1 if colour == "green" else 0
         if colour not in ("unknown", "stop"):
@@ -96,7 +106,7 @@ class Line:
             # It may still be false, so the deadline from the last green stands.
             self.colour, self.phases = "red", [Phase("red")]
         if self.phases and now - self.stamp > config.safety.signal_timeout:
-            self.colour = "stale"
+            self.colour, self.yellow_at = "stale", math.inf
 
     def move(self, config: Config, origin: Odometer, distance: float, standing: bool) -> None:
         """While the car stands, the odometer knows better than the fix."""
@@ -131,6 +141,7 @@ class StopLines:
     def forget_colours(self) -> None:
         for line in self._known:
             line.stamp, line.green_at, line.greens = -math.inf, -math.inf, 0
+            line.yellow_at = math.inf
 
     def take(self, config: Config, road: CheckedRoad, origin: Odometer, standing: bool) -> None:
         """`origin` is the odometer at the road's stamp."""

@@ -16,13 +16,15 @@ _SLACK = 20.0
 _FLICKER_TIME = 15.0
 #: The lower one then stands for this long, in s.
 _HOLDING_TIME = 6.0
+#: A lone dip that is over within this long, in s, is a false message and no flicker.
+_GLITCH_TIME = 0.5
 
 
 class SteadyLimits:
     """Positions are on the odometer. A limit that only rises, or that a sign ends, is not held."""
 
     def __init__(self) -> None:
-        self._lowered_at = self._held_until = -math.inf
+        self._lowered_at = self._raised_at = self._held_until = -math.inf
         self._held: Profile | None = None
 
     def take(self, stamp: float, position: float, old: Profile, new: Profile) -> None:
@@ -30,8 +32,11 @@ class SteadyLimits:
             return
         places = position + _PLACES
         before, after = old.at(places + np.array([[-_SLACK], [0.0], [_SLACK]])), new.at(places)
-        if stamp - self._lowered_at < _FLICKER_TIME and (after > before.max(axis=0)).any():
-            self._held, self._held_until = old, stamp + _HOLDING_TIME
+        lasted = stamp - self._lowered_at
+        if lasted < _FLICKER_TIME and (after > before.max(axis=0)).any():
+            if lasted > _GLITCH_TIME or stamp - self._raised_at < _FLICKER_TIME:
+                self._held, self._held_until = old, stamp + _HOLDING_TIME
+            self._raised_at = stamp
         if (after < before.min(axis=0)).any():
             self._lowered_at = stamp
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from eacc_core.config import Config
-from eacc_core.guard.stop_lines import NEAR, NEAR_TIME
+from eacc_core.guard.stop_lines import NEAR, NEAR_TIME, WALKING
 from eacc_core.perception.road_view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision import comfort
@@ -65,12 +65,14 @@ class Crossings:
                 chosen = _prefers_to_stop(config, scene, line, verdict)
             stops = line.holds or must_stop or (chosen and line.distance > 0)
             self._stops[line.key] = stops
-            problems = verdict.problems + _problems(scene, line, stops or clears)
+            overruns = shortest > line.distance and scene.motion.speed > WALKING
+            in_time = not overruns if stops else clears
+            problems = verdict.problems + _problems(scene, line, in_time)
+            too_late = verdict.too_late or not in_time
             if stops:
-                return verdict._replace(stop=line, room=room, problems=problems)
+                return verdict._replace(stop=line, room=room, problems=problems, too_late=too_late)
             if line.distance > 0:
                 go = (*verdict.go, (line, _time_left(config, scene, line)))
-                too_late = verdict.too_late or not clears
                 verdict = verdict._replace(go=go, problems=problems, too_late=too_late)
         return verdict
 

@@ -144,3 +144,24 @@ def test_a_press_that_a_leader_keeps_from_use_runs_out():
     run = drive(6, 34, road=line_at(20, lambda _: None), leader=leader, buttons={14: "resume"})
     assert (run.position[-1] < 20, run.alerts[-1]) == (True, "confirm")
     assert np.any(run.alerts[run.at(14) :] == "")
+
+
+def flashing(colour):
+    return line_at(20, lambda time: colour if time % 1 < 0.5 else "unknown")
+
+
+def test_a_flashing_yellow_ends_in_a_question():
+    run = drive(5, 30, road=flashing("yellow"), buttons={22: "resume"})
+    assert first(run, "confirm") < 20
+    assert run.position[run.at(22)] < 20 < run.position[-1]
+
+
+def test_resume_at_a_red_is_refused_aloud():
+    run = drive(5, 25, road=flashing("red"), buttons={20: "resume"})
+    assert "`resume` was not followed" in run.commands[run.at(20)].status.problems[-1]
+    assert run.position[-1] < 20
+
+
+def test_a_driver_who_lets_go_too_near_a_red_is_warned():
+    run = drive(14, 6, road=line_at(40, lambda _: "red"), buttons={0: "cancel", 1.8: "resume"})
+    assert first(run, "take_over") == 1.8

@@ -102,4 +102,4 @@ def test_the_brake_lights_show_braking_and_holding():
     run = drive(15, 20, leader=leader_at(40, [5, 10], [15, 0]), set_speed=15)
     lights = [command.status.brake_lights for command in run.commands]
     assert [lights[run.at(time)] for time in (3, 9, 19.8)] == [False, True, True]
-    assert sum(one != other for one, other in itertools.pairwise(lights)) <= 3
+    assert sum(one != other for one, other in itertools.pairwise(lights)) == 1

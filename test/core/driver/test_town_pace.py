@@ -40,3 +40,16 @@ def test_a_higher_limit_counts_at_once_and_after_a_flicker_soon():
         return run.time[np.flatnonzero((run.acceleration > 0.2) & (run.time[1:] > 4))[0]]
 
     assert (raised(0), raised(0.2)) == pytest.approx((4.2, 10.2), abs=0.3)
+
+
+def test_one_false_limit_is_not_held():
+    def road(time, _):
+        return RoadAhead(time, speed_limits=[(0, 8 if time == 2 else 22)])
+
+    assert drive(22, 8, road=road, set_speed=22).speed.min() > 21
+
+
+def test_eco_does_not_expect_a_leader_that_has_left_a_queue_to_stop_again():
+    leader, green = leader_at(3, [40, 47], [0, TOWN_SPEED]), line_at(30, lambda _: "green")
+    run = drive(0, 65, leader=leader, road=green, controller="eco")
+    assert run.speed[run.at(55) :].min() > TOWN_SPEED - 1

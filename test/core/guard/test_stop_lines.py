@@ -315,3 +315,33 @@ def test_a_plain_stop_that_moves_on_is_a_new_question():
     street.lines.confirm(street.now, 101)
     assert street.hear(line(5, None), standing=True) == []
     assert street.hear(line(6, None), standing=True) == [(6, "stop")]
+
+
+def after_yellows(street, count):
+    """One a second, each followed by a dark frame. Returns the last yellow as it is taken."""
+    for _ in range(count):
+        street.hear(line(20, "unknown"), after=0.5)
+        ((_, colour),) = street.hear(line(20, "yellow"), after=0.5)
+    return colour, [phase.colour for phase in street.lines.ahead[0].phases]
+
+
+def test_a_yellow_that_lasts_is_a_flashing_one():
+    street = Street()
+    assert after_yellows(street, 13) == ("yellow", ["yellow"])
+    assert after_yellows(street, 1) == ("unknown", ["unknown"])
+
+
+@pytest.mark.parametrize(
+    "interruption",
+    [
+        lambda street: street.hear(line(20, "red")),
+        lambda street: street.hear(line(20, "green")),
+        lambda street: street.look(after=2),
+        lambda street: street.lines.forget_colours(),
+    ],
+)
+def test_a_later_yellow_is_a_new_one(interruption):
+    street = Street()
+    after_yellows(street, 13)
+    interruption(street)
+    assert after_yellows(street, 2)[0] == "yellow"
