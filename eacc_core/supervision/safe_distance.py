@@ -7,6 +7,7 @@ import math
 from eacc_core.guard.stopping import leader_braking
 from eacc_core.guard.vehicle import Shortfall, measured
 from eacc_core.model.vehicle import road_load
+from eacc_core.perception.road_view import Road
 from eacc_core.perception.scene import Leader
 from eacc_core.planning.clearance import reaction_time
 from eacc_core.supervision.limit import Bound, Context
@@ -28,6 +29,8 @@ _RESERVE_TIME = 3.0
 _RESERVE_DECELERATION = 0.075
 #: A sensor with less noise on its speed, in m/s, is a clean one, and needs less of the reserve.
 _REAL_NOISE = 0.005
+#: A signal's queue reaches this far back, in m.
+_QUEUE_REACH = 300.0
 #: No distance is made up in less time than this, in s, which keeps the braking finite.
 _LEAST_TIME = 0.6
 
@@ -64,10 +67,16 @@ def _following(context: Context, leader: Leader, spare: float, slope: float) -> 
     share = _RESERVE_SHARE * min(leader.speed_noise / _REAL_NOISE, 1.0)
     reserve = share * context.config.safety.false_run * leader.speed
     # A leader that shares its plan is followed to the window's edge, for energy.
-    if leader.plan:
+    if leader.plan or _is_near_signal(context.scene.road):
         return needed
     wanted = (leader.speed - context.scene.lead_speed + (spare - reserve) / _RESERVE_TIME) / slope
     return min(needed, max(wanted, -_RESERVE_DECELERATION))
+
+
+def _is_near_signal(road: Road | None) -> bool:
+    """There a longer gap lets fewer cars through each green, so the car keeps no reserve."""
+    lines = road.lines if road else ()
+    return any(line.colour != "stop" and line.distance < _QUEUE_REACH for line in lines)
 
 
 def _recovering(

@@ -53,3 +53,12 @@ def test_eco_does_not_expect_a_leader_that_has_left_a_queue_to_stop_again():
     leader, green = leader_at(3, [40, 47], [0, TOWN_SPEED]), line_at(30, lambda _: "green")
     run = drive(0, 65, leader=leader, road=green, controller="eco")
     assert run.speed[run.at(55) :].min() > TOWN_SPEED - 1
+
+
+def test_near_a_signal_the_car_keeps_no_reserve_behind_a_noisy_sensors_leader():
+    def time_gap(line):
+        leader, green = leader_at(3, [3, 9], [0, 10]), line_at(line, lambda _: "green")
+        run = drive(0, 20, leader=leader, road=green, controller="eco")
+        return run.gap[-1] / run.speed[-1]
+
+    assert time_gap(250) < time_gap(900) - 0.3
