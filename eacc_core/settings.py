@@ -34,13 +34,55 @@ class VehicleSettings:
 
 @dataclass(frozen=True)
 class MotorSettings:
-    map: str = setting("e-up", "`e-up`, a SUMO vehicle type or a CSV efficiency grid")
+    """The powertrain, and the conditions that it runs in. docs/battery.md has the equations."""
+
+    map: str = setting(
+        "e-up", "`e-up`, a SUMO vehicle type, a CSV efficiency grid, or `none` for no map's losses"
+    )
     ratio: float = setting(
         0.0, "Gear ratio over wheel radius; 0 takes the file's, or 21 for a grid", "1/m", (0, 200)
     )
     auxiliary_power: float = setting(0.0, "Constant electrical load", "W", (0, 5e4))
-    battery_resistance: float = setting(0.0, "Internal resistance of the battery", "ohm", (0, 2))
+    battery_resistance: float = setting(0.0, "Resistance of the battery at 20 °C", "ohm", (0, 2))
     battery_voltage: float = setting(374.0, "Open-circuit voltage of the battery", "V", (24, 1500))
+    regeneration_power: float = setting(
+        0.0, "The most that the car takes back; 0 is the map's", "W", (0, 2e6)
+    )
+    regeneration_force: float = setting(
+        0.0, "The motor's hardest braking; 0 is the map's", "N", (0, 1e6)
+    )
+    drive_loss: float = setting(0.0, "Further loss, as a share of drive power", "", (0, 1))
+    brake_loss: float = setting(0.0, "The same for the power that is taken back", "", (0, 1))
+    copper_loss: float = setting(0.0, "Further loss, by force squared", "W/kN²", (0, 1e5))
+    friction_loss: float = setting(0.0, "Further loss, by speed", "W s/m", (0, 5000))
+    iron_loss: float = setting(0.0, "Further loss, by speed squared", "W s²/m²", (0, 200))
+    cold_loss: float = setting(
+        0.0, "Further loss, by speed and degree below 20 °C", "W s/m/K", (0, 200)
+    )
+    heating: float = setting(0.0, "Steady heating for each degree below 20 °C", "W/K", (0, 2000))
+    cooling: float = setting(0.0, "Steady cooling for each degree above 24 °C", "W/K", (0, 2000))
+    warm_up: float = setting(
+        0.0, "Further heat at the start, for each degree below 20 °C", "Wh/K", (0, 1000)
+    )
+    heater_power: float = setting(6000.0, "The most that the heater draws", "W", (0, 1e5))
+    charge_power: float = setting(
+        0.0, "What the battery accepts at 20 °C and 90% charge; 0 is no limit", "W", (0, 2e6)
+    )
+    charge_power_fall: float = setting(0.0, "Rate at which that falls in the cold", "1/K", (0, 0.3))
+    resistance_rise: float = setting(
+        0.0, "Rate at which the resistance rises in the cold", "1/K", (0, 0.2)
+    )
+    capacity: float = setting(
+        0.0, "Energy from full to empty; 0 keeps the charge as it starts", "Wh", (0, 2e6)
+    )
+    energy_at: str = setting(
+        "cells",
+        "Where energy is counted; `terminals` leaves out the battery's resistance",
+        choices=("cells", "terminals"),
+    )
+    temperature: float = setting(20.0, "Temperature of the air", "°C", (-50, 60))
+    battery_warmth: float = setting(0.0, "How much warmer the battery is", "K", (-60, 100))
+    charge: float = setting(0.5, "State of charge at the start, as a share", "", (0, 1))
 
 
 @dataclass(frozen=True)
@@ -260,6 +302,7 @@ class TraceSettings:
     time_column: str = setting("", "Heading or number of the time column")
     vehicle: str = setting("", "The vehicle to take, from a file of several")
     rows: str = setting("", "The rows to take, such as 2-600")
+    battery_columns: str = setting("", "The battery's power column, or its `current+voltage`")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from eacc_core.io.formats import is_xml
 from eacc_core.io.motor_grids import read_grid, read_numbers
 from eacc_core.io.text import read_bytes
 from eacc_core.io.xml_files import vehicle_types
-from eacc_core.model.powertrain import Powertrain
+from eacc_core.model.powertrain import Powertrain, lossless
 from eacc_core.resources import shipped
 from eacc_core.settings import MotorSettings
 
@@ -33,19 +32,15 @@ def motor_path(settings: MotorSettings) -> Path:
 
 
 def load_powertrain(settings: MotorSettings) -> Powertrain:
+    if settings.map == "none":
+        return lossless(_GRID_RATIO).configured(settings)
     path = motor_path(settings)
     data = read_bytes(path, _MAX_BYTES)
     try:
         motor = _from_vehicle_type(read_vehicle_type(path)) if is_xml(data) else _from_grid(path)
     except InputError as error:
         raise InputError(f"motor map {path}: {error}") from None
-    return dataclasses.replace(
-        motor,
-        ratio=settings.ratio or motor.ratio,
-        auxiliary_power=settings.auxiliary_power,
-        battery_resistance=settings.battery_resistance,
-        battery_voltage=settings.battery_voltage,
-    )
+    return motor.configured(settings)
 
 
 def read_vehicle_type(path: Path) -> dict[str, str]:

@@ -5,14 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from eacc_core.arrays import Array
 from eacc_core.model.drive import Drive
-
-#: A recorded speed is smoothed over this many seconds, since noise looks like energy.
-SMOOTHING = 0.5
-_EVEN_STEP = 0.1
+from eacc_core.model.noise import SMOOTHING as SMOOTHING
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +29,7 @@ class RadarLog(Drive):
     targets: tuple[Target, ...] = ()
 
     def smooth_speeds_at(self, times: Array) -> Array:
-        even = np.arange(0, self.duration + _EVEN_STEP, _EVEN_STEP)
-        speeds = gaussian_filter1d(self.speeds_at(even), SMOOTHING / _EVEN_STEP, mode="nearest")
-        return np.asarray(np.interp(times, even, speeds))
+        return self._smoothed_at(times, max(self.smoothing, SMOOTHING))
 
     def gaps_at(self, times: Array) -> Array:
         gaps = np.full(len(times), np.inf)

@@ -36,8 +36,7 @@ class Trip:
     @property
     def energy(self) -> Array:
         """What the battery has given by each time, in J."""
-        power = self.motor.battery_power(self.forces, (self.speeds[1:] + self.speeds[:-1]) / 2)
-        return np.append(0.0, np.cumsum(power * np.diff(self.times)))
+        return self.motor.energy(self.times, self.forces, self.speeds)
 
     @property
     def energy_wh(self) -> float:
