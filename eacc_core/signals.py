@@ -27,7 +27,8 @@ class EgoState:
 
     `overridden` says that the driver is in charge. `grade_ahead` is the slope in radians every
     `grade_spacing` metres from the car on, where a map gives it. `yaw_rate` (rad/s, left positive)
-    tells which objects of an `ObjectList` are in the car's way.
+    tells which objects of an `ObjectList` are in the car's way. `charge_limit` is the power that
+    the battery accepts now (W), or NaN if that is not known. It serves energy alone.
     """
 
     stamp: float
@@ -37,6 +38,8 @@ class EgoState:
     grade_ahead: Sequence[float] | Array = ()
     grade_spacing: float = 10.0
     yaw_rate: float = 0.0
+    # NaN equals nothing, so it would make every two states differ.
+    charge_limit: float = field(default=math.nan, compare=False)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,8 @@ from eacc.msg import (
 from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Bool
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Bool, Float64
 
 from eacc_core.errors import InputError
 from eacc_core.settings import SOURCES
@@ -49,6 +50,8 @@ INPUTS = {
     "odom": (Odometry, LATEST),
     "override": (Bool, LATEST),
     "button": (ButtonPress, PRESSES),
+    "battery_state": (BatteryState, LATEST),
+    "charge_limit": (Float64, LATEST),
     "grade_ahead": (GradeProfile, LATEST),
     "road_ahead": (RoadAhead, REPORTS),
     "object_list": (ObjectList, REPORTS),

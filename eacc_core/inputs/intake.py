@@ -18,6 +18,7 @@ from eacc_core.inputs.validation import (
     checked_ego,
     checked_stamp,
     number,
+    with_charge_limit,
     with_grades,
 )
 from eacc_core.objects import ObjectList
@@ -181,7 +182,10 @@ def _checked_odometry(
         state = checked_ego(ego, now, timeout)
     except RefusedError as error:
         return None, (f"no usable odometry: {error}",)
-    try:
-        return with_grades(state, ego), ()
-    except RefusedError as error:
-        return state, (f"ignored grade_ahead: {error}",)
+    problems: tuple[str, ...] = ()
+    for name, with_part in (("grade_ahead", with_grades), ("charge_limit", with_charge_limit)):
+        try:
+            state = with_part(state, ego)
+        except RefusedError as error:
+            problems += (f"ignored {name}: {error}",)
+    return state, problems

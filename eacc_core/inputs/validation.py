@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import numbers
 from typing import Any
 
 import numpy as np
@@ -105,6 +106,16 @@ def with_grades(state: EgoState, ego: EgoState) -> EgoState:
         raise RefusedError("its spacing is not between 1 cm and 100 km")
     ahead = _samples(ego.grade_ahead, "grades", -MAX_GRADE, MAX_GRADE)
     return dataclasses.replace(state, grade_ahead=ahead, grade_spacing=spacing)
+
+
+def with_charge_limit(state: EgoState, ego: EgoState) -> EgoState:
+    """Return `state` with the charge limit of `ego`, if it has one, or raise `RefusedError`."""
+    limit = ego.charge_limit
+    if limit is None or (isinstance(limit, numbers.Real) and math.isnan(limit)):
+        return state
+    if not number(limit) >= 0:
+        raise RefusedError("it is negative, or not a number")
+    return dataclasses.replace(state, charge_limit=number(limit))
 
 
 def checked_report(report: object, now: float, timeout: float) -> LeaderReport:

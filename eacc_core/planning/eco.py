@@ -37,13 +37,16 @@ from eacc_core.planning.eco_program import (
     Rows,
     Shape,
 )
-from eacc_core.planning.energy_fit import EnergyFit
+from eacc_core.planning.energy_fit import EnergyFit, Regeneration
 from eacc_core.planning.protocol import Plan, PlanningError, Situation
 from eacc_core.planning.qp import UNBOUNDED
 from eacc_core.planning.route import Course, Route, is_town
 
 #: The leader returns to its mean speed in these shares of its persistence. Dips are the shorter.
 _RETURN_FROM_ABOVE, _RETURN_FROM_BELOW = 0.85, 0.5
+#: Where braking is wasted, a leader that slows early costs more than one that slows late. So with
+#: all of it wasted, the return from above is expected this much sooner, as a share.
+_SOONER_WHEN_WASTED = 0.5
 #: Between these mean speeds, in m/s, a dip turns from a short stop into a wave that lasts this much
 #: longer. Only a narrow window heeds that, since a wide one has room to wait and see.
 _WAVE_SPEEDS, _WAVE_SHARE = (12.0, 18.0), 1.0
@@ -66,6 +69,7 @@ class _Guess:
     accelerations: Array
     cells: npt.NDArray[np.intp]
     load: Array
+    regeneration: Regeneration
 
 
 class _Following(NamedTuple):
@@ -113,7 +117,7 @@ class EcoPlanner:
         ceiling = envelope.speed_ceiling(speed, np.minimum(self._speed_limit, course.fastest), ENDS)
         unhurried = np.minimum(ceiling, course.unhurried)
         following = _ALONE if alone else self._following(situation, program, guess, unhurried)
-        regenerating = (guess.load + self._fit.regeneration[guess.cells])[:EARLY]
+        regenerating = (guess.load + guess.regeneration.force)[:EARLY]
         steady = speed * ENDS[: len(course.nearest)]
         bounds = Rows(
             speed=(np.minimum(course.slowest, ceiling) - speed, ceiling - speed),
@@ -148,14 +152,18 @@ class EcoPlanner:
     def _at_ends(self, samples: Array) -> Array:
         return np.asarray(np.interp(ENDS, self._samples, samples[: self.steps + 1]))
 
-    def _leader(self, situation: Situation) -> tuple[Array, Array]:
+    def _leader(self, situation: Situation, wasted_share: float) -> tuple[Array, Array]:
         """Its speed and travel at each cell's end. Past the preview, it drifts back to its mean."""
         speeds, mean = situation.leader_speeds[: self.steps + 1], situation.mean_speed
         if situation.road and is_town(situation.road):
             mean = max(mean, self._town_speed(situation.road, situation.gap, speeds))
         unknown = np.maximum(self._samples - situation.preview, 0.0)
         below = _RETURN_FROM_BELOW + np.interp(mean, _WAVE_SPEEDS, (0.0, self._wave))
-        shares = np.where(speeds < mean, below, _RETURN_FROM_ABOVE)
+        above = _RETURN_FROM_ABOVE
+        if situation.preview:
+            # With no plan to bind it, such caution would only drop the car beyond its maximum gap.
+            above *= 1 - _SOONER_WHEN_WASTED * wasted_share
+        shares = np.where(speeds < mean, below, above)
         returned = -(np.expm1(-unknown / (shares * situation.persistence)) ** 3)
         speeds = speeds + (mean - speeds) * returned
         travel = (np.add.accumulate(speeds) - (speeds + speeds[0]) / 2) * self._config.time_step
@@ -171,7 +179,7 @@ class EcoPlanner:
         self, situation: Situation, program: Program, guess: _Guess, ceiling: Array
     ) -> _Following:
         config, window, speed = self._config, self._config.gap, situation.speed
-        leader_speeds, travel = self._leader(situation)
+        leader_speeds, travel = self._leader(situation, float(guess.regeneration.wasted_share[0]))
         gaps = situation.gap + travel - speed * ENDS
         near = self._least + window.min_time * speed - gaps
         if situation.relief is not None:
@@ -205,12 +213,17 @@ class EcoPlanner:
             speeds = np.interp(times, NODES, self._last[1])
             accelerations = np.interp(times, MIDDLES, self._last[2])
         cells = self._fit.at(speeds)
-        return _Guess(
-            speeds, accelerations, cells, self._fit.load[cells] + _climb(situation, speeds)
-        )
+        load = self._fit.load[cells] + _climb(situation, speeds)
+        regeneration = self._fit.regeneration_now(cells, situation.charge_limit)
+        return _Guess(speeds, accelerations, cells, load, regeneration)
 
     def _linear_cost(
-        self, program: Program, situation: Situation, beyond: Array, prices: Array, guess: _Guess
+        self,
+        program: Program,
+        situation: Situation,
+        beyond: Array,
+        prices: Array,
+        guess: _Guess,
     ) -> Array:
         """The gradient of the true cost at the guess, less what the Hessian adds there."""
         fit, speed = self._fit, situation.speed
@@ -229,8 +242,11 @@ class EcoPlanner:
         motion -= 2 * program.square * guess.accelerations
         motion += 2 * (program.room * beyond) @ program.far
         motion[0] -= 2 * program.jerk[0] * situation.acceleration
-        waste = np.maximum(CELLS * (guess.speeds - brake), 0.0)[:EARLY]
-        return np.concatenate([motion, CELLS * (drive + brake), waste, np.zeros(len(CELLS))])
+        waste = np.maximum(CELLS * (guess.speeds - brake), 0.0)
+        braking = CELLS * (drive + brake)
+        # The later cells have no rows for friction, so there all braking pays its share of it.
+        braking[EARLY:] += (guess.regeneration.wasted_share * waste)[EARLY:]
+        return np.concatenate([motion, braking, waste[:EARLY], np.zeros(len(CELLS))])
 
 
 def _climb(situation: Situation, speeds: Array) -> Array:

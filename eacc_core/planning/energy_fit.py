@@ -7,6 +7,9 @@ Everything is per kilogram of the car.
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 import numpy.typing as npt
 from scipy.ndimage import gaussian_filter1d
@@ -22,12 +25,23 @@ _FORCES = np.linspace(-1.5, 1.5, 61)
 _TYPICAL_FORCE = 0.6
 #: Slopes in speed are averaged over this many m/s, which hides the map's own grid.
 _SMOOTHING = 1.5
+#: Braking that is planned far ahead is about this hard when it comes, in N/kg.
+_TYPICAL_BRAKING = 0.4
+
+
+class Regeneration(NamedTuple):
+    #: The hardest braking that is taken back, in N/kg.
+    force: Array
+    #: The share of typical braking that only the battery's limit turns into friction.
+    wasted_share: Array
 
 
 class EnergyFit:
     """Tables over `speeds`. A name ending in `_slope` is a derivative in speed."""
 
     def __init__(self, motor: Powertrain, car: VehicleSettings) -> None:
+        self._mass, self._motor = car.mass, motor
+        motor = motor.with_free_battery()
         self.speeds = speeds = np.arange(0, 80, _SPEED_STEP)
         self.regeneration = motor.regeneration_limit(speeds) / car.mass
         pace = np.maximum(speeds, 0.01)[:, None]
@@ -55,6 +69,17 @@ class EnergyFit:
         self.prices = self.steady_slope + (
             self.drive_slope * self.load + self.drive * self.load_slope
         )
+
+    def regeneration_now(self, cells: npt.NDArray[np.intp], charge_limit: float) -> Regeneration:
+        """With what the battery accepts, in W. If that is NaN, the settings say."""
+        free, accepted = (
+            self.regeneration[cells],
+            None if math.isnan(charge_limit) else charge_limit,
+        )
+        usable = self._motor.usable_power(accepted) / self._motor.gear_efficiency / self._mass
+        force = np.minimum(free, usable / np.maximum(self.speeds[cells], _SPEED_STEP))
+        typical = np.clip(free, 1e-9, _TYPICAL_BRAKING)
+        return Regeneration(force, np.maximum(np.minimum(free, typical) - force, 0.0) / typical)
 
     def at(self, speeds: Array) -> npt.NDArray[np.intp]:
         """The index into the tables that is nearest to each speed."""

@@ -42,6 +42,7 @@ def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
         "grade_spacing": spacing,
         "road": road,
         "busy": busy,
+        "charge_limit": ego.charge_limit,
     }
 
 

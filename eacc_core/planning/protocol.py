@@ -71,6 +71,8 @@ class Situation:
     queue_time: float = 0.0
     #: Whether leaders come and go, as in busy traffic.
     busy: bool = False
+    #: What the battery accepts now, in W. NaN if that is not known.
+    charge_limit: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,6 +42,8 @@ def sensed(
     if is_scripted or config.fault.driver or world.pedal is not None:
         yield "override", {"data": world.is_overridden}
     if ego is not None:
+        if not math.isnan(ego.charge_limit):
+            yield "charge_limit", {"data": ego.charge_limit}
         yield "odom", odometry(ego, world.plant.position, epoch)
         if len(ego.grade_ahead):
             profile = {"spacing": ego.grade_spacing, "grades": np.asarray(ego.grade_ahead)}

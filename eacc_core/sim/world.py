@@ -15,6 +15,7 @@ from eacc_core.driver.buttons import window_at
 from eacc_core.model.object_log import ObjectLog
 from eacc_core.road import RoadAhead
 from eacc_core.signals import Command, EgoState, Mode
+from eacc_core.sim.battery import Battery
 from eacc_core.sim.disturbance import Disturbance, make_disturbance
 from eacc_core.sim.objects.lane_shape import LaneShape
 from eacc_core.sim.objects.list_sensor import ListSensor
@@ -81,6 +82,7 @@ class World:
         #: The scenario's own time runs on while the clock is paused.
         self.time = self._script_time = 0.0
         self.plant = Plant(self.config, scenario.speed, float(self.grades_at(np.zeros(1))[0]))
+        self._battery = Battery()
         self._command, self._commanded = self.plant.force, 0.0
         self._past: deque[tuple[float, float]] = deque(maxlen=256)
         self._run_script()
@@ -168,6 +170,7 @@ class World:
             ahead,
             _GRADE_SPACING,
             self._yaw_rate(),
+            self._battery.charge_limit(config.motor, self.time),
         )
 
     def _yaw_rate(self) -> float:
@@ -245,6 +248,7 @@ class World:
         elif self.timed_out:
             command = min(command, -config.vehicle.mass * TIMEOUT_DECELERATION)
         force = plant.advance(config, command, duration, self.grade, push)
+        self._battery.draw(config.motor, self.time, force, plant.speed, duration)
         self._traffic.advance(duration, config.plant.integrator == "euler", plant)
         self.time = round(self.time + duration, 9)
         return force

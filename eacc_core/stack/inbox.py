@@ -17,6 +17,7 @@ from eacc_core.objects import ObjectList
 from eacc_core.settings import SOURCES
 from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack import object_messages, road_messages
+from eacc_core.stack.charge_limit import ChargeLimit
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.override import Override
 from eacc_core.stack.placement import Placement
@@ -35,6 +36,7 @@ class Inbox:
         self.controller = controller
         self._override = Override()
         self._presses = Presses()
+        self._charge_limit = ChargeLimit()
         self._profile: Any = None
         #: By source: the road that came since the last step, and the seconds since any did.
         self._roads: dict[str, Any] = {}
@@ -65,6 +67,8 @@ class Inbox:
             self._override.receive(bool(message.data))
         elif topic == "button":
             self._presses.receive(message)
+        elif topic in ("charge_limit", "battery_state"):
+            self._charge_limit.receive(topic, message, self.controller.config.motor)
         elif topic == "grade_ahead":
             self._profile = message
         elif topic == "road_ahead":
@@ -109,6 +113,7 @@ class Inbox:
         for name in self._presses.step(now, config.time_step):
             self.controller.request(name)
         problems += self._presses.problems + self._profile_problems()
+        problems += self._charge_limit.step(config.time_step)
         for source in self._road_silences:
             self._road_silences[source] += config.time_step
             if self._road_silences[source] > _PROFILE_TIMEOUT:
@@ -134,7 +139,12 @@ class Inbox:
             return None
         stamp, pose, speed = self._latest
         ego = EgoState(
-            stamp, speed, pose.grade, self._override.active, yaw_rate=self._placement.yaw_rate
+            stamp,
+            speed,
+            pose.grade,
+            self._override.active,
+            yaw_rate=self._placement.yaw_rate,
+            charge_limit=self._charge_limit.value,
         )
         profile, age = self._profile, self._profile_age()
         if not abs(age) <= _PROFILE_TIMEOUT:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from eacc_core.config import Config
 from eacc_core.io.bags import ODOMETRY, BagWriter, serialised
+from eacc_core.io.battery_messages import BATTERY_STATE
 from eacc_core.settings import SOURCES
 from eacc_core.stack import messages
 
@@ -24,6 +25,8 @@ TOPICS = {
     "odom": ODOMETRY,
     "override": "std_msgs/msg/Bool",
     "button": "eacc/msg/ButtonPress",
+    "battery_state": BATTERY_STATE,
+    "charge_limit": "std_msgs/msg/Float64",
     "grade_ahead": "eacc/msg/GradeProfile",
     "road_ahead": "eacc/msg/RoadAhead",
     "object_list": "eacc/msg/ObjectList",

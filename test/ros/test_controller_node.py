@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from eacc.msg import SpeedPlan, WheelForceCommand
@@ -11,7 +12,8 @@ from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
-from std_msgs.msg import Bool
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Bool, Float64
 
 from eacc_core.stack import messages
 
@@ -181,3 +183,25 @@ def test_signal_gives_a_last_marked_command(peer, start, number):
     assert road.commands[-1].force < 0
     assert "Traceback" not in process.communicate(timeout=40)[0]
     assert process.returncode == 0
+
+
+def test_the_battery_changes_the_plan_and_its_silence_is_reported(peer, start):
+    start("controller", SIMULATED | {"controller": "eco"})
+    road, plans = Road(peer), peer.listen(SpeedPlan, "plan")
+    road.speed, road.gap, road.grade = 15.0, 40.0, -0.06
+    road.connect().drive(5)
+
+    def sending(kind, topic, fields, words):
+        def has_words():
+            peer.send(kind, topic, fields)
+            return words in "; ".join(road.drive()[1].problems)
+
+        peer.until(has_words)
+
+    free = np.array(plans[-1].speeds)
+    sending(BatteryState, "battery_state", {"percentage": 90.0}, "not from 0 to 1")
+    sending(Float64, "charge_limit", {"data": -1.0}, "ignored charge_limit")
+    peer.send(BatteryState, "battery_state", {"percentage": 1.0})
+    road.drive(5)
+    assert np.abs(np.array(plans[-1].speeds) - free).max() > 0.2
+    assert list(road.drive(25)[1].problems) == ["battery_state is silent", "charge_limit is silent"]
