@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 @contextlib.contextmanager
-def naming(path: os.PathLike[str]) -> Iterator[None]:
+def naming(path: os.PathLike[str] | str) -> Iterator[None]:
     """Put the file's name before any error that does not have it."""
     try:
         yield

@@ -9,12 +9,14 @@ from eacc_core.cli import options as shared
 from eacc_core.config import SETTINGS, Config
 from eacc_core.errors import InputError
 from eacc_core.experiments import compare, limit, sumo_tools
+from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable, write_files
 from eacc_core.io.trace import load_drive
 from eacc_core.parallel import run_jobs
 from eacc_core.report import comparison
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import as_text
+from eacc_core.sim import measured
 from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.scenario import following
 
@@ -46,7 +48,8 @@ def run(options: argparse.Namespace) -> bool:
     previews = sorted(
         {float(SETTINGS["sim.preview"].check("--preview", p)) for p in options.preview}
     )
-    config, drive = shared.keeping_up(config, options, compare.smoothed(load_drive(config)))
+    config, drive = shared.as_recorded(config, options, load_drive(config))
+    config, drive = shared.keeping_up(config, options, compare.smoothed(drive))
     scenario = following(drive, config)
     refuse_empty(config, scenario)
     notes = [
@@ -54,6 +57,9 @@ def run(options: argparse.Namespace) -> bool:
         "time gaps are medians",
         *drive.notes,
     ]
+    energies = measured.energies(config, load_powertrain(config.motor), drive, scenario.duration)
+    if energies:
+        notes.append(energies.verdict)
     with_peers = sumo_tools.sumo_installed()
     with_limit = scenario.duration <= limit.MAX_DURATION
     with_limit &= float(drive.speeds.max()) <= config.set_speed
@@ -82,7 +88,8 @@ def run(options: argparse.Namespace) -> bool:
     print("", *notes, sep="\n")
     if options.out:
         write_files(
-            options.out, comparison.files(f"Followers on {drive.name}", config, entries, notes)
+            options.out,
+            comparison.files(f"Followers on {drive.name}", config, entries, notes, energies),
         )
         print(f"Report: {options.out / comparison.FILES[0]}")
     return True

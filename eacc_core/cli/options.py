@@ -11,6 +11,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.io.documents import preset_names, read_config
 from eacc_core.model.drive import Drive
+from eacc_core.sim.measured import conditions_of
 
 _FLAGS = {
     "--controller": ("controller", ""),
@@ -28,6 +29,8 @@ _FLAGS = {
     "--time-column": ("trace.time_column", "NAME|N"),
     "--vehicle": ("trace.vehicle", "ID"),
     "--rows": ("trace.rows", "FIRST-LAST"),
+    "--battery-columns": ("trace.battery_columns", "POWER|CURRENT+VOLTAGE"),
+    "--ratio": ("motor.ratio", "PER_METRE"),
 }
 TRACE_FLAGS = tuple(flag for flag, (key, _) in _FLAGS.items() if key.startswith("trace."))
 #: How far `set_speed` is put above a drive that would outrun it, and how high at most, in m/s.
@@ -71,6 +74,11 @@ def given_settings(options: argparse.Namespace) -> dict[str, Value]:
     values: dict[str, Value] = {}
     for settings in options.from_files:
         values |= settings
+    return values | _on_command_line(options)
+
+
+def _on_command_line(options: argparse.Namespace) -> dict[str, Value]:
+    values: dict[str, Value] = {}
     for assignment in getattr(options, "set", ()):
         key, equals, value = assignment.partition("=")
         if not equals:
@@ -117,3 +125,9 @@ def keeping_up(config: Config, options: argparse.Namespace, drive: Drive) -> tup
         return config, drive
     notes = (*drive.notes, f"set_speed is {fastest:g} m/s, so that the car can keep up")
     return config.updated({"set_speed": fastest}), dataclasses.replace(drive, notes=notes)
+
+
+def as_recorded(config: Config, options: argparse.Namespace, drive: Drive) -> tuple[Config, Drive]:
+    """Take the temperature and the charge from the log, with a note, unless they are set."""
+    config, notes = conditions_of(config, drive, _on_command_line(options))
+    return config, dataclasses.replace(drive, notes=(*drive.notes, *notes))

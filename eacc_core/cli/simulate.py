@@ -55,7 +55,7 @@ def _drive(options: argparse.Namespace) -> tuple[Config, Scenario]:
             # What it expects of the whole drive says nothing of a part.
             scenario = dataclasses.replace(scenario, duration=config.sim.duration, expect={})
         return config, scenario
-    drive = load_drive(config)
+    config, drive = shared.as_recorded(config, options, load_drive(config))
     if isinstance(drive, RadarLog):
         config, drive = shared.keeping_up(config, options, drive)
         given = shared.given_settings(options)

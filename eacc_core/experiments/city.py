@@ -23,8 +23,8 @@ from eacc_core.experiments.sumo_road import SumoRoad, may_go
 from eacc_core.experiments.sumo_roadside import SumoRoadside
 from eacc_core.experiments.sumo_signals import COLOURS
 from eacc_core.io.motors import load_powertrain
+from eacc_core.model.noise import SMOOTHING
 from eacc_core.model.powertrain import Powertrain
-from eacc_core.model.radar_log import SMOOTHING
 from eacc_core.sim.trip import Trip, driven_trip
 from eacc_core.supervision.comfort import deceleration_limit
 

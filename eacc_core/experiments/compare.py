@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.experiments import limit, peers
 from eacc_core.io.motors import load_powertrain
+from eacc_core.model import noise
 from eacc_core.model.drive import Drive
-from eacc_core.model.radar_log import SMOOTHING, RadarLog
+from eacc_core.model.radar_log import RadarLog
 from eacc_core.sim import metrics
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario, following
@@ -48,13 +48,15 @@ def smoothed(drive: Drive) -> Drive:
         return drive
     times = _RECORDING_STEP * np.arange(int(drive.duration / _RECORDING_STEP + 1e-6) + 1)
 
+    behind = round(noise.smoothing_time(drive.times, drive.follower_speeds), 1)
+    width = max(noise.SMOOTHING, drive.smoothing, behind)
+
     def smooth(values: Array) -> Array:
-        even = np.interp(times, drive.times, values)
-        return np.asarray(gaussian_filter1d(even, SMOOTHING / _RECORDING_STEP, mode="nearest"))
+        return noise.smoothed(np.interp(times, drive.times, values), _RECORDING_STEP, width)
 
     optional = (drive.grades, drive.follower_speeds, drive.follower_gaps)
     grades, speeds, gaps = (None if values is None else smooth(values) for values in optional)
-    notes = (*drive.notes, f"both recorded cars are smoothed over {SMOOTHING:g} s")
+    notes = (*drive.notes, f"both recorded cars are smoothed over {width:g} s")
     return Drive(drive.name, times, smooth(drive.speeds), grades, speeds, gaps, notes)
 
 
@@ -76,7 +78,7 @@ def recorded(config: Config, drive: Drive) -> list[Entry]:
         driver = _entry(config, drive, "driver", times, drive.smooth_speeds_at(times), 0 * times)
         return [dataclasses.replace(driver, gaps=drive.gaps_at(times))]
     unknown = np.full(len(times), math.nan)
-    entries = [_entry(config, drive, "leader", times, drive.speeds_at(times), unknown)]
+    entries = [_entry(config, drive, "leader", times, drive.smooth_speeds_at(times), unknown)]
     if drive.follower_speeds is not None:
         speeds = np.maximum(np.interp(times, drive.times, drive.follower_speeds), 0.0)
         gaps = (

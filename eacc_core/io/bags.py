@@ -10,9 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from eacc_core.arrays import Array
 from eacc_core.errors import InputError, require, unknown
+from eacc_core.io.battery_messages import BATTERY_STATE, battery_log
 from eacc_core.io.mcap_ending import end_early, end_is_missing
 from eacc_core.io.samples import row_range, usable_samples
+from eacc_core.model.battery_log import BatteryLog
 from eacc_core.model.drive import Drive
 from eacc_core.resources import shipped
 
@@ -156,9 +159,30 @@ def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
         )
     except InputError as error:
         raise InputError(f"{path}, {topic}: {error}") from None
-    return Drive(
-        path.name, times[kept] - times[kept[0]], np.maximum(speeds[kept], 0.0), notes=tuple(notes)
-    )
+    times, speeds = times[kept], np.maximum(speeds[kept], 0.0)
+    with open_bag(path) as bag:
+        battery = read_battery(bag, times, speeds, bool(stamps.any()), notes)
+    return Drive(path.name, times - times[0], speeds, notes=tuple(notes), battery=battery)
+
+
+def read_battery(
+    bag: Bag, times: Array, speeds: Array, by_stamps: bool, notes: list[str]
+) -> BatteryLog | None:
+    """At the `times` of the bag's drive, which are stamps, or else times of recording."""
+    topics = [topic for topic, kind in bag.topics.items() if kind == BATTERY_STATE]
+    if len(topics) != 1:
+        if topics:
+            notes.append(f"left out {', '.join(topics)}, since one battery is needed")
+        return None
+    timed = [
+        (one.header.stamp.sec + one.header.stamp.nanosec / 1e9 if by_stamps else recorded, one)
+        for _, recorded, one in bag.messages(topics)
+    ]
+    if not any(times[0] <= time <= times[-1] for time, _ in timed):
+        notes.append(f"left out {topics[0]}, whose stamps lie outside the drive")
+        return None
+    notes.append(f"took the battery from {topics[0]}")
+    return battery_log(timed, times, speeds, notes)
 
 
 class RecordingError(InputError, OSError):

@@ -18,7 +18,7 @@ from eacc_core.io.headings import SPEED_UNITS, Heading
 _EARTH_RADIUS = 6371008.8
 #: Distances are compared over this long, in s, which outlasts the noise of a position.
 _WINDOW, _LEAST_WINDOWS = 5.0, 3
-#: A receiver gives a new position at least this often, in s.
+#: A position that stays for longer than this, in s and in the receiver's usual steps, is a stop.
 _HELD = 1.5
 #: The middle half of the ratios must lie within the first share of each other, and their median
 #: within the second of a unit. The two closest units, km/h and ft/s, are 10% apart.
@@ -79,6 +79,12 @@ def implied_scale(times: Array, values: Array, metres: Array) -> float | None:
     marks = np.linspace(
         start, end, min(max(int((end - start) / _WINDOW), _LEAST_WINDOWS), 10**5) + 1
     )
+    # A position that is held is an old one, so distances count from one new position to another.
+    fixes = _new_positions(times[placed], metres[placed])
+    fixes = fixes[(fixes >= start) & (fixes <= end)]
+    if len(fixes) <= _LEAST_WINDOWS:
+        return None
+    marks = np.unique(fixes[np.minimum(fixes.searchsorted(marks), len(fixes) - 1)])
     counted = cumulative_trapezoid(values[known], times[known], initial=0)
     own = np.diff(np.interp(marks, times[known], counted))
     moving = own > 0.3 * max(np.median(own[own > 0]) if (own > 0).any() else 0.0, 1e-9)
@@ -87,6 +93,11 @@ def implied_scale(times: Array, values: Array, metres: Array) -> float | None:
     ratios = np.diff(np.interp(marks, times[placed], metres[placed]))[moving] / own[moving]
     low, middle, high = np.percentile(ratios, [25, 50, 75])
     return float(middle) if middle > 0 and high - low < _SPREAD * middle else None
+
+
+def _new_positions(times: Array, metres: Array) -> Array:
+    """The times of the rows whose position differs from that before."""
+    return np.asarray(times[np.append(True, np.diff(metres) != 0)])
 
 
 def unit_like(scale: float | None) -> str | None:
@@ -105,7 +116,8 @@ def derived_speeds(times: Array, metres: Array) -> Array:
         # A position that is held for a moment is an old one, and no stop.
         moved = np.append(True, np.diff(metres[known]) != 0)
         since = times[known] - np.maximum.accumulate(np.where(moved, times[known], -np.inf))
-        known = known[moved | (since > _HELD)]
+        usual_step = np.median(np.diff(times[known][moved])) if moved.sum() > 2 else 0.0
+        known = known[moved | (since > _HELD * max(usual_step, 1.0))]
     if len(known) > 1:
         speeds[known] = np.abs(np.gradient(metres[known], times[known]))
     return speeds

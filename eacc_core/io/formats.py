@@ -8,7 +8,7 @@ from pathlib import Path
 from eacc_core.errors import InputError
 
 _UNPACK, _AS_CSV = "unpack it first", "export it as CSV"
-_DECODE_CAN = "decode its signals with a DBC file, into CSV or MDF"
+DECODE_CAN = "decode its signals with a DBC file, into CSV or MDF"
 #: A pattern for the start of the file, what that is, and the way on.
 _UNREAD = (
     (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", "save it as .xlsx or CSV"),
@@ -21,8 +21,8 @@ _UNREAD = (
     (rb"#ROSBAG", "a ROS 1 bag", "convert it with rosbags-convert"),
     (rb".{8}\.FIT", "a Garmin FIT file", "convert it to GPX or TCX, as GPSBabel does"),
     (rb"TDSm", "a TDMS file", _AS_CSV),
-    (rb"LOGG", "a BLF log of raw CAN", _DECODE_CAN),
-    (rb"\(\d+\.\d+\) +\w+ +[0-9A-F]+#|date .*\nbase +(hex|dec)", "a log of raw CAN", _DECODE_CAN),
+    (rb"LOGG", "a BLF log of raw CAN", DECODE_CAN),
+    (rb"\(\d+\.\d+\) +\w+ +[0-9A-F]+#|date .*\nbase +(hex|dec)", "a log of raw CAN", DECODE_CAN),
     (rb"\xb5\x62", "a u-blox UBX log", "convert it to NMEA or GPX"),
     (rb"%PDF|\x89PNG|\xff\xd8\xff", "a document or a picture", "give the numbers as CSV"),
     (rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\[', "JSON", _AS_CSV),

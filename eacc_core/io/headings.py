@@ -182,8 +182,35 @@ class Heading:
         return self.has(_GRADE_WORDS) and not unit and not self.has(_OTHER_GRADE)
 
     @property
+    def is_altitude(self) -> bool:
+        named = self.has(r"altitude|alt|elevation|elev?|h(ö|oe)he")
+        other = self.has(r"accuracy|err\w*|gain|loss|change|diff\w*|max\w*|min|angle|deg|sun|rate")
+        return named and not other
+
+    @property
+    def is_torque(self) -> bool:
+        other = self.has(r"brak\w*|steer\w*|max\w*|min|limit|available|friction|loss\w*")
+        return self.has(r"\w*torque|tq|trq|\w*moment|nm") and not other
+
+    @property
     def is_force(self) -> bool:
         return self.has(r"\w*force|\w*kraft|^f|fx|effort") or self._bracket.is_just("k?n|newtons?")
+
+
+def velocity_components(headings: Sequence[Heading]) -> tuple[Heading, Heading] | None:
+    """The velocities along x and y, where the table has both and no other speed."""
+    units = r"m|s|mps|km|h|kmh|kph|mph|ft"
+
+    def along(axis: str) -> list[Heading]:
+        allowed = f"v{axis}|{axis}|v|vel|velocity|speed|{units}"
+        named = (one for one in headings if one.is_just(allowed))
+        return [
+            one for one in named if one.has(f"v{axis}") or (one.has(axis) and one.has(_SPEED_WORDS))
+        ]
+
+    x, y = along("x"), along("y")
+    others = [one for one in headings if one.is_speed and one not in x + y and not one.has("vz")]
+    return (x[0], y[0]) if len(x) == len(y) == 1 and not others else None
 
 
 def chosen(headings: Sequence[Heading], choice: str, flag: str) -> Heading:

@@ -12,12 +12,14 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
 from eacc_core.io import by_distance, cross_checks, time_axis
+from eacc_core.io.battery_columns import BatteryColumns, BatteryReader, battery_columns
 from eacc_core.io.columns import Columns
-from eacc_core.io.grades import read_grades
-from eacc_core.io.headings import SPEED_UNITS, Heading, chosen, listed
+from eacc_core.io.grades import grades_from_altitudes, read_grades
+from eacc_core.io.headings import SPEED_UNITS, Heading, chosen, listed, velocity_components
 from eacc_core.io.samples import Indices, row_range, usable_samples
 from eacc_core.io.sources import open_table
 from eacc_core.io.vehicle_choice import is_label, take_vehicle
+from eacc_core.model.battery_log import BatteryLog
 from eacc_core.settings import TraceSettings
 
 #: A stated unit is refused if another column says that it is off by this factor.
@@ -36,6 +38,7 @@ class Series(NamedTuple):
     #: The time of every row, if it is by time.
     row_times: Array
     at: Callable[[Array], Array | None]
+    battery: BatteryLog | None = None
 
 
 class Log:
@@ -43,12 +46,15 @@ class Log:
 
     def __init__(self, path: Path, options: TraceSettings, also: str = "") -> None:
         self.options, self.notes = options, list[str]()
-        choices = options.speed_column, options.time_column, also
+        choices = [options.speed_column, options.time_column, also]
+        choices += options.battery_columns.split("+")
         self.headings, rows = open_table(path, options.sheet, choices, self.notes)
         wanted = row_range(options.rows)
         self._rows = (row for row in rows if row[0] in wanted) if options.rows else rows
         self._used: dict[Heading, str] = {}
         self._clock: Heading | None = None
+        #: The velocity at right angles to the speed's column, where that is only a component.
+        self._across: Heading | None = None
         self.columns: Columns
 
     def load(self, keys: Sequence[Heading], others: Sequence[Heading | None]) -> Columns:
@@ -66,6 +72,9 @@ class Log:
         """`None` if the speed must come from positions."""
         if self.options.speed_column:
             return chosen(self.headings, self.options.speed_column, "--speed-column")
+        if components := velocity_components(self.headings):
+            along, self._across = components
+            return along
         found = [one for one in self.headings if one.is_speed]
         if len(found) > 1:
             raise InputError(f"several speed columns {listed(found)}; use --speed-column")
@@ -109,8 +118,12 @@ class Log:
         speed: Heading | None,
         others: dict[Heading, str] | None = None,
         implied: Callable[[Array], str | None] = lambda times: None,
+        needs_grade: bool = False,
     ) -> Series:
-        """`others` are further columns, with their roles. `implied` is a unit's last resort."""
+        """`others` are further columns, with their roles. `implied` is a unit's last resort.
+
+        Altitudes are noisy. They give the grade only if it `needs_grade`, or has measured energy.
+        """
         headings, others = [one for one in self.headings if one != speed], others or {}
         clocks = [one for one in self._clocks() if one != speed]
         witnesses = cross_checks.witnesses([one for one in headings if one not in others])
@@ -124,7 +137,23 @@ class Log:
             None,
         )
         keys = clocks or places or [speed or witnesses[0]]
-        self.load(keys, [speed, grade, wait, *others, *witnesses, *places, *labels])
+        battery = battery_columns(headings, self.options.battery_columns)
+        altitude = next((one for one in headings if one.is_altitude), None)
+        self.load(
+            keys,
+            [
+                speed,
+                self._across,
+                grade,
+                wait,
+                altitude,
+                *others,
+                *witnesses,
+                *places,
+                *labels,
+                *battery,
+            ],
+        )
         if label := take_vehicle(self.columns, labels, clocks, self.options.vehicle.strip()):
             self._used[label] = "vehicle"
 
@@ -134,14 +163,37 @@ class Log:
             series = self._by_distance(places[0], speed, wait)
         else:
             odometers = list(cross_checks.odometers(self.columns, witnesses))
-            series = self._in_time(times, speed, odometers, implied)
+            series = self._with_battery(self._in_time(times, speed, odometers, implied), battery)
         if (
             grade
             and (grades := series.at(read_grades(self.columns, grade, self.notes))) is not None
         ):
             series, self._used[grade] = series._replace(grades=grades), "grade"
+        has_energy = series.battery is not None and series.battery.energies is not None
+        if altitude and series.grades is None and (needs_grade or has_energy):
+            series = self._with_altitudes(series, altitude)
         self.note_columns(others)
         return series
+
+    def _with_battery(self, series: Series, found: BatteryColumns) -> Series:
+        if not any(found):
+            return series
+        self._used |= found.roles
+        speeds = np.interp(series.row_times, series.times, series.speeds)
+        reader = BatteryReader(self.columns, series.at, self.notes)
+        return series._replace(battery=reader.read(found, series.row_times, speeds))
+
+    def _with_altitudes(self, series: Series, heading: Heading) -> Series:
+        try:
+            altitudes = series.at((heading.length_scale or 1.0) * self.columns.numbers(heading))
+        except InputError as error:
+            self.notes.append(f"left out {heading}: {error}")
+            return series
+        if altitudes is None:
+            return series
+        self._used[heading] = "altitude, for the grade"
+        grades = grades_from_altitudes(series.times, series.speeds, altitudes, self.notes)
+        return series._replace(grades=grades)
 
     def frame_times(self, speed: Heading, others: dict[Heading, str]) -> Array:
         """The time of each row, in a table whose rows share times. Call it in place of `series`."""
@@ -208,6 +260,9 @@ class Log:
         implied: Callable[[Array], str | None],
     ) -> Series:
         values = self.columns.numbers(speed) if speed else np.full(len(times), np.nan)
+        if self._across:
+            values = np.hypot(values, self.columns.numbers(self._across))
+            self._used[self._across] = "speed's other component"
         values = self._forwards(values)
         if speed and not (np.isnan(values).all() and odometers):
             scale = self._checked_scale(speed, times, values, odometers, implied)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import re
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -12,10 +13,13 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError, require
+from eacc_core.io.formats import DECODE_CAN
 from eacc_core.io.headings import Heading
 
 _MAX_UNPACKED, _MAX_COLUMNS = 4 * 10**8, 32
 _MAT_HEADER, _COMPRESSED = 128, 15
+#: The names that the MDF standard gives to a bus's raw frames.
+_BUS_FRAME = re.compile(r"(CAN|LIN|FLX)_\w*Frame")
 
 
 def _check_unpacked_size(data: bytes) -> None:
@@ -83,10 +87,14 @@ def mdf_rows(data: bytes, is_wanted: Callable[[Heading], bool]) -> Iterator[list
     library = require("asammdf", "reading MDF", "'eacc[mdf]'")
     logging.getLogger("asammdf").setLevel(logging.CRITICAL)
     samples: list[tuple[float, str, str, str]] = []
+    buses: set[str] = set()
     try:
         with library.MDF(io.BytesIO(data)) as file:
             for name, ((group, index), *_) in file.channels_db.items():
                 if file.masters_db.get(group) == index or "\\" in name:
+                    continue
+                if _BUS_FRAME.match(name):
+                    buses.add(name.partition("_")[0])
                     continue
                 unit = file.get_channel_unit(group=group, index=index)
                 if not is_wanted(Heading(0, f"{name} ({unit})" if unit else name)):
@@ -97,6 +105,10 @@ def mdf_rows(data: bytes, is_wanted: Callable[[Heading], bool]) -> Iterator[list
                 samples += [(time, name, str(value), unit) for time, value in pairs]
     except Exception as error:  # A damaged file fails anywhere in asammdf.
         raise InputError(f"it is not a readable MDF file: {error}") from None
+    if buses and not any(
+        Heading(0, f"{name} {unit}").mentions_speed for _, name, _, unit in samples
+    ):
+        raise InputError(f"it holds raw {' and '.join(sorted(buses))} frames; {DECODE_CAN}")
     yield ["time (s)", "channel", "value", "unit"]
     for time, *cells in sorted(samples, key=lambda sample: sample[0]):
         yield [repr(time), *cells]

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from eacc_core.errors import InputError
 from eacc_core.io import formats, measurements, table, tracks
+from eacc_core.io.battery_columns import may_be_of_battery
 from eacc_core.io.cells import cell_unit
 from eacc_core.io.headings import Heading
 from eacc_core.io.table import Row
@@ -32,7 +34,8 @@ def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str])
 
     def is_wanted(one: Heading) -> bool:
         named = any(one.text.lower().startswith(name) for name in names)
-        return named or one.is_speed or one.is_grade or one.is_force
+        drives = one.is_speed or one.is_grade or one.is_altitude or one.is_force or one.is_torque
+        return named or drives or may_be_of_battery(one)
 
     data, cells = read_bytes(path, table.MAX_BYTES), None
     if formats.is_mat(data):
@@ -47,7 +50,8 @@ def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str])
         headings = list(itertools.starmap(Heading, enumerate(next(cells))))
         rows: Iterator[Row] = enumerate(cells, 1)
     else:
-        headings, rows = split_table(table.rows_in(data, path, sheet))
+        is_spaced = functools.partial(table.is_cut_at_spaces, data, path)
+        headings, rows = split_table(table.rows_in(data, path, sheet), is_spaced)
     if not (first := next(rows, None)):
         raise InputError("it has no rows of numbers")
     return _widened(_with_known_units(headings), itertools.chain([first], rows), is_wanted)

@@ -49,6 +49,13 @@ def rows_in(data: bytes, path: Path, sheet: str = "") -> Iterator[Row]:
             yield number, cells
 
 
+def is_cut_at_spaces(data: bytes, path: Path) -> bool:
+    """Whether its cells are told apart by spaces alone, which a heading may hold too."""
+    if data.startswith(b"PK\x03"):
+        return False
+    return _separator(decode(data, path).split("\n")) == _SPACES
+
+
 def _too_long(path: Path) -> InputError:
     return InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows")
 
@@ -59,8 +66,7 @@ def _text_rows(data: bytes, path: Path) -> Iterator[list[str]]:
         raise _too_long(path)
     lines = text.split("\n")
     try:
-        sample = list(itertools.islice(filter(str.strip, lines), 300))
-        yield from _split(lines, _separator(sample))
+        yield from _split(lines, _separator(lines))
     except csv.Error as error:
         raise InputError(f"{path} is not a table: {error}") from None
 
@@ -73,6 +79,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 def _separator(lines: list[str]) -> str:
     """The separator that makes the most rows of values. A lone column has none."""
+    lines = list(itertools.islice(filter(str.strip, lines), 300))
 
     def score(separator: str) -> float:
         total = 0.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from eacc_core.io.cells import cell_unit, is_blank, is_value
 from eacc_core.io.headings import TIME_WORDS, Heading
@@ -13,8 +13,13 @@ from eacc_core.io.table import Row
 _UNIT = r"(?:secs?|seconds|m?s|min|km/h|kph|kmh|mph|m/s|mps|ft/s|kn|%|deg|rad|k?m|k?N)"
 
 
-def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
-    """Pass over titles and metadata. Return the headings and the rows of data under them."""
+def split_table(
+    rows: Iterator[Row], is_spaced: Callable[[], bool]
+) -> tuple[list[Heading], Iterator[Row]]:
+    """Pass over titles and metadata. Return the headings and the rows of data under them.
+
+    `is_spaced` tells whether the cells were cut at spaces. It is asked only where that matters.
+    """
     top = list(itertools.islice(rows, 500))
     numeric = [_is_data(cells) for _, cells in top]
     start = next((i for i in range(len(top)) if all(numeric[i : i + 2])), len(top))
@@ -32,10 +37,10 @@ def split_table(rows: Iterator[Row]) -> tuple[list[Heading], Iterator[Row]]:
         above.pop()
         start -= 1
     above = [cells for cells in above if re.search(r"[\w%]", "".join(cells))]
-    texts = _fit(above[-1], width) if above else []
+    texts = _fit(above[-1], width, is_spaced) if above else []
     units_only = all(re.fullmatch(rf"\W*{_UNIT}?\W*", text, re.IGNORECASE) for text in texts)
     if len(above) > 1 and (units_only or all(re.fullmatch(r"(c? ?[(\[].*)?", t) for t in texts)):
-        pairs = itertools.zip_longest(_fit(above[-2], width), texts, fillvalue="")
+        pairs = itertools.zip_longest(_fit(above[-2], width, is_spaced), texts, fillvalue="")
         texts = [f"{name} {unit}".strip() for name, unit in pairs]
     texts = _named_over_units(above, width) or texts
     texts += [""] * (width - len(texts))
@@ -69,7 +74,7 @@ def _is_data(cells: list[str]) -> bool:
     return values > 0 and (values >= 2 or is_value(filled[0]))
 
 
-def _fit(cells: list[str], width: int) -> list[str]:
+def _fit(cells: list[str], width: int, is_spaced: Callable[[], bool]) -> list[str]:
     """Cut a heading line anew where it was not separated as the data is."""
     if len(cells) == width or (len(cells) > 1 and any(" " in cell or not cell for cell in cells)):
         return cells
@@ -77,7 +82,11 @@ def _fit(cells: list[str], width: int) -> list[str]:
     ending = rf"(?:[(\[]{_UNIT}[)\]]|(?<![\w/]){_UNIT}(?![\w/]))"
     after_units = re.sub(rf"({ending}),?\s+", "\\1\n", line, flags=re.IGNORECASE).split("\n")
     words = re.findall(rf"\S+(?:\s+(?:[(\[][^)\]]*[)\]]|{_UNIT}(?!\S)))?", line)
-    for parts in (after_units, re.split(r"\s{2,}", line), words):
+    cuts = [after_units, re.split(r"\s{2,}", line), words]
+    if len(cells) > 1 and not is_spaced():
+        # Each cell is a whole heading, but for a unit that a comma has cut off.
+        cuts = [words]
+    for parts in cuts:
         # More headings than cells may just be an empty column, so a new cut must make sense.
         if len(parts) == width and not any(_mixed(Heading(0, part)) for part in parts):
             return parts
@@ -85,4 +94,6 @@ def _fit(cells: list[str], width: int) -> list[str]:
 
 
 def _mixed(heading: Heading) -> bool:
-    return heading.mentions_speed and heading.has(TIME_WORDS)
+    """Whether it is two headings run together."""
+    has_two_units = len(re.findall(r"\S[(\[][^)\]]*[)\]]", heading.text)) > 1
+    return has_two_units or (heading.mentions_speed and heading.has(TIME_WORDS))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 
 from eacc_core.config import Config
@@ -9,14 +11,15 @@ from eacc_core.errors import naming, unknown
 from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
 from eacc_core.io.headings import SPEED_UNITS
-from eacc_core.io.log import Log
+from eacc_core.io.log import Log, Series
 from eacc_core.io.objects.headings import object_columns
 from eacc_core.io.objects.reader import read_object_log
 from eacc_core.io.pairs import is_openacc, pair_columns, read_pair
 from eacc_core.io.radar import RadarColumns, radar_columns, split_targets
 from eacc_core.io.segments import read_segments, segment_columns
 from eacc_core.model.drive import Drive
-from eacc_core.model.radar_log import SMOOTHING, RadarLog
+from eacc_core.model.noise import SMOOTHING, smoothing_time
+from eacc_core.model.radar_log import RadarLog
 from eacc_core.settings import TraceSettings
 
 
@@ -28,14 +31,25 @@ def load_drive(config: Config) -> Drive:
         return load_cycle(name)
     if not path.exists() and path.name == source and not path.suffix:
         raise unknown("cycle", source, CYCLES)
-    return (
-        read_odometry(path, config.trace.topic, config.trace.rows)
-        if is_bag(path)
-        else read_trace(path, config.trace)
-    )
+    if is_bag(path):
+        return with_noise_found(read_odometry(path, config.trace.topic, config.trace.rows))
+    return read_trace(path, config.trace)
 
 
 def read_trace(path: Path, options: TraceSettings) -> Drive:
+    return with_noise_found(_read_table(path, options))
+
+
+def with_noise_found(drive: Drive) -> Drive:
+    """A recorded drive, with the smoothing that its energy needs. Its speeds stay as they are."""
+    width = round(smoothing_time(drive.times, drive.speeds), 1)
+    if not width or (isinstance(drive, RadarLog) and width <= SMOOTHING):
+        return drive
+    note = f"its speed is noisy, so its energy is counted after smoothing over {width:g} s"
+    return dataclasses.replace(drive, smoothing=width, notes=(*drive.notes, note))
+
+
+def _read_table(path: Path, options: TraceSettings) -> Drive:
     with naming(path):
         log = Log(path, options)
         if segments := segment_columns(log.headings):
@@ -51,7 +65,13 @@ def read_trace(path: Path, options: TraceSettings) -> Drive:
             return _radar_log(log, path.name, radar)
         unit = "m/s" if is_openacc(log.headings) else None
         series = log.series(chosen or log.speed_column(), implied=lambda times: unit)
-        return Drive(path.name, series.times, series.speeds, series.grades, notes=tuple(log.notes))
+        return series_drive(path.name, series, log.notes)
+
+
+def series_drive(name: str, series: Series, notes: Sequence[str]) -> Drive:
+    return Drive(
+        name, series.times, series.speeds, series.grades, notes=tuple(notes), battery=series.battery
+    )
 
 
 def _radar_log(log: Log, name: str, radar: RadarColumns) -> Drive:
@@ -71,4 +91,12 @@ def _radar_log(log: Log, name: str, radar: RadarColumns) -> Drive:
         f"whose {radar.speed} is smoothed over {SMOOTHING:g} s"
     )
     notes = tuple(log.notes)
-    return RadarLog(name, series.times, series.speeds, series.grades, notes=notes, targets=targets)
+    return RadarLog(
+        name,
+        series.times,
+        series.speeds,
+        series.grades,
+        notes=notes,
+        targets=targets,
+        battery=series.battery,
+    )

@@ -10,6 +10,7 @@ from eacc_core.experiments.compare import Entry
 from eacc_core.report import page, plots
 from eacc_core.report.summary import Figures, shown, to_json
 from eacc_core.sim import metrics
+from eacc_core.sim.measured import Energies
 
 FILES = ("report.html", "compare.json", "compare.csv")
 _COLUMNS = (
@@ -137,7 +138,13 @@ def _trade_image(rows: list[Figures]) -> str:
     return page.image(figure, "Energy saved against the median time gap")
 
 
-def files(title: str, config: Config, entries: Sequence[Entry], notes: list[str]) -> dict[str, str]:
+def files(
+    title: str,
+    config: Config,
+    entries: Sequence[Entry],
+    notes: list[str],
+    energies: Energies | None = None,
+) -> dict[str, str]:
     rows = figures(entries)
     (main, trade), (main_table, *trade_table) = _split(rows), tables(rows)
     parts = [
@@ -161,6 +168,7 @@ def files(title: str, config: Config, entries: Sequence[Entry], notes: list[str]
                 "notes": notes,
                 "followers": main,
                 "trade": trade,
+                "recorded_energy": energies and energies.figures(),
                 "settings": config.to_mapping(),
             }
         ),

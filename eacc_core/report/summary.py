@@ -14,7 +14,7 @@ from eacc_core import __version__
 from eacc_core.io.documents import FORMAT
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.signals import Mode
-from eacc_core.sim import metrics
+from eacc_core.sim import measured, metrics
 from eacc_core.sim.judge import judge
 from eacc_core.sim.objects.list_settings import idle_settings
 from eacc_core.sim.run import Run
@@ -65,6 +65,10 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
     if name == "driver" and not run.scenario.log:
         notes.append("the driver is a model (IDM) who sees each signal's colour alone")
     notes += [str(saving)] if saving else []
+    drive = run.scenario.drive
+    energies = drive and measured.energies(run.config, motor, drive, float(run.time[-1]))
+    if energies:
+        notes.append(energies.verdict)
     compared = trip_figures(reference) if reference else None
     if compared and (log := run.scenario.log):
         gaps = log.gaps_at(run.time)
@@ -80,6 +84,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
         **trip_figures(own),
         "leader": None,
         name: compared,
+        **({"recorded_energy": energies.figures()} if energies else {}),
         "saving_percent": saving.percent if saving else math.nan,
         "least_gap": float(run.gap.min()),
         "final_gap": float(run.gap[-1]),
@@ -135,6 +140,8 @@ def summary_table(figures: Figures) -> list[list[str]]:
         ("Least gap (m)", "least_gap", 2),
     ):
         rows.append([label, shown(figures[key], digits), shown(other.get(key), digits)])
+        if key == "energy_wh" and (recorded := figures.get("recorded_energy")):
+            rows.append(["Measured in the log (Wh)", "-", shown(recorded["measured_wh"])])
     times = (shown(1000 * figures[key], 2) for key in ("median_step_time", "p99_step_time"))
     for label, text in (
         ("Saved, at equal distance and time (%)", shown(figures["saving_percent"])),

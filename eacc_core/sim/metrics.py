@@ -9,6 +9,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
+from eacc_core.model import noise
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.sim.driver import drive_street
 from eacc_core.sim.run import Run
@@ -37,9 +38,9 @@ def leader_trip(run: Run, motor: Powertrain) -> Trip | None:
     """The same car under the same disturbance, if one leader drove forwards all along."""
     if not (run.leader_speed >= 0).all() or len(run.scenario.traffic) != 1:
         return None
-    return driven_trip(
-        run.config, motor, run.time, run.leader_speed, run.leader_grade, run.disturbance
-    )
+    width = run.scenario.traffic[0].drive.smoothing
+    speeds = noise.smoothed(run.leader_speed, run.config.time_step, width)
+    return driven_trip(run.config, motor, run.time, speeds, run.leader_grade, run.disturbance)
 
 
 def driver_trip(

@@ -386,3 +386,45 @@ def test_a_small_workbook_that_unpacks_into_a_huge_one_is_refused(
         archive.writestr(f"xl/{part}.xml", start + piece * count)
     with pytest.raises(ValueError, match=cause):
         read(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time[s],Temp[C],Speed[m/s],Force[N]", "{},21.5,{},"),
+        ("time[s];temp;speed[m/s];force", "{};21.5;{}"),
+        ("Time[s] Temp[C] Speed[m/s] Force[N]", "{} 21.5 {}"),
+    ],
+)
+def test_an_empty_last_column_does_not_shift_the_headings(read, header, row):
+    assert read(table(header, row.format)).distance == 256
+
+
+def held_positions(header, row):
+    lines = (row.format(time, 54, 10 + 15 * (time - time % 13) / 111195) for time in range(200))
+    return "\n".join([header, *lines])
+
+
+def test_positions_that_are_held_for_long_settle_the_unit_and_give_speeds(read):
+    assert read(held_positions("time,speed,lat,lon", "{},{},{},20")).speeds[0] == 15
+    drive = read(held_positions("time (s),lat,lon", "{0},{2},20"))
+    assert drive.speeds == pytest.approx(15, abs=0.01)
+
+
+@pytest.mark.parametrize("names", ["vx,vy", "vx (m/s),vy (m/s)", "xVelocity,yVelocity"])
+def test_several_vehicles_with_two_velocities_are_asked_for_the_vehicle(read, names):
+    rows = (f"{time},{name},1,2,6,-8" for name in "ab" for time in range(11))
+    content = "\n".join([f"time,track_id,x,y,{names}", *rows])
+    with pytest.raises(ValueError, match=r"2 vehicles .* --vehicle"):
+        read(content)
+    assert read(content, vehicle="b", speed_unit="m/s").distance == 100
+
+
+def test_raw_can_in_an_mdf_file_is_named(read):
+    mdf = pytest.importorskip("asammdf")
+    kinds = [("CAN_DataFrame.ID", "<u4"), ("CAN_DataFrame.DataBytes", "u1", (8,))]
+    file, out = mdf.MDF(), io.BytesIO()
+    file.append([mdf.Signal(np.zeros(21, kinds), TIMES, name="CAN_DataFrame")])
+    file.save(out)
+    with pytest.raises(ValueError, match="raw CAN frames; decode its signals with a DBC"):
+        read(out.getvalue())

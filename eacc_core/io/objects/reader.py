@@ -20,8 +20,8 @@ from eacc_core.io.objects.headings import ObjectColumns, is_relative, metres_in,
 from eacc_core.io.objects.own_path import OwnPath
 from eacc_core.io.samples import MAX_SPEED, Indices
 from eacc_core.model.drive import Drive
+from eacc_core.model.noise import SMOOTHING
 from eacc_core.model.object_log import ObjectLog, Sightings
-from eacc_core.model.radar_log import SMOOTHING
 
 #: The recorded car, and an object of unknown size, is taken to be this long, in m.
 _CAR_LENGTH = 4.5
