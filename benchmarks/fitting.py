@@ -47,7 +47,7 @@ def errors(log: ForceLog, true: dict[str, float]) -> list[float]:
     return [
         np.nan
         if (value := found[f"vehicle.{name}"]) is None
-        else abs(value - own) / (own if name in ("mass", "drag") else 1)
+        else abs(float(value) - own) / (own if name in ("mass", "drag") else 1)
         for name, own in true.items()
     ]
 

@@ -1,42 +1,41 @@
-"""Find a car's mass, road load, lag and delay from a log of its speed and force."""
+"""Find a car's mass, road load, lag, delay and energy use from logs of its drives."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
 
-import numpy as np
-
-from eacc_core.arrays import Array
 from eacc_core.cli import options as shared
-from eacc_core.config import Config, describes_world
+from eacc_core.config import Config
 from eacc_core.errors import InputError, naming
-from eacc_core.fitting.logs import ForceLog, read_log
 from eacc_core.io.output import check_writable, write_files
-
-_NO_GRADE = "it has no grade, so the road is taken as flat; 1 m of climb a km adds 0.001 to rolling"
+from eacc_core.report.summary import as_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "log",
+        "logs",
         metavar="LOG",
         type=Path,
-        help="A bag with odometry and wheel_force, or a table with time, speed and force",
+        nargs="+",
+        help="A bag or a table with the speed, and with force, torque or the battery's power",
     )
     parser.add_argument(
         "--out", metavar="FILE", type=Path, help="Write the config, and its plot beside it as .html"
     )
     parser.add_argument(
-        "--force-column", metavar="NAME|N", default="", help="The commanded force at the wheels"
+        "--force-column",
+        metavar="NAME|N",
+        default="",
+        help="The force at the wheels, or the motor's torque",
     )
-    shared.add_config(parser, *shared.TRACE_FLAGS)
+    shared.add_config(parser, "--ratio", *shared.TRACE_FLAGS)
 
 
 def run(options: argparse.Namespace) -> bool:
     # SciPy's filters take a second to load, which no other command should wait for.
-    from eacc_core.fitting.estimate import fit
-    from eacc_core.fitting.verdict import verdict
+    from eacc_core.fitting.car import fit_car
+    from eacc_core.fitting.logs import read_log
     from eacc_core.report import fit as report
 
     given, out = shared.given_settings(options), options.out
@@ -46,35 +45,19 @@ def run(options: argparse.Namespace) -> bool:
     if out:
         check_writable(out.parent, names)
     trace = Config.from_mapping({k: v for k, v in given.items() if k.startswith("trace.")}).trace
-    log = read_log(options.log, trace, options.force_column)
-    with naming(options.log):
-        found = fit(log)
-        lines = verdict(log, found, given)
-        known = {key: value for key, value, _ in lines if value is not None}
-        others = {k: v for k, v in given.items() if k not in known and not describes_world(k)}
-        Config.from_mapping(others | known)
-    notes = _notes(log, found.speeds, found.stretches, found.left_out)
-    for key, value, remark in report.table(lines):
-        print(f"{key:23}{value:>7}  {remark}")
+    ratio = float(given.get("motor.ratio", 0.0))
+    logs = [read_log(path, trace, options.force_column, ratio) for path in options.logs]
+    with naming(", ".join(map(str, options.logs))):
+        car = fit_car(logs, given)
+    for key, value, remark in report.table(car.lines):
+        print(f"{key:25}{value:>9}  {remark}")
     print("Each ± is a 95% interval. Where there is no value, yours or the default stands.")
-    print("\n".join(f"Note: {note}" for note in notes))
+    if car.energies:
+        print(f"\n{as_text(report.energy_table(car))}\n")
+    print("\n".join(f"Note: {note}" for note in car.notes))
     if out:
-        name = options.log.name
-        texts = (
-            report.config_text(name, lines, others),
-            report.fit_page(name, log, found, lines, notes),
-        )
+        name = ", ".join(path.name for path in options.logs)
+        texts = report.config_text(name, car.lines, car.others), report.fit_page(name, car)
         write_files(out.parent, dict(zip(names, texts, strict=True)))
         print(f"Config: {out}\nPlot: {out.with_suffix('.html')}")
     return True
-
-
-def _notes(log: ForceLog, speeds: Array, stretches: int, left_out: int) -> list[str]:
-    miss = float(np.sqrt(np.nanmean((log.speeds - speeds) ** 2)))
-    return [
-        *log.notes,
-        *["the speeds state no unit; in m/s they give the figures of a car"] * log.unit_assumed,
-        *[_NO_GRADE] * (log.grades is None),
-        f"the model is within {miss:.3f} m/s (RMS) over {stretches} stretches of the drive",
-        *[f"left out {left_out} that fit far worse, as when a driver brakes"] * bool(left_out),
-    ]

@@ -32,8 +32,12 @@ _GRID, _STRETCH, _SHORTEST, _LEAST_TIME = 0.02, 15.0, 4.0, 30.0
 _MOVING = 1.0
 #: A force is not known after this long, in s, or so many usual steps, and for this long after.
 _SILENCE, _SILENT_STEPS, _SETTLING = 1.0, 3, 2.0
-#: The middle 90% of the speeds must span this much, in m/s.
+#: The speeds must span this much, in m/s,
 _LEAST_RANGE = 1.5
+#: without the slowest and the fastest seconds, up to so many of each.
+_EXTREME_TIME = 5.0
+#: The speed varies over a stretch if its standard deviation is above this, in m/s.
+_VARIED = 0.5
 #: The greatest lag and delay that are tried, in s, and the step for their slopes.
 _SLOWEST, _NUDGE = (1.5, 1.0), 0.01
 #: A stretch that fits this many times worse than the median, and than this in m/s, is left out.
@@ -148,7 +152,8 @@ def _check(model: _Model) -> None:
         raise InputError(
             f"the car moves under a known force for {time:.0f} s; drive for some minutes"
         )
-    low, high = np.percentile(log.speeds[used], [5, 95])
+    extreme = min(_EXTREME_TIME / time, 0.05)
+    low, high = np.quantile(log.speeds[used], [extreme, 1 - extreme])
     if high - low < _LEAST_RANGE:
         raise InputError(
             f"the speed is constant, at {(low + high) / 2:.1f} m/s, so it cannot tell the mass, "
@@ -164,7 +169,7 @@ def fit(log: ForceLog) -> Fit:
     times = model.best_times()
     labels = model.stretch[model.stretch >= 0]
     misfits = np.sqrt(np.bincount(labels, model.solved(times)[2] ** 2) / np.bincount(labels))
-    outliers = np.flatnonzero(misfits > max(_OUTLIER * float(np.median(misfits)), _EXACT))
+    outliers = np.flatnonzero(misfits > max(_OUTLIER * _usual_misfit(model, misfits), _EXACT))
     if len(outliers):
         model.stretch[np.isin(model.stretch, outliers)] = -1
         _check(model)
@@ -181,6 +186,16 @@ def fit(log: ForceLog) -> Fit:
     return Fit(
         figures, speeds, wheel_forces, braking, driving, len(misfits) - len(outliers), len(outliers)
     )
+
+
+def _usual_misfit(model: _Model, misfits: Array) -> float:
+    """A steady speed is easy to fit, and must not set the bar for the stretches that tell most."""
+    labels = model.stretch[model.stretch >= 0]
+    deviations = model.centred(model.log.speeds[None])[:, 0]
+    is_varied = np.bincount(labels, deviations**2) / np.bincount(labels) > _VARIED**2
+    if is_varied.sum() < 3:
+        return float(np.median(misfits))
+    return max(float(np.median(misfits)), float(np.median(misfits[is_varied])))
 
 
 def _covariance(model: _Model, gain: float, times: Array, columns: Array, left: Array) -> Array:

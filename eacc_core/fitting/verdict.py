@@ -10,6 +10,7 @@ from eacc_core.config import SETTINGS, Config
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.fitting.estimate import Figure, Fit
+from eacc_core.fitting.force_columns import Origin
 from eacc_core.fitting.logs import ForceLog
 
 _STEPS = "step the force up and down by 1 m/s² or more, 20 times, and log the speed at 10 Hz"
@@ -22,6 +23,9 @@ class _Rule(NamedTuple):
     share: float
     amount: float
     manoeuvre: str
+
+    def accepts(self, figure: Figure) -> bool:
+        return figure.error <= max(self.share * abs(figure.value), self.amount)
 
 
 _RULES = {
@@ -38,6 +42,13 @@ _RESPONSE_ERROR = 0.06
 _UNSEEN_FORCE = 0.07
 #: No actuator answers faster, in s. A force that seems to was measured at the wheels.
 _QUICKEST = 0.03
+#: Where nothing says that it is a command, this much may be a logger's offset between channels.
+_QUICKEST_UNSTATED = 0.1
+#: The range that a road vehicle's figure lies in, and what to say of one below and above it.
+_POSSIBLE = {
+    "rolling": (0.004, 0.04, "no tyre rolls that easily", "no tyre rolls that hard on a road"),
+    "drag": (0.1, 10.0, "no car has so little drag", "no lorry has so much drag"),
+}
 #: The least braking that a config may have, in m/s², and what a promise worth having needs.
 _LEAST_BRAKING, _FULL_BRAKING = 2.0, 5.0
 #: With speeds in any unit but m/s, no car's mass, drag and rolling resistance all lie in these.
@@ -48,7 +59,7 @@ class Line(NamedTuple):
     """`value` is `None` for a figure that the log cannot tell."""
 
     key: str
-    value: float | None
+    value: float | str | None
     remark: str
 
 
@@ -61,47 +72,65 @@ def _line(name: str, log: ForceLog, fit: Fit) -> Line:
     if name == "mass":
         unseen = _UNSEEN_FORCE * log.sampled_every * figure.value
         figure = Figure(figure.value, math.hypot(figure.error, unseen))
-    setting, response = SETTINGS[key], fit.figures["response"]
+    setting, is_timing = SETTINGS[key], name.startswith("actuator")
     assert setting.limits
     shown = f"{_shown(figure, rule.digits)} {setting.unit}".rstrip()
-    timing = name.startswith("actuator")
-    if timing and not (log.commanded and response.value + response.error > _QUICKEST):
-        return Line(key, None, "not known: the force seems measured; log the commanded one")
-    if timing and log.sampled_every:
-        seldom = f"a force every {log.sampled_every:.1f} s"
-        return Line(key, None, f"not known from {seldom}; log every command")
-    timed = response.error <= _RESPONSE_ERROR
-    if not figure.error <= max(rule.share * abs(figure.value), rule.amount) or (
-        timing and not timed
-    ):
-        if timing and timed:
-            slowest = response.value + response.error
-            return Line(
-                key,
-                None,
-                f"not known: lag plus delay is {_shown(response, 2)} s; to tell them apart, "
-                f"{_STEPS}. Until then a delay of {slowest:.2f} s and no lag is the safe side",
-            )
-        return Line(key, None, f"not known: the log gives {shown}; {rule.manoeuvre}")
+    if is_timing and (doubt := _timing_doubt(figure, rule, log, fit)):
+        return Line(key, None, doubt)
+    if not rule.accepts(figure):
+        is_telling = figure.error < setting.limits[1]
+        gives = f"the log gives {shown}" if is_telling else "the log says nothing of it"
+        return Line(key, None, f"not known: {gives}; {rule.manoeuvre}")
+    if name in _POSSIBLE and (doubt := _impossible(name, figure.value)):
+        return Line(key, None, f"not known: the log gives {shown}, and {doubt}")
     if not setting.limits[0] <= figure.value <= setting.limits[1]:
         cause = "check the log's units, clock and grade"
         return Line(key, None, f"not known: {shown} is outside {setting.allowed}; {cause}")
-    together = f"; lag plus delay is {_shown(response, 2)} s" * timing
-    return Line(key, round(figure.value, rule.digits), shown.partition(" ")[2] + together)
+    remark = shown.partition(" ")[2]
+    if is_timing:
+        remark += f"; lag plus delay is {_shown(fit.figures['response'], 2)} s"
+    return Line(key, round(figure.value, rule.digits), remark)
 
 
-def _braking(fit: Fit, mass: float, given: Value | None) -> Line:
-    key, seen = "vehicle.min_force", -fit.braking / mass
-    saw = f"the log's hardest braking is {fit.braking:.0f} N, or {seen:.1f} m/s²"
+def _impossible(name: str, value: float) -> str:
+    least, greatest, too_low, too_high = _POSSIBLE[name]
+    if value < least:
+        return f"{too_low}. The force may leave out the car's own losses, as on a dynamometer"
+    return f"{too_high}; check the log's grade and the force" if value > greatest else ""
+
+
+def _timing_doubt(figure: Figure, rule: _Rule, log: ForceLog, fit: Fit) -> str:
+    """Why the lag or the delay is not known, if it is not."""
+    response, is_command = fit.figures["response"], log.origin is Origin.COMMANDED
+    quickest = _QUICKEST if is_command else _QUICKEST_UNSTATED
+    is_timed = response.error <= _RESPONSE_ERROR
+    seems_measured = response.value + min(response.error, _QUICKEST) <= quickest
+    if log.origin is Origin.MEASURED or seems_measured:
+        return "not known: the force seems measured; log the commanded one"
+    if log.sampled_every:
+        return f"not known from a force every {log.sampled_every:.1f} s; log every command"
+    if not is_timed:
+        return f"not known: the force changes too gently; {_STEPS}"
+    if rule.accepts(figure):
+        return ""
+    together = f"not known: lag plus delay is {_shown(response, 2)} s; to tell them apart, {_STEPS}"
+    if not is_command:
+        return together
+    slowest = response.value + response.error
+    return f"{together}. Until then a delay of {slowest:.2f} s and no lag is the safe side"
+
+
+def braking_line(braking: float, mass: float, given: Value | None) -> Line:
+    """`braking` is the log's hardest, in N, and negative."""
+    key, seen = "vehicle.min_force", -braking / mass
+    saw = f"the log's hardest braking is {braking:.0f} N, or {seen:.1f} m/s²"
     more = "; brake fully from 20 m/s on a closed track" * (seen < _FULL_BRAKING)
     if given is not None:
         return Line(key, float(given), f"as you gave it; {saw}")
     if seen < _LEAST_BRAKING:
         least = f"not known, and only the least that eacc accepts: {saw}{more}"
         return Line(key, -_LEAST_BRAKING * mass, least)
-    return Line(
-        key, float(math.floor(fit.braking)), f"no more than was seen: {seen:.1f} m/s²{more}"
-    )
+    return Line(key, float(math.floor(braking)), f"no more than was seen: {seen:.1f} m/s²{more}")
 
 
 def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[Line]:
@@ -113,7 +142,7 @@ def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[Line]:
         raise InputError("the speeds state no unit, and in m/s they are no car's; use --speed-unit")
     if (mass := lines[0].value) is None:
         raise InputError(f"the mass is {lines[0].remark}")
-    lines.append(_braking(fit, mass, given.get("vehicle.min_force")))
+    lines.append(braking_line(fit.braking, float(mass), given.get("vehicle.min_force")))
     if "vehicle.max_force" not in given:
         enough = fit.driving > Config().vehicle.max_force
         saw = f"the log's greatest force is {fit.driving:.0f} N; speed up fully once"

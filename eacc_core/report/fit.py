@@ -9,15 +9,37 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eacc_core.declaration import Value
+from eacc_core.fitting.car import CarFit
 from eacc_core.fitting.estimate import Fit
 from eacc_core.fitting.logs import ForceLog
 from eacc_core.fitting.verdict import Line
 from eacc_core.io.documents import FORMAT
+from eacc_core.model.battery import JOULES_PER_WH
 from eacc_core.report import page, plots
+from eacc_core.report.summary import shown
+from eacc_core.sim.measured import Energies
+
+#: Powers are plotted as means over this long, in s.
+_POWER_WINDOW = 10.0
 
 
 def table(lines: Sequence[Line]) -> list[list[str]]:
-    return [[key, "-" if value is None else f"{value:g}", remark] for key, value, remark in lines]
+    return [[key, _shown(value), remark] for key, value, remark in lines]
+
+
+def _shown(value: float | str | None) -> str:
+    if value is None:
+        return "-"
+    return value if isinstance(value, str) else np.format_float_positional(value, trim="-")
+
+
+def energy_table(car: CarFit) -> list[list[str]]:
+    rows = [["Log", "Air (°C)", "Measured (Wh)", "Model (Wh)", "Error (%)"]]
+    for drive, one in car.energies:
+        air = drive.battery.air_temperature if drive.battery else None
+        figures = air, one.measured_wh, one.modelled_wh, one.error_percent
+        rows.append([drive.name, *map(shown, figures)])
+    return rows
 
 
 def config_text(name: str, lines: Sequence[Line], others: Mapping[str, Value]) -> str:
@@ -27,14 +49,45 @@ def config_text(name: str, lines: Sequence[Line], others: Mapping[str, Value]) -
     for key, value, remark in lines:
         comment = textwrap.wrap(f"{key} is {remark}" if value is None else remark, 96)
         text += [f"# {part}" for part in comment]
-        text += [] if value is None else [f"{key}: {value:g}"]
+        text += [] if value is None else [f"{key}: {_shown(value)}"]
     text += ["# As you gave them."] * bool(others)
     return "\n".join([*text, *(f"{key}: {json.dumps(one)}" for key, one in others.items()), ""])
 
 
-def fit_page(
-    name: str, log: ForceLog, fit: Fit, lines: Sequence[Line], notes: Sequence[str]
-) -> str:
+def fit_page(name: str, car: CarFit) -> str:
+    parts = [
+        page.table([["Setting", "Value", "How well (95%)"], *table(car.lines)]),
+        *(page.paragraph(f"Note: {note}") for note in car.notes),
+    ]
+    if car.motion:
+        advice = "The difference should look like noise. A pattern is a hill, wind or a fault."
+        parts += [page.heading("Motion"), _motion_image(*car.motion), page.paragraph(advice)]
+    if car.energies:
+        parts += [page.heading("Energy"), page.table(energy_table(car))]
+        parts.append(page.paragraph("These are the drives that the model was fitted to."))
+    for drive, energies in car.energies:
+        parts += [page.heading(drive.name), _energy_image(energies)]
+    return page.page(f"Fit of {name}", parts)
+
+
+def _energy_image(energies: Energies) -> str:
+    labels = [f"Power, over {_POWER_WINDOW:g} s (kW)", "Energy (Wh)", "Model less log (Wh)"]
+    figure, (powers, totals, misses) = plots.panels(labels, "Time (s)", 2.0)
+    times = energies.times
+    edges = np.arange(0, times[-1], _POWER_WINDOW)
+    for joules, style in (
+        (energies.measured, {"color": plots.GREY, "lw": 2.5, "alpha": 0.5, "label": "measured"}),
+        (energies.modelled, {"color": plots.BLUE, "lw": 1, "label": "model"}),
+    ):
+        kilowatts = np.diff(np.interp(edges, times, joules)) / _POWER_WINDOW / 1000
+        powers.plot(edges[1:], kilowatts, **style)
+        totals.plot(times, joules / JOULES_PER_WH, **style)
+    misses.plot(times, (energies.modelled - energies.measured) / JOULES_PER_WH, color=plots.BLUE)
+    plots.legend(powers)
+    return page.image(figure, "The measured and the modelled power and energy")
+
+
+def _motion_image(log: ForceLog, fit: Fit) -> str:
     figure, (speeds, misses, forces) = plots.panels(
         ["Speed (m/s)", "Log less model (m/s)", "Force (N)"], "Time (s)", 2.3
     )
@@ -46,12 +99,4 @@ def fit_page(
     forces.plot(log.times, wheels, color=plots.ORANGE, lw=1, label="model, at the wheels")
     plots.legend(speeds)
     plots.legend(forces)
-    parts = [
-        page.table([["Setting", "Value", "How well (95%)"], *table(lines)]),
-        *(page.paragraph(f"Note: {note}") for note in notes),
-        page.image(figure, "The logged and the modelled speed, their difference, and the force"),
-        page.paragraph(
-            "The difference should look like noise. A pattern is a hill, wind or a fault."
-        ),
-    ]
-    return page.page(f"Fit of {name}", parts)
+    return page.image(figure, "The logged and the modelled speed, their difference, and the force")

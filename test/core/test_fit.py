@@ -136,3 +136,33 @@ def test_a_full_standard_output_gives_one_line():
         2,
         "eacc: cannot write: No space left on device\n",
     )
+
+
+@pytest.mark.parametrize("heading", ["Tractive_Effort[N]", "actual torque (Nm)", "force (N)"])
+def test_a_force_at_the_wheels_gets_no_advice_on_lag(fitted, heading):
+    time, speed, _, _ = manual_drive(car(0), noise=0, smooth=0.9).T
+    true = car(0).vehicle
+    force = true.mass * (np.gradient(speed, time) + 9.8 * true.rolling) + true.drag * speed**2
+    rows = np.column_stack([time, speed + np.random.default_rng(0).normal(0, 0.05, 4200), force])
+    found, text = fitted(rows, "--ratio", 1, header=f"time,mps,{heading}")
+    assert found["vehicle.mass"] == pytest.approx(true.mass, rel=0.02)
+    assert ("safe side" in text, text.count("the force seems measured")) == (False, 2)
+
+
+def test_a_rolling_resistance_that_no_tyre_has_is_not_written(fitted):
+    found, text = fitted(manual_drive(car(0).updated({"vehicle.rolling": 0.001})))
+    assert ("vehicle.rolling" in found, "no tyre rolls that easily" in text) == (False, True)
+
+
+def test_a_long_cruise_does_not_hide_the_varied_part(fitted):
+    steady = manual_drive(car(0), speeds=(6, 6), noise=0.001)
+    varied = manual_drive(car(0), noise=0.05)[:900]
+    rows = np.vstack([*[steady] * 5, varied])
+    rows[:, 0] = 0.1 * np.arange(len(rows))
+    assert fitted(rows)[0]["vehicle.mass"] == pytest.approx(car(0).vehicle.mass, rel=0.03)
+
+
+def test_a_torque_needs_the_ratio(fitted):
+    rows, header = manual_drive(car(0)) / [1, 1, 30, 1], "t,mps,torque request (Nm),grade (%)"
+    assert "--ratio" in fitted(rows, header=header)[1]
+    assert_close(fitted(rows, "--ratio", 30, header=header)[0], car(0))
