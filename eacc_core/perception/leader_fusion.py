@@ -15,7 +15,7 @@ from eacc_core.perception.scene import Leader, Traffic
 from eacc_core.perception.vehicle_track import Estimate, Track
 from eacc_core.signals import LeaderReport
 
-VANISHED = "a vehicle that stood close ahead is out of sight; override to go on"
+VANISHED = "a vehicle that stood close ahead is out of sight; resume or override to go on"
 #: A silent source is reported for this long, in s, and then forgotten.
 _SILENCE_MEMORY = 30.0
 #: Two sources agree within this, in m, beyond their noise, and this acceleration over their age.
