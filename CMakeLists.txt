@@ -51,11 +51,10 @@ if(BUILD_TESTING)
         "PYTHONPATH=${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}"
     )
   endfunction()
-  # The core's tests come in two parts, so that two cores finish at about the same time.
-  set(safety "test_safety or test_savings or proofs or guard")
-  add_suite(core core "not (${safety})")
+  add_suite(core core "")
   add_suite(ros ros "")
-  add_suite(safety core "${safety}")
+  add_suite(closed_loop closed_loop "")
+  add_suite(releases releases "")
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

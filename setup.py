@@ -19,7 +19,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["eacc_core*"]) + DATA,
     package_dir={"eacc_core.data.config": "config", "eacc_core.data.msg": "msg"},
-    package_data={"eacc_core": ["py.typed"], "eacc_core.report": ["*.js"]}
+    package_data={"eacc_core": ["py.typed", "data/*.txt"], "eacc_core.report.html": ["*.js"]}
     | {package: ["*"] for package in DATA},
     install_requires=[
         "numpy>=1.21.5",

@@ -16,12 +16,13 @@ import numpy as np
 
 from eacc_core import Config, Phase
 from eacc_core.arrays import Array
+from eacc_core.experiments.parallel import run_jobs
 from eacc_core.io.motors import load_powertrain
-from eacc_core.parallel import run_jobs
-from eacc_core.sim import metrics, road_rules
+from eacc_core.sim import metrics
+from eacc_core.sim.evaluation import road_rules
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.street import Signal, Street
+from eacc_core.sim.scenarios.road_layout import RoadLayout, Signal
 from eacc_core.sim.trip import Trip
 
 _RED, _YELLOW_TIME, _LIMIT = 3, 3.0, 50 / 3.6
@@ -54,11 +55,13 @@ class RecordedSignal(Signal):
 
 def approach(rows: Array) -> list[tuple[Trip, bool]]:
     """The trip and whether it ran the red, with the timings and without."""
-    street = Street(_LENGTH, [(0.0, _LIMIT)], signals=[RecordedSignal(_LINE, 0, 0, 0, rows=rows)])
+    layout = RoadLayout(
+        _LENGTH, [(0.0, _LIMIT)], signals=[RecordedSignal(_LINE, 0, 0, 0, rows=rows)]
+    )
     results = []
     for timings in ("honest", "none"):
         config = Config.from_mapping({"controller": "eco", "roadside.timings": timings})
-        run = simulate(config, Scenario("approach", _DURATION, _LIMIT, street=street))
+        run = simulate(config, Scenario("approach", _DURATION, _LIMIT, layout=layout))
         trip = metrics.own_trip(run, load_powertrain(config.motor))
         results.append((trip, road_rules.before_red(run) < 0))
     return results

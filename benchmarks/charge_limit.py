@@ -14,7 +14,7 @@ from eacc_core.io.motors import load_powertrain
 from eacc_core.sim import metrics
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario, following
-from eacc_core.sim.scenario_files import one_scenario
+from eacc_core.sim.scenarios.files import one_scenario
 
 #: In W.
 _LIMIT = 1000.0

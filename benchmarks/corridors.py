@@ -11,11 +11,12 @@ import sys
 import numpy as np
 
 from eacc_core import Config
-from eacc_core.experiments.corridors import corridor, least_energy_wh
+from eacc_core.experiments.parallel import run_jobs
 from eacc_core.io.motors import load_powertrain
-from eacc_core.parallel import run_jobs
-from eacc_core.sim import metrics, road_rules
+from eacc_core.sim import metrics
+from eacc_core.sim.evaluation import road_rules
 from eacc_core.sim.loop import simulate
+from support.signal_corridors import corridor, least_energy_wh
 
 #: The saving to reach, in per cent, for each range at which signals are heard.
 _TARGETS = {300: 7.0, 1500: 10.0}
@@ -25,9 +26,9 @@ _MOST_DELAY = 1.0
 def drive(seed: int) -> list[tuple[float, float, float]]:
     """Energy, trip time and red runs: the driver's, ours at each range, and the limit's."""
     scenario, config = corridor(seed), Config(controller="eco")
-    motor, street = load_powertrain(config.motor), scenario.street
-    assert street
-    driver = metrics.driver_trip(config, motor, street, scenario.speed, street.length)
+    motor, layout = load_powertrain(config.motor), scenario.layout
+    assert layout
+    driver = metrics.driver_trip(config, motor, layout, scenario.speed, layout.length)
     rows = [(driver.corrected_wh(driver.distance), driver.duration, 0.0)]
     for heard in _TARGETS:
         run = simulate(config.updated({"roadside.range": heard}), scenario)
@@ -35,7 +36,7 @@ def drive(seed: int) -> list[tuple[float, float, float]]:
         rows.append(
             (trip.corrected_wh(trip.distance), trip.duration, road_rules.before_red(run) < 0)
         )
-    return [*rows, (least_energy_wh(config, motor, street, driver.duration), driver.duration, 0.0)]
+    return [*rows, (least_energy_wh(config, motor, layout, driver.duration), driver.duration, 0.0)]
 
 
 def main(first: int = 1000, count: int = 40) -> bool:

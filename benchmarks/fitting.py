@@ -15,8 +15,8 @@ from eacc_core.fitting.logs import ForceLog
 from eacc_core.fitting.verdict import verdict
 from eacc_core.io.trace import load_drive
 from eacc_core.sim.loop import simulate
-from eacc_core.sim.manual_drive import manual_drive
 from eacc_core.sim.scenario import following
+from support.manual_drive import manual_drive
 
 _NOISE = 0.05
 #: Each figure's range, and its target: a share for the first two, and an amount for the rest.

@@ -19,7 +19,7 @@ from eacc_core.fitting.logs import read_log
 from eacc_core.io.documents import read_config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.trace import read_trace
-from eacc_core.sim import measured
+from eacc_core.sim.evaluation import measured
 
 #: The phases of a test that make up each of its cycles.
 _CYCLES = {"UDDS": (1, 2), "Highway": (3,), "UDDS again": (4, 5), "US06": (6, 7)}

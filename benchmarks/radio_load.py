@@ -16,10 +16,11 @@ from stack import SPEED, Stack, stack_with_controller
 
 from eacc_core import Config, Phase
 from eacc_core.stack.messages import header, seconds
-from eacc_core.v2x import encoding
+from eacc_core.v2x.codec import encoding
 from eacc_core.v2x.contents import Connection, JunctionId, Lane, Layout, Signals, Vehicle
 from eacc_core.v2x.plane import Plane
-from eacc_ros import launch_plan, standalone, transport
+from eacc_ros import transport
+from eacc_ros.launching import launch_plan, standalone
 
 _TICKS, _PERIOD, _SETTLING = 200, 0.1, 3.0
 _PLANE = Plane(48.0, 11.0)

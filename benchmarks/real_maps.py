@@ -20,13 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport, Phase
-from eacc_core.sim.plant import Plant
+from eacc_core.sim.models.plant import Plant
 from eacc_core.v2x.bridge import Bridge
-from eacc_core.v2x.captures import packets
+from eacc_core.v2x.codec.captures import packets
+from eacc_core.v2x.codec.decoding import decoded
+from eacc_core.v2x.codec.framing import unframed
 from eacc_core.v2x.contents import HOUR, TURNS, Connection, Course, Layout, Signals
-from eacc_core.v2x.decoding import decoded
-from eacc_core.v2x.framing import unframed
-from eacc_core.v2x.own_path import Fix
+from eacc_core.v2x.local_map.own_path import Fix
 from eacc_core.v2x.plane import Plane
 
 #: The car starts this far before the line, in m, which leaves room for a comfortable stop,

@@ -18,7 +18,8 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from eacc_core.stack.messages import header, seconds, time_fields
-from eacc_ros import launch_plan, standalone, transport
+from eacc_ros import transport
+from eacc_ros.launching import launch_plan, standalone
 
 _COMMANDS, _FOLLOWER_PERIOD, _PERCEPTION_PERIOD = 600, 0.03, 0.1
 _TOPICS = ("odom", "objects", "trajectory", "control_mode", "control_in", "control_out")

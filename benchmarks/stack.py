@@ -15,8 +15,9 @@ from rclpy.node import Node
 
 from eacc_core import EgoState, LeaderReport
 from eacc_core.stack import messages
-from eacc_ros import standalone, transport
-from eacc_ros.launch_plan import NodePlan
+from eacc_ros import transport
+from eacc_ros.launching import standalone
+from eacc_ros.launching.launch_plan import NodePlan
 
 SPEED = 20.0
 

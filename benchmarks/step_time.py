@@ -13,11 +13,11 @@ import numpy as np
 
 from eacc_core import Config
 from eacc_core.arrays import Array
-from eacc_core.experiments.corridors import corridor
-from eacc_core.experiments.solve_times import lmi_times, planned_situations
+from eacc_core.experiments.reproduction.solve_times import lmi_times, planned_situations
 from eacc_core.io.cycles import load_cycle
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import following
+from support.signal_corridors import corridor
 
 _LMI_SAMPLES = 100
 _CORRIDORS = 5
@@ -36,8 +36,8 @@ def signal_step_times() -> Array:
     config, times = Config.from_mapping({"controller": "eco", "roadside.range": 5000}), []
     for seed in range(_CORRIDORS):
         scenario = corridor(seed)
-        assert scenario.street
-        first, *_ = scenario.street.signals
+        assert scenario.layout
+        first, *_ = scenario.layout.signals
         runs = [simulate(config, dataclasses.replace(scenario, duration=60)) for _ in range(3)]
         times.append(np.min([run.step_time for run in runs], axis=0)[runs[0].position < first.at])
     return np.concatenate(times)

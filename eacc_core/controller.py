@@ -17,6 +17,7 @@ from eacc_core.errors import unknown
 from eacc_core.guard.guard import Guard
 from eacc_core.inputs.intake import Inputs, Intake
 from eacc_core.inputs.validation import Unreadable, number
+from eacc_core.interface import Command, EgoState, LeaderReport, Mode, Status
 from eacc_core.objects import ObjectList
 from eacc_core.parts import choose_parts
 from eacc_core.perception.observer import Observer
@@ -25,7 +26,6 @@ from eacc_core.planners import make_planner
 from eacc_core.planning.proposal import Proposal
 from eacc_core.planning.protocol import Planner
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState, LeaderReport, Mode, Status
 from eacc_core.supervision.supervisor import Supervisor
 
 _Reports = Iterable[LeaderReport | ObjectList | Unreadable]
@@ -107,8 +107,8 @@ class CruiseController:
         proposal = self._guidance.propose(scene, supervisor.previous_acceleration(scene))
         proposal = controls.gap_change.revise(config, scene, proposal)
         command = self._decide(guard, scene, proposal)
-        take_over = controls.take_over.at_step(config, scene, proposal, supervisor.verdict)
-        confirm = controls.confirmation.ask(scene, supervisor.verdict)
+        take_over = controls.take_over.at_step(config, scene, proposal, supervisor.decision)
+        confirm = controls.confirmation.ask(scene, supervisor.decision)
         return controls.shown(config, self._applied(command), take_over, confirm)
 
     def react(self, now: float, ego: EgoState | None, reports: _Reports) -> Command | None:

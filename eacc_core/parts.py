@@ -5,23 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from eacc_core.config import Config
-from eacc_core.perception.leader_fusion import LeaderTracker, RawTracker
+from eacc_core.interface import Mode
+from eacc_core.perception.ego.estimator import EgoEstimator, RawOdometry
 from eacc_core.perception.observer import Senses
-from eacc_core.perception.own_motion import EgoEstimator, RawOdometry
+from eacc_core.perception.tracking.fusion import LeaderTracker, RawTracker
 from eacc_core.planning.guidance import Guidance, SupervisedGuidance
-from eacc_core.signals import Mode
 from eacc_core.supervision.comfort import any_range, comfort_under_load, comfortable_range
-from eacc_core.supervision.crossings import Crossings, NoCrossings
-from eacc_core.supervision.curve import curve
 from eacc_core.supervision.force import CoastingLinearisation, Linearisation
 from eacc_core.supervision.limit import Limit
-from eacc_core.supervision.minimum_gap import MinimumGap, MinimumGapInManoeuvres
-from eacc_core.supervision.missing_data import no_leader_data, no_odometry
-from eacc_core.supervision.other_objects import other_objects
-from eacc_core.supervision.safe_distance import safe_distance
-from eacc_core.supervision.set_speed import set_speed
-from eacc_core.supervision.speed_limit import speed_limit
-from eacc_core.supervision.stop_line import going_on, green_speed, stop_line
+from eacc_core.supervision.limits.curve import curve
+from eacc_core.supervision.limits.minimum_gap import MinimumGap, MinimumGapInManoeuvres
+from eacc_core.supervision.limits.missing_data import no_leader_data, no_odometry
+from eacc_core.supervision.limits.other_objects import other_objects
+from eacc_core.supervision.limits.safe_distance import safe_distance
+from eacc_core.supervision.limits.set_speed import set_speed
+from eacc_core.supervision.limits.speed_limit import speed_limit
+from eacc_core.supervision.limits.stop_line import going_on, green_speed, stop_line
+from eacc_core.supervision.stop_or_go import AlwaysGo, StopOrGo
 from eacc_core.supervision.supervisor import Rules
 
 
@@ -38,8 +38,8 @@ def choose_parts(config: Config) -> Parts:
     return _for_the_road(config) if config.supervisor else _as_in_the_paper(config)
 
 
-def _crossings(config: Config) -> type[Crossings]:
-    return Crossings if config.safety.stop_lines else NoCrossings
+def _crossings(config: Config) -> type[StopOrGo]:
+    return StopOrGo if config.safety.stop_lines else AlwaysGo
 
 
 def _lines(config: Config) -> list[Limit]:

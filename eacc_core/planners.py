@@ -2,11 +2,11 @@
 
 from eacc_core.config import Config
 from eacc_core.io.motors import load_powertrain
-from eacc_core.planning.eco import EcoPlanner
-from eacc_core.planning.lmi import LmiPlanner
-from eacc_core.planning.mpc import MpcPlanner
+from eacc_core.planning.eco.planner import EcoPlanner
+from eacc_core.planning.mpc.lmi import LmiPlanner
+from eacc_core.planning.mpc.planner import MpcPlanner
+from eacc_core.planning.mpc.space import SpacePlanner
 from eacc_core.planning.protocol import Planner
-from eacc_core.planning.space import SpacePlanner
 
 
 def make_planner(config: Config) -> Planner:

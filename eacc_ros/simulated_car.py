@@ -15,7 +15,7 @@ from eacc.msg import (
     WheelForceCommand,
 )
 
-from eacc_core.signals import Command, Mode, Status
+from eacc_core.interface import Command, Mode, Status
 from eacc_core.sim.platoon import PlatoonCar
 from eacc_core.sim.run import Recorder
 from eacc_core.sim.topics import sensed

@@ -11,12 +11,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from eacc.msg import RoadAhead as RoadMessage
 from sensor_msgs.msg import NavSatFix
 
+from eacc_core.interface import LeaderReport
 from eacc_core.road import RoadAhead
-from eacc_core.signals import LeaderReport
-from eacc_core.sim.air import Air, as_mapped
-from eacc_core.sim.sensing import Report
+from eacc_core.sim.models.radio_messages import Air, as_mapped
+from eacc_core.sim.models.sensing import Report
 from eacc_core.sim.world import World
-from eacc_core.v2x.junctions import SOURCE
+from eacc_core.v2x.local_map.junctions import SOURCE
 from eacc_ros import transport
 
 #: The node sends its road at least this often, in s.

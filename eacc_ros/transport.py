@@ -34,7 +34,7 @@ from std_msgs.msg import Bool, Float64
 from eacc_core.errors import InputError
 from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import Fields
-from eacc_core.stack.presses import BACKLOG
+from eacc_core.stack.topics.presses import BACKLOG
 
 #: Best effort, so that any publisher connects. Shallow, so that a flood cannot queue up.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

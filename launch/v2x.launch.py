@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from eacc_ros import launch_plan
-from eacc_ros.launch_description import describe
+from eacc_ros.launching import launch_plan
+from eacc_ros.launching.launch_description import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -15,8 +15,9 @@ from typing import IO
 
 from eacc_core.config import SETTINGS
 from eacc_core.errors import InputError, unknown
-from eacc_ros import launch_plan, standalone, terminal
-from eacc_ros.launch_plan import NodePlan
+from eacc_ros import terminal
+from eacc_ros.launching import launch_plan, standalone
+from eacc_ros.launching.launch_plan import NodePlan
 
 
 def launch(words: list[str]) -> int:

@@ -12,18 +12,18 @@ import yaml
 
 from eacc_core.cli import options as shared
 from eacc_core.config import Config, refuse_baseline
+from eacc_core.experiments.parallel import run_jobs, runner
 from eacc_core.experiments.search import search
 from eacc_core.io.documents import FORMAT
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.parallel import run_jobs, runner
 from eacc_core.report.progress import progress_bar
-from eacc_core.sim.empty_runs import refuse_empty
-from eacc_core.sim.episodes import Maker, episode, episode_at
-from eacc_core.sim.judge import LEAST_GAP
+from eacc_core.sim.evaluation.judge import LEAST_GAP
+from eacc_core.sim.evaluation.road_rules import before_red
 from eacc_core.sim.loop import simulate
-from eacc_core.sim.road_episodes import road_episode_at
-from eacc_core.sim.road_rules import before_red
-from eacc_core.sim.scenario_files import parse_scenario
+from eacc_core.sim.scenarios.empty_runs import refuse_empty
+from eacc_core.sim.scenarios.episodes import Maker, episode, episode_at
+from eacc_core.sim.scenarios.files import parse_scenario
+from eacc_core.sim.scenarios.road_episodes import road_episode_at
 
 _BATCH = 10
 _MOST_SAVED = 20

@@ -15,12 +15,12 @@ from eacc_core.io.output import check_writable
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.report.summary import shown
-from eacc_core.sim.blame import limiting
-from eacc_core.sim.empty_runs import refuse_empty
-from eacc_core.sim.judge import Check, judge
+from eacc_core.sim.evaluation.failure_cause import limiting
+from eacc_core.sim.evaluation.judge import Check, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.scenario_files import find_scenarios, shipped_scenarios
+from eacc_core.sim.scenarios.empty_runs import refuse_empty
+from eacc_core.sim.scenarios.files import find_scenarios, shipped_scenarios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

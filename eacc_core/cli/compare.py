@@ -8,17 +8,18 @@ from pathlib import Path
 from eacc_core.cli import options as shared
 from eacc_core.config import SETTINGS, Config
 from eacc_core.errors import InputError
-from eacc_core.experiments import compare, limit, sumo_tools
+from eacc_core.experiments import compare, offline_optimum
+from eacc_core.experiments.parallel import run_jobs
+from eacc_core.experiments.sumo import programs
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable, write_files
 from eacc_core.io.trace import load_drive
-from eacc_core.parallel import run_jobs
 from eacc_core.report import comparison
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import as_text
-from eacc_core.sim import measured
-from eacc_core.sim.empty_runs import refuse_empty
+from eacc_core.sim.evaluation import measured
 from eacc_core.sim.scenario import following
+from eacc_core.sim.scenarios.empty_runs import refuse_empty
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,18 +61,17 @@ def run(options: argparse.Namespace) -> bool:
     energies = measured.energies(config, load_powertrain(config.motor), drive, scenario.duration)
     if energies:
         notes.append(energies.verdict)
-    with_peers = sumo_tools.sumo_installed()
-    with_limit = scenario.duration <= limit.MAX_DURATION
+    with_peers = programs.sumo_installed()
+    with_limit = scenario.duration <= offline_optimum.MAX_DURATION
     with_limit &= float(drive.speeds.max()) <= config.set_speed
     if scenario.log:
         previews, with_peers, with_limit = [0.0], False, False
         notes.append("SUMO's models, the limit and a preview need one leader all along")
     if not (with_peers or scenario.log):
-        notes.append(f"SUMO's models need `pip install {sumo_tools.PACKAGES}`")
+        notes.append(f"SUMO's models need `pip install {programs.PACKAGES}`")
     if not (with_limit or scenario.log):
-        notes.append(
-            f"the limit needs a leader within set_speed, and at most {limit.MAX_DURATION:g} s"
-        )
+        longest = offline_optimum.MAX_DURATION
+        notes.append(f"the limit needs a leader within set_speed, and at most {longest:g} s")
     if options.out:
         check_writable(options.out, comparison.FILES)
 

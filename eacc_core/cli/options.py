@@ -11,7 +11,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.io.documents import preset_names, read_config
 from eacc_core.model.drive import Drive
-from eacc_core.sim.measured import conditions_of
+from eacc_core.sim.evaluation.measured import conditions_of
 
 _FLAGS = {
     "--controller": ("controller", ""),

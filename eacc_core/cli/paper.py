@@ -7,7 +7,7 @@ from pathlib import Path
 
 from eacc_core.cli import options as shared
 from eacc_core.errors import InputError
-from eacc_core.experiments.paper import HORIZONS, make_jobs, reproduce
+from eacc_core.experiments.reproduction.paper import HORIZONS, make_jobs, reproduce
 from eacc_core.io.documents import read_config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable, write_files

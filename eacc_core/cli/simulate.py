@@ -16,10 +16,10 @@ from eacc_core.io.trace import load_drive
 from eacc_core.model.radar_log import RadarLog
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
-from eacc_core.sim.empty_runs import refuse_empty
 from eacc_core.sim.platoon import MAX_FOLLOWERS, simulate_platoon
 from eacc_core.sim.scenario import Scenario, following
-from eacc_core.sim.scenario_files import one_scenario
+from eacc_core.sim.scenarios.empty_runs import refuse_empty
+from eacc_core.sim.scenarios.files import one_scenario
 from eacc_core.sim.topics import record_step
 from eacc_core.stack.recording import Recording
 

@@ -10,15 +10,15 @@ from pathlib import Path
 from eacc_core.cli import options as shared
 from eacc_core.config import SETTINGS, Config, refuse_baseline
 from eacc_core.errors import InputError
-from eacc_core.experiments import sumo_tools
-from eacc_core.experiments.city import DRIVER, GLOSA, Run, drive_again, drive_reference
-from eacc_core.experiments.traffic import PEERS, STEP, drive_in_traffic, steps_per_decision
+from eacc_core.experiments.parallel import run_jobs
+from eacc_core.experiments.sumo import programs
+from eacc_core.experiments.sumo.city import DRIVER, GLOSA, Run, drive_again, drive_reference
+from eacc_core.experiments.sumo.traffic import PEERS, STEP, drive_in_traffic, steps_per_decision
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.parallel import run_jobs
 from eacc_core.report import city, traffic
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import Figures, to_json
-from eacc_core.sim.empty_runs import refuse_too_short
+from eacc_core.sim.scenarios.empty_runs import refuse_too_short
 
 _HOUR = 3600.0
 _FILE = "traffic.json"
@@ -74,8 +74,8 @@ def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
     refuse_too_short(config, config.sim.duration or _HOUR)
-    if not sumo_tools.sumo_installed():
-        raise InputError(f"SUMO needs `pip install {sumo_tools.PACKAGES}`")
+    if not programs.sumo_installed():
+        raise InputError(f"SUMO needs `pip install {programs.PACKAGES}`")
     if options.out:
         check_writable(options.out, [_FILE])
     if not options.scenario and (options.vehicle or options.routes):

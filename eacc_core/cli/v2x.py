@@ -8,7 +8,7 @@ from pathlib import Path
 
 from eacc_core.errors import InputError
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.v2x.captures import packets
+from eacc_core.v2x.codec.captures import packets
 from eacc_core.v2x.parameters import V2X_PARAMETERS
 from eacc_core.v2x.tables import HEADINGS, Tables
 

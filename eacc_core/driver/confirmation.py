@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.guard.stop_lines import SAME_SIGNAL
-from eacc_core.perception.road_view import Line
+from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision.hold import is_standing, is_waiting
-from eacc_core.supervision.limit import Bound, Verdict
+from eacc_core.supervision.limit import Bound, LineDecision
 
 #: A signal is still taken for red until this long after it was last seen to be, in s,
 _RED_MEMORY = 3.0
@@ -68,11 +68,11 @@ class Confirmation:
             return min(announced, now + _LONGEST_RED)
         return now + _RED_MEMORY
 
-    def ask(self, scene: Scene, verdict: Verdict) -> str:
+    def ask(self, scene: Scene, decision: LineDecision) -> str:
         """The reason why the car waits for `resume`, or nothing."""
         self.question, self.waits_at_red = None, False
         if is_standing(scene.motion) and not scene.ego.overridden:
-            line = verdict.stop
+            line = decision.stop
             self.question = self._question(scene, line)
             if line and not self.question and is_waiting(scene.motion, line, held=True):
                 self.waits_at_red = self._is_red(scene, line)

@@ -11,7 +11,7 @@ from eacc_core.driver.confirmation import Confirmation
 from eacc_core.driver.gap_change import GapChange
 from eacc_core.driver.take_over import BRAKES, WEAK_BRAKES, TakeOver
 from eacc_core.errors import InputError
-from eacc_core.signals import Command, Mode
+from eacc_core.interface import Command, Mode
 
 #: The brake lights come on above this braking force over mass, in m/s², and go off below this.
 _LIGHTS_ON = 0.7

@@ -8,8 +8,8 @@ from eacc_core.config import Config
 from eacc_core.perception.scene import Scene, Target
 from eacc_core.planning.proposal import Proposal
 from eacc_core.supervision.force import acceleration_of, full_braking
-from eacc_core.supervision.limit import Verdict
-from eacc_core.supervision.other_objects import braking_to_stay_behind
+from eacc_core.supervision.limit import LineDecision
+from eacc_core.supervision.limits.other_objects import braking_to_stay_behind
 
 BRAKES = "the brakes may not be enough"
 WEAK_BRAKES = "the car slows much less than it is asked to"
@@ -34,7 +34,9 @@ class TakeOver:
         #: For each recent step: its time, the measured speed, and the model's acceleration.
         self._history: deque[tuple[float, float, float]] = deque()
 
-    def at_step(self, config: Config, scene: Scene, proposal: Proposal, verdict: Verdict) -> str:
+    def at_step(
+        self, config: Config, scene: Scene, proposal: Proposal, decision: LineDecision
+    ) -> str:
         """The reason to take over, or nothing."""
         self._planless = self._planless + scene.elapsed if proposal.failure else 0.0
         self._time_left -= scene.elapsed
@@ -43,7 +45,7 @@ class TakeOver:
         if scene.ego.overridden:
             self._time_left = 0.0
             return ""
-        return self._lingering(self._cause(config, scene, verdict))
+        return self._lingering(self._cause(config, scene, decision))
 
     def between_steps(self, config: Config, scene: Scene) -> str:
         return self._lingering(BRAKES if _is_short_of_brakes(config, scene) else "")
@@ -53,7 +55,7 @@ class TakeOver:
             self._reason, self._time_left = reason, _LINGERING
         return self._reason if self._time_left > 0 else ""
 
-    def _cause(self, config: Config, scene: Scene, verdict: Verdict) -> str:
+    def _cause(self, config: Config, scene: Scene, decision: LineDecision) -> str:
         if scene.blind:
             return "the car's speed is not known"
         brakes_weakly = self._brakes_weakly(config, scene)
@@ -61,7 +63,7 @@ class TakeOver:
             return BRAKES
         if brakes_weakly:
             return WEAK_BRAKES
-        if verdict.too_late:
+        if decision.too_late:
             return "a stop line came too late to stop at"
         if scene.traffic.unknown:
             return "the road ahead cannot be seen"

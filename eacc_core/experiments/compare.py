@@ -12,7 +12,8 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.experiments import limit, peers
+from eacc_core.experiments import offline_optimum
+from eacc_core.experiments.sumo import peers
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model import noise
 from eacc_core.model.drive import Drive
@@ -98,7 +99,9 @@ def _planner(config: Config, drive: Drive) -> list[Entry]:
 
 def _limit(config: Config, drive: Drive) -> list[Entry]:
     scenario, motor = following(drive, config), load_powertrain(config.motor)
-    found = limit.energy_limit(config, motor, drive, scenario.traffic[0].gap, scenario.duration)
+    found = offline_optimum.energy_limit(
+        config, motor, drive, scenario.traffic[0].gap, scenario.duration
+    )
     return [Entry("limit", found.trip, found.gaps, accuracy=found.accuracy)]
 
 

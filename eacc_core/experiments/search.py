@@ -10,12 +10,12 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.parallel import Runner
-from eacc_core.sim.episodes import DIMENSIONS, Maker
-from eacc_core.sim.judge import LEAST_GAP
+from eacc_core.experiments.parallel import Runner
+from eacc_core.sim.evaluation.judge import LEAST_GAP
+from eacc_core.sim.evaluation.road_rules import before_red
 from eacc_core.sim.loop import simulate
-from eacc_core.sim.road_rules import before_red
-from eacc_core.sim.scenario_files import parse_scenario
+from eacc_core.sim.scenarios.episodes import DIMENSIONS, Maker
+from eacc_core.sim.scenarios.files import parse_scenario
 
 #: Episodes in a generation. Few, since most of the dimensions matter little.
 _POPULATION = 40

@@ -16,7 +16,7 @@ from eacc_core.fitting.logs import FitLog, ForceLog, joined
 from eacc_core.fitting.verdict import Line, braking_line, verdict
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model.drive import Drive
-from eacc_core.sim import measured
+from eacc_core.sim.evaluation import measured
 
 _NO_GRADE = "with no grade the road is taken as flat; 1 m of climb a km adds 0.001 to rolling"
 #: Braking is read off the speeds over this long, in s.

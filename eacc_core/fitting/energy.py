@@ -17,8 +17,9 @@ from eacc_core.config import SETTINGS, Config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model import battery
 from eacc_core.model.drive import Drive
-from eacc_core.sim import measured, metrics
-from eacc_core.sim.plant import forces_along
+from eacc_core.sim import metrics
+from eacc_core.sim.evaluation import measured
+from eacc_core.sim.models.plant import forces_along
 
 
 class Unknown(NamedTuple):

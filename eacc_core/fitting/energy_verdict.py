@@ -18,7 +18,7 @@ from eacc_core.io.motors import load_powertrain
 from eacc_core.model import battery
 from eacc_core.model.drive import Drive
 from eacc_core.settings import MotorSettings
-from eacc_core.sim.measured import NOTICEABLE_DEGREES, conditions_of, recorded_trip
+from eacc_core.sim.evaluation.measured import NOTICEABLE_DEGREES, conditions_of, recorded_trip
 
 #: The drives must move for this long in all, in s,
 _LEAST_TIME = 60.0

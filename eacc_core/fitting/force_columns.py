@@ -10,8 +10,8 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io.columns import Columns
-from eacc_core.io.headings import Heading, chosen, listed
+from eacc_core.io.tables.columns import Columns
+from eacc_core.io.tables.headings import Heading, chosen, listed
 
 _FORCE_UNITS = {
     "kn|kilonewtons?": 1000.0,

@@ -14,14 +14,14 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError, naming
 from eacc_core.fitting.force_columns import NoForceError, Origin, force_columns
+from eacc_core.interface import Mode
 from eacc_core.io.bags import ODOMETRY, is_bag, open_bag, read_battery, read_odometry
-from eacc_core.io.battery_columns import battery_columns
-from eacc_core.io.log import Log
-from eacc_core.io.samples import Indices, row_range
+from eacc_core.io.drives.battery_columns import battery_columns
+from eacc_core.io.tables.log import Log
+from eacc_core.io.tables.samples import Indices, row_range
 from eacc_core.io.trace import series_drive, with_noise_found
 from eacc_core.model.drive import Drive
 from eacc_core.settings import TraceSettings
-from eacc_core.signals import Mode
 from eacc_core.stack.messages import MODES, seconds
 from eacc_core.stack.pose import Pose
 from eacc_core.stack.recording import TOPICS

@@ -24,8 +24,8 @@ from eacc_core.guard.stop_lines import CREEPING, WALKING, StopLines
 from eacc_core.guard.stopping import safe_force
 from eacc_core.guard.vehicle import Measurement, Shortfall, Vehicle, clear_road, measured
 from eacc_core.inputs.intake import Inputs
+from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.model.vehicle import road_load
-from eacc_core.signals import EgoState, LeaderReport
 
 #: A car that is left too close gets up to this many seconds of travel more, to ease off.
 _EASING_TIME = 0.3

@@ -10,8 +10,8 @@ from eacc_core.config import GRAVITY, Config
 from eacc_core.guard.actuator import Actuator
 from eacc_core.guard.speed_check import HIGHEST_FLOOR, SpeedCheck
 from eacc_core.guard.stopping import WorstCar, advance, greatest_acceleration
+from eacc_core.interface import EgoState
 from eacc_core.model.vehicle import disturbance_bounds, road_load
-from eacc_core.signals import EgoState
 
 #: The longest step of integration, in s.
 _STEP = 0.1

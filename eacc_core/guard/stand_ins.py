@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from eacc_core.guard.source import Source
-from eacc_core.signals import LeaderReport
+from eacc_core.interface import LeaderReport
 
 #: A source's name, and for a radio the id of the vehicle, since a radio may carry several.
 Key = tuple[str, str]

@@ -21,9 +21,9 @@ from eacc_core.inputs.validation import (
     with_charge_limit,
     with_grades,
 )
+from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.objects import ObjectList
 from eacc_core.road import RoadAhead
-from eacc_core.signals import EgoState, LeaderReport
 
 #: An older road cannot be placed, since the odometer is remembered for little longer, in s.
 _OLDEST_ROAD = 5.0

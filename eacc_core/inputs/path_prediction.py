@@ -10,7 +10,7 @@ from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.inputs.path import Arc, Path, Polyline, points_along
 from eacc_core.inputs.road_checks import CheckedRoad
-from eacc_core.signals import EgoState
+from eacc_core.interface import EgoState
 
 #: The curvature is averaged over the distance of this time, in s, and at least this far, in m.
 _SMOOTHING_TIME = 0.5

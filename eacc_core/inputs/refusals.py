@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from eacc_core.inputs.validation import RefusedError, Unreadable, checked_report
-from eacc_core.signals import LeaderReport
+from eacc_core.interface import LeaderReport
 
 #: A refused report stays among the problems for this long, in s, so that a 1 Hz log shows it.
 _COMPLAINT_TIME = 1.0

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from eacc_core.arrays import Array, greatest, least
+from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.settings import SOURCES
-from eacc_core.signals import EgoState, LeaderReport
 
 MAX_SPEEDS = 1024
 #: Clocks of different machines may differ by this much, in s.

@@ -12,12 +12,12 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError, require, unknown
-from eacc_core.io.battery_messages import BATTERY_STATE, battery_log
-from eacc_core.io.mcap_ending import end_early, end_is_missing
-from eacc_core.io.samples import row_range, usable_samples
+from eacc_core.io.drives.battery_messages import BATTERY_STATE, battery_log
+from eacc_core.io.files.mcap_ending import end_early, end_is_missing
+from eacc_core.io.resources import shipped
+from eacc_core.io.tables.samples import row_range, usable_samples
 from eacc_core.model.battery_log import BatteryLog
 from eacc_core.model.drive import Drive
-from eacc_core.resources import shipped
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 _STORAGE = (".mcap", ".db3")

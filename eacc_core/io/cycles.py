@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eacc_core.io.resources import shipped
 from eacc_core.model.drive import Drive
-from eacc_core.resources import shipped
 
 
 class Cycle(NamedTuple):

@@ -14,9 +14,9 @@ import yaml
 from eacc_core.config import checked
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError, unknown
-from eacc_core.io import other_vehicles
-from eacc_core.io.text import decode, read_bytes
-from eacc_core.resources import shipped
+from eacc_core.io.files.text import decode, read_bytes
+from eacc_core.io.resources import shipped
+from eacc_core.io.vehicles import other_vehicles
 
 #: The version of configs, scenarios and run outputs. A file with no `format` has version 1.
 FORMAT = 1

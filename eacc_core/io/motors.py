@@ -9,13 +9,13 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io.cells import parse_number
-from eacc_core.io.formats import is_xml
-from eacc_core.io.motor_grids import read_grid, read_numbers
-from eacc_core.io.text import read_bytes
-from eacc_core.io.xml_files import vehicle_types
+from eacc_core.io.files.formats import is_xml
+from eacc_core.io.files.text import read_bytes
+from eacc_core.io.files.xml_files import vehicle_types
+from eacc_core.io.resources import shipped
+from eacc_core.io.tables.cells import parse_number
+from eacc_core.io.vehicles.motor_grids import read_grid, read_numbers
 from eacc_core.model.powertrain import Powertrain, lossless
-from eacc_core.resources import shipped
 from eacc_core.settings import MotorSettings
 
 _RPM = math.pi / 30

@@ -10,13 +10,13 @@ from eacc_core.config import Config
 from eacc_core.errors import naming, unknown
 from eacc_core.io.bags import is_bag, read_odometry
 from eacc_core.io.cycles import CYCLES, cycle_name, load_cycle
-from eacc_core.io.headings import SPEED_UNITS
-from eacc_core.io.log import Log, Series
+from eacc_core.io.drives.pairs import is_openacc, pair_columns, read_pair
+from eacc_core.io.drives.radar import RadarColumns, radar_columns, split_targets
+from eacc_core.io.drives.segments import read_segments, segment_columns
 from eacc_core.io.objects.headings import object_columns
 from eacc_core.io.objects.reader import read_object_log
-from eacc_core.io.pairs import is_openacc, pair_columns, read_pair
-from eacc_core.io.radar import RadarColumns, radar_columns, split_targets
-from eacc_core.io.segments import read_segments, segment_columns
+from eacc_core.io.tables.headings import SPEED_UNITS
+from eacc_core.io.tables.log import Log, Series
 from eacc_core.model.drive import Drive
 from eacc_core.model.noise import SMOOTHING, smoothing_time
 from eacc_core.model.radar_log import RadarLog

@@ -9,13 +9,13 @@ from eacc_core.config import Config
 from eacc_core.guard.guard import Guard
 from eacc_core.guard.stand_ins import CHOSEN
 from eacc_core.inputs.intake import Inputs
+from eacc_core.interface import LeaderReport
 from eacc_core.perception.assumptions import Assumptions
-from eacc_core.perception.leader_fusion import LeaderTracker
+from eacc_core.perception.ego.estimator import EgoEstimator
 from eacc_core.perception.objects.selection import TargetSelection
-from eacc_core.perception.own_motion import EgoEstimator
-from eacc_core.perception.road_sources import RoadSources
+from eacc_core.perception.road.sources import RoadSources
 from eacc_core.perception.scene import Scene, Traffic
-from eacc_core.signals import LeaderReport
+from eacc_core.perception.tracking.fusion import LeaderTracker
 
 
 @dataclass(frozen=True)

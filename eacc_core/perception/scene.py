@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from eacc_core.perception.road_view import Road
-from eacc_core.perception.shared_plan import SharedPlan
-from eacc_core.signals import EgoState, LeaderReport
+from eacc_core.interface import EgoState, LeaderReport
+from eacc_core.perception.road.view import Road
+from eacc_core.perception.tracking.shared_plan import SharedPlan
 
 #: Below this speed a vehicle counts as standing, in m/s.
 STANDING_SPEED = 0.05

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from eacc_core.perception.road_view import Line
+from eacc_core.perception.road.view import Line
 from eacc_core.road import Phase
 
 #: How long a phase with no usable time is taken to last, in s: from its start, and from now. The

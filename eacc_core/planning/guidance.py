@@ -54,7 +54,7 @@ class Guidance:
         self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
         self._predictor = Predictor(config.time_step, self._steps, config.vehicle.response_time)
         self._plans_road = getattr(planner, "plans_road", False)
-        self._habits, self._bustle = Habits(), queues.Bustle()
+        self._habits, self._bustle = Habits(), queues.TrafficDensity()
         self._newcomer = False
 
     def take_over(self, other: Guidance) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.perception.road_view import Road
+from eacc_core.perception.road.view import Road
 
 
 class PlanningError(RuntimeError):

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.perception.road_view import Line, Road
+from eacc_core.perception.road.view import Line, Road
 from eacc_core.planning.greens import greens
 
 #: A leader's length with the gap that it leaves, in m, and its usual rates in m/s².
@@ -22,7 +22,7 @@ _HEADWAY = 2.0
 _BUSY_TIME = 180.0
 
 
-class Bustle:
+class TrafficDensity:
     """Whether there are cars about that would take the room which a glide leaves."""
 
     def __init__(self) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 from eacc_core.config import Config
 from eacc_core.errors import InputError
-from eacc_core.experiments.city import Journey, Run, greatest_acceleration, greatest_braking
-from eacc_core.experiments.sumo_choice import FOLLOWERS
+from eacc_core.experiments.sumo.city import Journey, Run, greatest_acceleration, greatest_braking
+from eacc_core.experiments.sumo.vehicle_choice import FOLLOWERS
 from eacc_core.report import paired
 from eacc_core.report.summary import Figures, as_text, shown
 from eacc_core.sim.trip import GREATEST_MISMATCH, Trip

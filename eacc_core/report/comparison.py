@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from eacc_core.config import Config
 from eacc_core.experiments.compare import Entry
-from eacc_core.report import page, plots
+from eacc_core.report.figures import plots
+from eacc_core.report.html import page
 from eacc_core.report.summary import Figures, shown, to_json
 from eacc_core.sim import metrics
-from eacc_core.sim.measured import Energies
+from eacc_core.sim.evaluation.measured import Energies
 
 FILES = ("report.html", "compare.json", "compare.csv")
 _COLUMNS = (

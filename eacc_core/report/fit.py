@@ -15,9 +15,10 @@ from eacc_core.fitting.logs import ForceLog
 from eacc_core.fitting.verdict import Line
 from eacc_core.io.documents import FORMAT
 from eacc_core.model.battery import JOULES_PER_WH
-from eacc_core.report import page, plots
+from eacc_core.report.figures import plots
+from eacc_core.report.html import page
 from eacc_core.report.summary import shown
-from eacc_core.sim.measured import Energies
+from eacc_core.sim.evaluation.measured import Energies
 
 #: Powers are plotted as means over this long, in s.
 _POWER_WINDOW = 10.0

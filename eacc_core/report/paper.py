@@ -7,9 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.experiments.paper import HORIZONS, PUBLISHED_JERK, Row, advantages, select
-from eacc_core.experiments.paper_runs import drive
-from eacc_core.report import page, plots
+from eacc_core.experiments.reproduction.paper import (
+    HORIZONS,
+    PUBLISHED_JERK,
+    Row,
+    advantages,
+    select,
+)
+from eacc_core.experiments.reproduction.paper_runs import drive
+from eacc_core.report.figures import plots
+from eacc_core.report.html import page
 from eacc_core.report.summary import shown
 
 _SCHEMES = {"time": plots.BLUE, "space": plots.ORANGE}

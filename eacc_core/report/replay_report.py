@@ -14,11 +14,12 @@ from eacc_core.errors import InputError
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import JOULES_PER_WH
-from eacc_core.report import page, summary
-from eacc_core.report.charts import Band, Line, Panel, limit_band, mode_band, object_band
-from eacc_core.report.explorer import explorer
-from eacc_core.report.fixed_charts import charts_figure
-from eacc_core.report.plots import BLUE, GREEN, GREY, ORANGE, PALE
+from eacc_core.report import summary
+from eacc_core.report.figures.charts import Band, Line, Panel, limit_band, mode_band, object_band
+from eacc_core.report.figures.fixed_charts import charts_figure
+from eacc_core.report.figures.plots import BLUE, GREEN, GREY, ORANGE, PALE
+from eacc_core.report.html import page
+from eacc_core.report.html.explorer import explorer
 from eacc_core.report.recorded_drive import RecordedDrive, recorded_events
 from eacc_core.sim import metrics
 from eacc_core.sim.occurrences import Occurrence

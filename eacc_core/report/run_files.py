@@ -7,10 +7,12 @@ from pathlib import Path
 
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import Powertrain
-from eacc_core.report import page, plots, summary
-from eacc_core.report.explorer import explorer
-from eacc_core.report.road_plots import road_figure
-from eacc_core.report.run_charts import run_charts
+from eacc_core.report import summary
+from eacc_core.report.figures import plots
+from eacc_core.report.figures.road_plots import road_figure
+from eacc_core.report.figures.run_charts import run_charts
+from eacc_core.report.html import page
+from eacc_core.report.html.explorer import explorer
 from eacc_core.sim import metrics
 from eacc_core.sim.run import Run
 
@@ -77,9 +79,9 @@ def conclude(runs: Sequence[Run], motor: Powertrain, folder: Path | None) -> tup
             *map(page.paragraph, summary.remarks(figures)),
             *zoomable,
         ]
-        if street := first.scenario.street:
+        if layout := first.scenario.layout:
             name, other = metrics.reference_trip(first, motor)
-            figure = road_figure(first, street, other if name == "driver" else None)
+            figure = road_figure(first, layout, other if name == "driver" else None)
             parts.append(page.image(figure, "Distance against time, and speed against distance"))
         if len(runs) > 1:
             parts.append(page.image(plots.platoon_figure(runs), "Speed and gap of each car"))

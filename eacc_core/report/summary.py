@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from eacc_core import __version__
+from eacc_core.interface import Mode
 from eacc_core.io.documents import FORMAT
 from eacc_core.model.powertrain import Powertrain
-from eacc_core.signals import Mode
-from eacc_core.sim import measured, metrics
-from eacc_core.sim.judge import judge
+from eacc_core.sim import metrics
+from eacc_core.sim.evaluation import measured
+from eacc_core.sim.evaluation.judge import judge
 from eacc_core.sim.objects.list_settings import idle_settings
 from eacc_core.sim.run import Run
 from eacc_core.sim.trip import Trip

@@ -7,7 +7,7 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from eacc_core.experiments.traffic import Outcome
+from eacc_core.experiments.sumo.traffic import Outcome
 from eacc_core.report.summary import Figures, as_text, shown
 from eacc_core.sim.trip import GREATEST_MISMATCH, mismatch_reason
 

@@ -9,14 +9,14 @@ from collections.abc import Callable
 
 from eacc_core.config import Config, describes_world
 from eacc_core.controller import CruiseController
+from eacc_core.interface import Command, EgoState
 from eacc_core.planners import make_planner
 from eacc_core.planning.protocol import Plan, Planner, PlanningError, Situation
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState
-from eacc_core.sim.disturbance import Disturbance
+from eacc_core.sim.models.disturbance import Disturbance
+from eacc_core.sim.models.sensing import Report
 from eacc_core.sim.run import Recorder, Run
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.sensing import Report
 from eacc_core.sim.world import World
 
 #: Is told the seconds that have been simulated.

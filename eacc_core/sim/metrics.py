@@ -11,9 +11,9 @@ from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.model import noise
 from eacc_core.model.powertrain import Powertrain
-from eacc_core.sim.driver import drive_street
+from eacc_core.sim.models.driver import drive_road
 from eacc_core.sim.run import Run
-from eacc_core.sim.street import Street, value_at
+from eacc_core.sim.scenarios.road_layout import RoadLayout, value_at
 from eacc_core.sim.trip import Trip, driven_trip
 
 #: Time gaps count above this speed, in m/s.
@@ -44,12 +44,10 @@ def leader_trip(run: Run, motor: Powertrain) -> Trip | None:
 
 
 def driver_trip(
-    config: Config, motor: Powertrain, street: Street, speed: float, distance: float
+    config: Config, motor: Powertrain, layout: RoadLayout, speed: float, distance: float
 ) -> Trip:
-    drive = drive_street(
-        config, dataclasses.replace(street, length=distance), speed, _LONGEST_DRIVE
-    )
-    grades = np.array([value_at(street.grades, place, 0.0) for place in drive.positions.tolist()])
+    drive = drive_road(config, dataclasses.replace(layout, length=distance), speed, _LONGEST_DRIVE)
+    grades = np.array([value_at(layout.grades, place, 0.0) for place in drive.positions.tolist()])
     return driven_trip(config, motor, drive.times, drive.speeds, grades + config.plant.grade)
 
 
@@ -58,9 +56,9 @@ def reference_trip(run: Run, motor: Powertrain) -> tuple[str, Trip | None]:
 
     Alone on a road, it is a modelled driver over the same distance.
     """
-    if (street := run.scenario.street) and not run.scenario.traffic:
+    if (layout := run.scenario.layout) and not run.scenario.traffic:
         return "driver", driver_trip(
-            run.config, motor, street, run.scenario.speed, float(run.position[-1])
+            run.config, motor, layout, run.scenario.speed, float(run.position[-1])
         )
     if (log := run.scenario.log) is None:
         return "leader", leader_trip(run, motor)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from eacc_core.signals import Mode, Status
+from eacc_core.interface import Mode, Status
 
 EMERGENCY, LEADER, PROBLEM = "emergency", "leader", "problem"
 #: Each alert is a kind of its own, and its text is the reason.

@@ -48,7 +48,7 @@ class PlatoonCar:
 def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonCar]:
     if not 1 <= followers <= MAX_FOLLOWERS:
         raise InputError(f"followers must be from 1 to {MAX_FOLLOWERS}, not {followers}")
-    if followers > 1 and scenario.street:
+    if followers > 1 and scenario.layout:
         raise InputError("a scenario with a road takes one car, and no platoon")
     if followers > 1 and scenario.has_lists:
         raise InputError("a drive with lists of objects takes one car, and no platoon")

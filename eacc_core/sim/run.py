@@ -11,7 +11,7 @@ import numpy.typing as npt
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.signals import Command, Mode
+from eacc_core.interface import Command, Mode
 from eacc_core.sim.occurrences import (
     LEADER,
     Occurrence,

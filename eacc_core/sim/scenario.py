@@ -13,7 +13,7 @@ from eacc_core.model.drive import Drive
 from eacc_core.model.object_log import ObjectLog
 from eacc_core.model.radar_log import RadarLog, Target
 from eacc_core.sim.objects.lateral import Lateral
-from eacc_core.sim.street import Street
+from eacc_core.sim.scenarios.road_layout import RoadLayout
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Scenario:
     expect: Mapping[str, object] = field(default_factory=dict)
     #: The recorded drive, where the car takes its driver's place.
     log: RadarLog | None = None
-    street: Street | None = None
+    layout: RoadLayout | None = None
     #: Settings for a drive of it that the user's own win over. `eacc check` leaves them out.
     defaults: Mapping[str, Value] = field(default_factory=dict)
 

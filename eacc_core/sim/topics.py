@@ -9,10 +9,10 @@ import numpy as np
 
 from eacc_core.errors import InputError
 from eacc_core.inputs.validation import RefusedError
+from eacc_core.interface import Command, EgoState
 from eacc_core.objects import ObjectList
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState
-from eacc_core.sim.sensing import Report
+from eacc_core.sim.models.sensing import Report
 from eacc_core.sim.world import World
 from eacc_core.stack import object_messages, road_messages
 from eacc_core.stack.messages import (

@@ -11,7 +11,7 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.model.powertrain import JOULES_PER_WH, Powertrain
-from eacc_core.sim.plant import forces_along, true_mass
+from eacc_core.sim.models.plant import forces_along, true_mass
 
 #: Mean speeds that differ by more than this share are two different trips.
 GREATEST_MISMATCH = 0.03

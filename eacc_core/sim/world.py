@@ -12,23 +12,23 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.driver.buttons import window_at
+from eacc_core.interface import Command, EgoState, Mode
 from eacc_core.model.object_log import ObjectLog
 from eacc_core.road import RoadAhead
-from eacc_core.signals import Command, EgoState, Mode
-from eacc_core.sim.battery import Battery
-from eacc_core.sim.disturbance import Disturbance, make_disturbance
+from eacc_core.sim.models.battery import Battery
+from eacc_core.sim.models.disturbance import Disturbance, make_disturbance
+from eacc_core.sim.models.plant import TIMEOUT_DECELERATION, Plant, true_mass
+from eacc_core.sim.models.roadside import Roadside
+from eacc_core.sim.models.sensing import Report, Sensing
+from eacc_core.sim.models.sensor import Sensor
+from eacc_core.sim.models.traffic import Ahead, SingleLane, Traffic
 from eacc_core.sim.objects.lane_shape import LaneShape
 from eacc_core.sim.objects.list_sensor import ListSensor
 from eacc_core.sim.objects.list_settings import refuse_unfit
 from eacc_core.sim.objects.logged import LoggedBodies
 from eacc_core.sim.objects.scripted import ScriptedBodies
-from eacc_core.sim.plant import TIMEOUT_DECELERATION, Plant, true_mass
-from eacc_core.sim.roadside import Roadside
 from eacc_core.sim.scenario import Scenario
-from eacc_core.sim.sensing import Report, Sensing
-from eacc_core.sim.sensor import Sensor
-from eacc_core.sim.street import value_at
-from eacc_core.sim.traffic import Ahead, SingleLane, Traffic
+from eacc_core.sim.scenarios.road_layout import value_at
 
 _GRADE_SPACING = 20.0
 _GRADE_OFFSETS = _GRADE_SPACING * np.arange(100)
@@ -67,12 +67,12 @@ class World:
         self._pedal_until = -math.inf
         seeds = np.random.SeedSequence([self.config.sim.seed, place]).spawn(5)
         self._random, link, road, sensor, signals = map(np.random.default_rng, seeds)
-        self._lane = LaneShape(scenario.street.curvatures if scenario.street else ())
+        self._lane = LaneShape(scenario.layout.curvatures if scenario.layout else ())
         self._traffic, self._sensing = self._traffic_and_sensing(link, sensor)
         self._disturbance = disturbance or make_disturbance(self.config, road)
         self._ahead, self._roadside = (
             ahead,
-            Roadside(scenario.street, signals) if scenario.street else None,
+            Roadside(scenario.layout, signals) if scenario.layout else None,
         )
         self._events = deque(sorted(scenario.events, key=lambda event: event.at))
         self._place = place
@@ -108,8 +108,8 @@ class World:
     def finished(self) -> bool:
         leader = self.leader
         collided = leader is not None and leader.position <= self.plant.position
-        street = self.scenario.street
-        if collided or (street and self.plant.position >= street.length):
+        layout = self.scenario.layout
+        if collided or (layout and self.plant.position >= layout.length):
             return True
         return self._script_time + self.config.time_step / 2 > self.scenario.duration
 
@@ -132,8 +132,8 @@ class World:
 
     def grades_at(self, positions: Array) -> Array:
         """Rise over run. A drive's own grades lie along the road that its vehicle covers."""
-        if (street := self.scenario.street) and street.grades:
-            grades = [value_at(street.grades, place, 0.0) for place in positions.tolist()]
+        if (layout := self.scenario.layout) and layout.grades:
+            grades = [value_at(layout.grades, place, 0.0) for place in positions.tolist()]
             return np.array(grades) + self.config.plant.grade
         if (drive := self.scenario.drive) is None:
             return np.full(len(positions), self.config.plant.grade)

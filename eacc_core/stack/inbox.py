@@ -13,16 +13,16 @@ from typing import Any
 from eacc_core.controller import CruiseController
 from eacc_core.inputs.road_checks import MAX_SOURCES
 from eacc_core.inputs.validation import CLOCK_TOLERANCE, RefusedError, Unreadable
+from eacc_core.interface import Command, EgoState, LeaderReport
 from eacc_core.objects import ObjectList
 from eacc_core.settings import SOURCES
-from eacc_core.signals import Command, EgoState, LeaderReport
 from eacc_core.stack import object_messages, road_messages
-from eacc_core.stack.charge_limit import ChargeLimit
 from eacc_core.stack.messages import seconds
-from eacc_core.stack.override import Override
-from eacc_core.stack.placement import Placement
 from eacc_core.stack.pose import Pose
-from eacc_core.stack.presses import Presses
+from eacc_core.stack.topics.charge_limit import ChargeLimit
+from eacc_core.stack.topics.override import Override
+from eacc_core.stack.topics.placement import Placement
+from eacc_core.stack.topics.presses import Presses
 
 #: The road is carried on by the car's own speed, which drifts over longer than this, in s.
 _PROFILE_TIMEOUT = 10.0

@@ -7,9 +7,9 @@ import math
 from eacc_core.config import Config
 from eacc_core.inputs.intake import Intake
 from eacc_core.inputs.validation import RefusedError
+from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.objects import ObjectList
 from eacc_core.perception.objects.selection import TargetSelection
-from eacc_core.signals import EgoState, LeaderReport
 
 
 class ListLeader:

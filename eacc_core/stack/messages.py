@@ -9,7 +9,7 @@ import numpy as np
 
 from eacc_core.config import Config
 from eacc_core.inputs.validation import MAX_SPEEDS
-from eacc_core.signals import Command, EgoState, LeaderReport, Mode
+from eacc_core.interface import Command, EgoState, LeaderReport, Mode
 
 Fields = dict[str, Any]
 

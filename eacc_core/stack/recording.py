@@ -7,7 +7,7 @@ from pathlib import Path
 
 from eacc_core.config import Config
 from eacc_core.io.bags import ODOMETRY, BagWriter, serialised
-from eacc_core.io.battery_messages import BATTERY_STATE
+from eacc_core.io.drives.battery_messages import BATTERY_STATE
 from eacc_core.settings import SOURCES
 from eacc_core.stack import messages
 

@@ -12,8 +12,8 @@ from eacc_core.config import Config, checked, refuse_baseline
 from eacc_core.controller import CruiseController
 from eacc_core.declaration import Value
 from eacc_core.errors import InputError
+from eacc_core.interface import Command, Mode, Status
 from eacc_core.io.bags import ODOMETRY, Bag
-from eacc_core.signals import Command, Mode, Status
 from eacc_core.stack import messages
 from eacc_core.stack.inbox import Inbox
 from eacc_core.stack.recording import CLOCK, OUTPUTS, TOPICS

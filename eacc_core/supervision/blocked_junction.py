@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eacc_core.config import Config
 from eacc_core.guard.stopping import advance
-from eacc_core.perception.road_view import Line
+from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import Scene
 
 #: The leader must be out of the way this soon, in s: about a yellow and the red that clears it.

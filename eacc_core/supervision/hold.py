@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from eacc_core.config import GRAVITY, Config
-from eacc_core.perception.road_view import Line
+from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import STANDING_SPEED, Leader, Motion, Scene
 
 #: Braking into a hold, in m/s².

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.guard.guard import Guard
-from eacc_core.perception.road_view import Line
+from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.planning.proposal import Proposal
 
@@ -25,7 +25,7 @@ class Bound(NamedTuple):
     target: str = ""
 
 
-class Verdict(NamedTuple):
+class LineDecision(NamedTuple):
     """What the car does about the stop lines ahead."""
 
     #: The nearest line to stop at.
@@ -44,7 +44,7 @@ class Context(NamedTuple):
     scene: Scene
     proposal: Proposal
     guard: Guard
-    verdict: Verdict
+    decision: LineDecision
 
 
 #: It answers `None` where it does not apply.

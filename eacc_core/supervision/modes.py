@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from eacc_core.signals import Mode
+from eacc_core.interface import Mode
 
 
 @dataclass(frozen=True)

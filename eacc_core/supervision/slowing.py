@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.perception.road_view import Profile
+from eacc_core.perception.road.view import Profile
 from eacc_core.planning.envelope import SLOW_DOWN_DECELERATION
 from eacc_core.supervision.limit import Context
 

@@ -9,21 +9,21 @@ from dataclasses import dataclass
 
 from eacc_core.config import Config
 from eacc_core.guard.guard import Guard
+from eacc_core.interface import Command, Mode, Status
 from eacc_core.perception.scene import STANDING_SPEED, Scene
 from eacc_core.planning.manoeuvres import even_plan
 from eacc_core.planning.proposal import Proposal
 from eacc_core.planning.protocol import Plan
 from eacc_core.settings import ComfortSettings
-from eacc_core.signals import Command, Mode, Status
 from eacc_core.supervision import hold
-from eacc_core.supervision.crossings import Crossings
 from eacc_core.supervision.force import Linearisation, acceleration_of, force_for
-from eacc_core.supervision.limit import Bound, Context, Limit, Verdict
-from eacc_core.supervision.missing_data import FALLBACK_DECELERATION
+from eacc_core.supervision.limit import Bound, Context, Limit, LineDecision
+from eacc_core.supervision.limits.missing_data import FALLBACK_DECELERATION
+from eacc_core.supervision.limits.other_objects import emergency_braking
+from eacc_core.supervision.limits.stop_line import line_name
+from eacc_core.supervision.limits.tracked_vehicles import force_to_keep_clear
 from eacc_core.supervision.modes import Conditions, next_mode
-from eacc_core.supervision.other_objects import emergency_braking
-from eacc_core.supervision.stop_line import line_name
-from eacc_core.supervision.tracked_vehicles import force_to_keep_clear
+from eacc_core.supervision.stop_or_go import StopOrGo
 
 #: Braking this far beyond comfort, in m/s², is an emergency. Less is the guard's rounding.
 _EMERGENCY_EXCESS = 0.02
@@ -50,7 +50,7 @@ class Rules:
     limits: Sequence[Limit]
     comfort: Callable[[ComfortSettings, float, float, float], tuple[float, float]]
     linearisation: type[Linearisation]
-    crossings: type[Crossings]
+    crossings: type[StopOrGo]
     #: The modes in which the brakes close on a car that stands and is not to move.
     holds_in: Collection[Mode]
 
@@ -63,7 +63,7 @@ class Supervisor:
         self._restart()
 
     def _restart(self) -> None:
-        self._crossings, self._verdict = self._rules.crossings(), Verdict()
+        self._crossings, self._decision = self._rules.crossings(), LineDecision()
         #: Where on the odometer the car must stay able to stop, for a line.
         self._stop_by = math.inf
         self._held = -math.inf
@@ -98,8 +98,8 @@ class Supervisor:
         return self._last.force
 
     @property
-    def verdict(self) -> Verdict:
-        return self._verdict
+    def decision(self) -> LineDecision:
+        return self._decision
 
     def decide(
         self, scene: Scene, proposal: Proposal, guard: Guard, parked: bool, care: Bound | None
@@ -112,15 +112,15 @@ class Supervisor:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
-        self._verdict = self._crossings.judge(self._config, scene)
-        self._stop_by = scene.motion.position + self._verdict.room
+        self._decision = self._crossings.judge(self._config, scene)
+        self._stop_by = scene.motion.position + self._decision.room
         conditions = self._conditions(scene, proposal, parked)
         mode = next_mode(self._last.mode, conditions)
         if mode is Mode.OVERRIDDEN:
             status = self._status(scene, "driver", guard.recovering)
             self._last = Command(0.0, scene.motion.acceleration, mode, status)
         else:
-            context = Context(self._config, scene, proposal, guard, self._verdict)
+            context = Context(self._config, scene, proposal, guard, self._decision)
             self._last = self._drive(context, conditions, care)
         return self._last
 
@@ -181,7 +181,7 @@ class Supervisor:
         config, scene, proposal = self._config, context.scene, context.proposal
         mode, standing = next_mode(self._last.mode, conditions), hold.is_standing(scene.motion)
         if mode is Mode.HOLD:
-            line = self._verdict.stop if conditions.waiting else None
+            line = self._decision.stop if conditions.waiting else None
             lowest = Bound(line_name(line) if line else "hold", -hold.HOLD_DECELERATION)
             self._held = scene.time
             standing |= self.holding
@@ -238,7 +238,9 @@ class Supervisor:
             leader=leader is not None,
             arrived=bool(leader and hold.has_arrived(scene.motion, leader, gap, since_hold)),
             departed=bool(leader and hold.has_departed(self._config, leader)),
-            waiting=hold.is_waiting(scene.motion, self._verdict.stop, self._last.mode is Mode.HOLD),
+            waiting=hold.is_waiting(
+                scene.motion, self._decision.stop, self._last.mode is Mode.HOLD
+            ),
             parked=parked,
         )
 
@@ -253,7 +255,7 @@ class Supervisor:
     ) -> Status:
         leader = scene.traffic.leader
         return Status(
-            problems=scene.problems + self._verdict.problems + ((failure,) if failure else ()),
+            problems=scene.problems + self._decision.problems + ((failure,) if failure else ()),
             dropped_reports=scene.dropped_reports,
             source=leader.source if leader else "",
             plan_source=leader.plan_source if leader else "",

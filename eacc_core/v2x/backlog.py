@@ -7,9 +7,9 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterator
 
+from eacc_core.v2x.codec.decoding import KINDS, decoded
+from eacc_core.v2x.codec.framing import Message, unframed
 from eacc_core.v2x.contents import Content, UndecodableError
-from eacc_core.v2x.decoding import KINDS, decoded
-from eacc_core.v2x.framing import Message, unframed
 
 #: So many of each kind may wait, for this long in s. The oldest go first.
 _LENGTH, _PATIENCE = 256, 1.0

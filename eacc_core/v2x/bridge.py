@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from eacc_core.config import Config
+from eacc_core.interface import LeaderReport
 from eacc_core.road import RoadAhead
-from eacc_core.signals import LeaderReport
 from eacc_core.v2x.contents import Content, Signals, Vehicle
-from eacc_core.v2x.junctions import Junctions
-from eacc_core.v2x.leader import LeaderChoice, Target
-from eacc_core.v2x.neighbours import Neighbours
-from eacc_core.v2x.own_path import OwnPath
+from eacc_core.v2x.local_map.junctions import Junctions
+from eacc_core.v2x.local_map.leader import LeaderChoice, Target
+from eacc_core.v2x.local_map.neighbours import Neighbours
+from eacc_core.v2x.local_map.own_path import OwnPath
 
 
 class Bridge:

@@ -7,14 +7,14 @@ from typing import Any
 
 from eacc_core.config import Config
 from eacc_core.inputs.validation import MAX_SPEED, RefusedError
-from eacc_core.signals import LeaderReport
+from eacc_core.interface import LeaderReport
 from eacc_core.stack import object_messages
 from eacc_core.stack.list_leader import ListLeader
 from eacc_core.stack.messages import CAR_FRAME, Fields, leader_trajectory, seconds
-from eacc_core.stack.placement import Placement
 from eacc_core.stack.pose import Pose
+from eacc_core.stack.topics.placement import Placement
 from eacc_core.v2x.bridge import Bridge
-from eacc_core.v2x.own_path import Fix
+from eacc_core.v2x.local_map.own_path import Fix
 
 #: An input whose stamp is further from the node's clock, in s, is on another clock.
 _STAMP_TOLERANCE = 2.0

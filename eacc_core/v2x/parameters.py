@@ -1,8 +1,8 @@
 """The parameters of the `v2x` node."""
 
 from eacc_core.declaration import Setting
+from eacc_core.v2x.codec.framing import FRAMINGS
 from eacc_core.v2x.contents import TURNS
-from eacc_core.v2x.framing import FRAMINGS
 
 V2X_PARAMETERS = {
     "address": Setting("127.0.0.1", "This computer's address to listen on"),

@@ -7,10 +7,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from eacc_core.v2x.captures import Packet
+from eacc_core.v2x.codec.captures import Packet
+from eacc_core.v2x.codec.decoding import decoded
+from eacc_core.v2x.codec.framing import unframed
 from eacc_core.v2x.contents import Layout, Signals, UndecodableError, Vehicle
-from eacc_core.v2x.decoding import decoded
-from eacc_core.v2x.framing import unframed
 
 HEADINGS = {
     "vehicles.csv": "time,vehicle,message,latitude,longitude,altitude,speed,heading,acceleration,"

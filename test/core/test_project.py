@@ -1,14 +1,19 @@
 """What holds the tree together."""
 
 import ast
+import importlib
 import re
 import subprocess
 import sys
+from collections import Counter
+
+import pytest
 
 import eacc_core
 from eacc_core import Config
+from eacc_core._moved import moved_modules
 from eacc_core.cli.settings import markdown
-from eacc_core.sim.judge import EXPECTATIONS
+from eacc_core.sim.evaluation.judge import EXPECTATIONS
 
 LAYERS = [
     "model",
@@ -53,7 +58,7 @@ def test_imports_point_one_way(checkout):
 
 
 def test_the_control_step_reads_no_file(checkout):
-    banned = ("eacc_core.planners", "eacc_core.resources", "pathlib", "os", "yaml")
+    banned = ("eacc_core.planners", "eacc_core.io.resources", "pathlib", "os", "yaml")
     for layer in ("inputs", "guard", "perception", "planning", "supervision", "driver"):
         for path in (checkout / "eacc_core" / layer).rglob("*.py"):
             assert [name for name in imports(path) if name.startswith(banned)] == []
@@ -97,3 +102,21 @@ def test_links_in_the_docs_lead_somewhere(checkout):
     ]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_no_folder_is_crowded(checkout):
+    folders = Counter(
+        path.parent
+        for top in ("eacc_core", "eacc_ros", "test")
+        for path in (checkout / top).rglob("*.py")
+    )
+    assert {str(folder): count for folder, count in folders.items() if count > 14} == {}
+
+
+def test_a_moved_module_is_found_by_its_former_name(checkout):
+    for former, present in moved_modules().items():
+        assert (checkout / present.replace(".", "/")).with_suffix(".py").is_file()
+        if former.startswith("eacc_core"):
+            assert importlib.import_module(former) is importlib.import_module(present)
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("eacc_core.sim.nothing")

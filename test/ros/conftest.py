@@ -5,8 +5,8 @@ import pytest
 import rclpy
 from harness import Peer
 
-from eacc_ros import standalone
-from eacc_ros.launch_plan import NodePlan
+from eacc_ros.launching import standalone
+from eacc_ros.launching.launch_plan import NodePlan
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -9,7 +9,7 @@ import pytest
 from eacc.msg import ControllerStatus
 
 from eacc_core.cli.main import main
-from eacc_ros import launch_plan, standalone
+from eacc_ros.launching import launch_plan, standalone
 
 DEMO = Path(__file__).resolve().parents[2] / "tools" / "demo.py"
 

@@ -12,7 +12,7 @@ from eacc.msg import ButtonPress, ObjectList, RoadAhead, WheelForceCommand
 from harness import Road
 from sensor_msgs.msg import Joy
 
-from eacc_ros.launch_plan import free_port
+from eacc_ros.launching.launch_plan import free_port
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")),

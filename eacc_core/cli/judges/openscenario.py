@@ -15,8 +15,8 @@ from eacc_core.experiments.judges.openscenario.staging import find_ego
 from eacc_core.experiments.judges.openscenario.trial import Setup, drive
 from eacc_core.experiments.judges.openscenario.variations import Run, Variation, read_variation
 from eacc_core.experiments.judges.sampling import sample
+from eacc_core.experiments.parallel import run_jobs
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.parallel import run_jobs
 from eacc_core.report.judges import openscenario as report
 from eacc_core.report.progress import progress_bar
 

@@ -11,8 +11,8 @@ from eacc_core.cli.judges import equipment, flags
 from eacc_core.experiments.judges.r157.grids import GRIDS
 from eacc_core.experiments.judges.r157.trial import drive
 from eacc_core.experiments.judges.sampling import sample
+from eacc_core.experiments.parallel import run_jobs
 from eacc_core.io.output import check_writable, write_files
-from eacc_core.parallel import run_jobs
 from eacc_core.report.judges import r157 as report
 from eacc_core.report.progress import progress_bar
 

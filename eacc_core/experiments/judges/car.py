@@ -9,9 +9,9 @@ from typing import NamedTuple
 from eacc_core.config import Config
 from eacc_core.controller import CruiseController
 from eacc_core.experiments.judges.lateral_noise import LateralErrors, LateralNoise
+from eacc_core.interface import Command, EgoState
 from eacc_core.objects import ObjectList, TrackedObject
-from eacc_core.signals import Command, EgoState
-from eacc_core.sim.plant import Plant
+from eacc_core.sim.models.plant import Plant
 
 #: The simulator's settings that apply to this car. The scenario decides the rest.
 WORLD_SETTINGS = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io.samples import Indices, usable_samples
+from eacc_core.io.tables.samples import Indices, usable_samples
 
 #: The rows of one frame may differ by this much in the car's speed, in m/s.
 _SPEED_SPREAD = 1.0

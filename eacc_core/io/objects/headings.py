@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from eacc_core.errors import InputError
-from eacc_core.io.headings import Heading, listed
+from eacc_core.io.tables.headings import Heading, listed
 
 _OBJECT = r"object|obj|track|target|of|the"
 _OWN = r"ego|own|host|car|vehicle"

@@ -10,15 +10,15 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
-from eacc_core.io import cells
-from eacc_core.io.grades import read_grades
-from eacc_core.io.headings import SPEED_UNITS, Heading
-from eacc_core.io.log import Log
 from eacc_core.io.objects import tracks
 from eacc_core.io.objects.frames import Frames
 from eacc_core.io.objects.headings import ObjectColumns, is_relative, metres_in, radians_in
 from eacc_core.io.objects.own_path import OwnPath
-from eacc_core.io.samples import MAX_SPEED, Indices
+from eacc_core.io.tables import cells
+from eacc_core.io.tables.grades import read_grades
+from eacc_core.io.tables.headings import SPEED_UNITS, Heading
+from eacc_core.io.tables.log import Log
+from eacc_core.io.tables.samples import MAX_SPEED, Indices
 from eacc_core.model.drive import Drive
 from eacc_core.model.noise import SMOOTHING
 from eacc_core.model.object_log import ObjectLog, Sightings

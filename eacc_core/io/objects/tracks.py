@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from eacc_core.arrays import Array
-from eacc_core.io.samples import Indices
+from eacc_core.io.tables.samples import Indices
 from eacc_core.model.drive import Drive
 
 #: An id that is missed for longer than this, in s, has been given to another object,

@@ -12,10 +12,10 @@ from eacc_core.guard.in_path import STANDING
 from eacc_core.guard.stand_ins import CHOSEN
 from eacc_core.guard.stopping import leader_braking, stopping_point
 from eacc_core.inputs.object_checks import PlacedObjects
+from eacc_core.interface import LeaderReport
 from eacc_core.perception.objects import lateral_filter, roles, tracks
 from eacc_core.perception.objects.roles import Role, Tracked
 from eacc_core.perception.scene import Target
-from eacc_core.signals import LeaderReport
 
 #: Another object becomes the leader once it would stop sooner by this much, in m.
 _LEADER_HYSTERESIS = 1.0

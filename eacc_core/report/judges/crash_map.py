@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from eacc_core.experiments.judges.r157.cases import KMH, Case, CutIn, CutOut
 from eacc_core.experiments.judges.r157.trial import Outcome
-from eacc_core.report import plots
+from eacc_core.report.figures import plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ from eacc_core.config import Config
 from eacc_core.experiments.judges.openscenario.ending import End
 from eacc_core.experiments.judges.openscenario.trial import Outcome, Result
 from eacc_core.experiments.judges.openscenario.variations import Variation
-from eacc_core.report import page
+from eacc_core.report.html import page
 from eacc_core.report.judges import traces
 from eacc_core.report.summary import Figures, as_text, to_json
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from eacc_core.config import Config
 from eacc_core.experiments.judges.r157.cases import Case
 from eacc_core.experiments.judges.r157.trial import Outcome, keeps_its_lane
-from eacc_core.report import page
+from eacc_core.report.html import page
 from eacc_core.report.judges import traces
 from eacc_core.report.judges.crash_map import crash_map
 from eacc_core.report.summary import Figures, as_text, to_json

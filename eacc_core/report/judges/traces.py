@@ -7,7 +7,8 @@ import math
 from collections.abc import Sequence
 
 from eacc_core.experiments.judges.car import Frame
-from eacc_core.report import page, plots
+from eacc_core.report.figures import plots
+from eacc_core.report.html import page
 from eacc_core.report.summary import Figures
 
 #: A report draws this many runs, and its JSON holds the frames of as many.

@@ -10,7 +10,7 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.settings import VehicleSettings
-from eacc_core.sim.traffic import Ahead
+from eacc_core.sim.models.traffic import Ahead
 
 #: A car's width, in m, where none is given.
 CAR_WIDTH = 1.8

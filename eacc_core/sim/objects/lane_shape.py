@@ -6,7 +6,7 @@ import bisect
 import math
 from typing import NamedTuple
 
-from eacc_core.sim.street import Steps, value_at
+from eacc_core.sim.scenarios.road_layout import Steps, value_at
 
 
 class Pose(NamedTuple):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from eacc_core.errors import InputError
-from eacc_core.io.samples import MAX_DURATION
+from eacc_core.io.tables.samples import MAX_DURATION
 from eacc_core.sim.objects.bodies import CAR_LENGTH, CAR_WIDTH
 from eacc_core.sim.objects.lateral import Lateral, LateralMove
-from eacc_core.sim.scenario_fields import listed, mapping, number, time_of
-from eacc_core.sim.street import Street
+from eacc_core.sim.scenarios.fields import listed, mapping, number, time_of
+from eacc_core.sim.scenarios.road_layout import RoadLayout
 
 #: Any of these, on any vehicle, gives the scenario lists of objects.
 LATERAL_KEYS = ("id", "offset", "lateral_moves", "width", "length")
@@ -57,10 +57,10 @@ def parse_id(item: dict[str, Any], place: int) -> str:
     return name
 
 
-def refuse_inside_bend(name: str, lateral: Lateral, street: Street) -> None:
+def refuse_inside_bend(name: str, lateral: Lateral, layout: RoadLayout) -> None:
     """A lane ends where it reaches the centre of a bend."""
     offsets = [lateral.offset, *(move.to for move in lateral.moves)]
-    for _, curvature in street.curvatures:
+    for _, curvature in layout.curvatures:
         if any(offset * curvature >= 1 for offset in offsets):
             raise InputError(
                 f"vehicle {name!r} is further to the inside than a curve's radius of "

@@ -6,8 +6,8 @@ import numpy as np
 
 from eacc_core.model.object_log import ObjectLog
 from eacc_core.settings import VehicleSettings
+from eacc_core.sim.models.plant import Plant
 from eacc_core.sim.objects.bodies import Snapshot
-from eacc_core.sim.plant import Plant
 
 #: The room to stop is reckoned with this reaction time, in s,
 _REACTION_TIME = 0.5

@@ -6,11 +6,11 @@ from collections import deque
 from collections.abc import Sequence
 
 from eacc_core.settings import VehicleSettings
+from eacc_core.sim.models.plant import Plant
+from eacc_core.sim.models.traffic import ScriptedVehicle
 from eacc_core.sim.objects.bodies import Body, in_the_way, is_behind, overlaps
 from eacc_core.sim.objects.lane_shape import LaneShape
-from eacc_core.sim.plant import Plant
 from eacc_core.sim.scenario import Vehicle
-from eacc_core.sim.traffic import ScriptedVehicle
 
 
 class ScriptedBody(ScriptedVehicle):

@@ -7,8 +7,8 @@ from typing import Any
 
 from eacc_core.config import GRAVITY
 from eacc_core.declaration import Setting, Value
+from eacc_core.interface import Mode
 from eacc_core.settings import VehicleSettings
-from eacc_core.signals import Mode
 from eacc_core.stack import messages
 
 AUTOWARE_PARAMETERS = {

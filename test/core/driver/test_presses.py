@@ -11,11 +11,11 @@ from eacc_core.errors import InputError
 from eacc_core.io.bags import open_bag
 from eacc_core.report.recorded_drive import RecordedDrive, recorded_events
 from eacc_core.sim.loop import simulate
-from eacc_core.sim.scenario_files import find_scenarios, parse_scenario
+from eacc_core.sim.scenarios.files import find_scenarios, parse_scenario
 from eacc_core.stack.joystick import JOY_PARAMETERS, Joystick
 from eacc_core.stack.messages import time_fields
-from eacc_core.stack.presses import BACKLOG, Presses
 from eacc_core.stack.replay import recorded_reasons, replay
+from eacc_core.stack.topics.presses import BACKLOG, Presses
 
 
 def press(stamp, name="faster", sender="wheel", number=0):

@@ -5,7 +5,7 @@ from eacc_core.guard import source as module
 from eacc_core.guard.source import Source
 from eacc_core.guard.stand_ins import SENSOR, binding, drop_replaced, source_of
 from eacc_core.guard.vehicle import Shortfall, measured
-from eacc_core.signals import LeaderReport
+from eacc_core.interface import LeaderReport
 
 CONFIG = round_config()
 V2V, OTHER, V2I = ("v2v", "a"), ("v2v", "b"), ("v2i", "a")

@@ -7,8 +7,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from eacc_core.errors import InputError, naming
-from eacc_core.io.text import read_bytes
-from eacc_core.io.xml_files import elements
+from eacc_core.io.files.text import read_bytes
+from eacc_core.io.files.xml_files import elements
 
 #: Scenarios with recorded trajectories reach a few MB.
 _MAX_BYTES = 2 * 10**7

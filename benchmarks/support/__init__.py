@@ -1,0 +1,1 @@
+"""Made-up drives and roads, which the benchmarks and the tests share."""

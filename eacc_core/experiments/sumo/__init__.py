@@ -1,0 +1,1 @@
+"""Drives in the traffic simulator SUMO."""

@@ -1,0 +1,1 @@
+"""The special kinds of recorded drive, and their batteries."""

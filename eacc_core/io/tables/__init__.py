@@ -1,0 +1,1 @@
+"""Works out what a table's columns hold, and checks them."""

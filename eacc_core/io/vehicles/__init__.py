@@ -1,0 +1,1 @@
+"""Reads motors' efficiency grids, and other tools' vehicles."""

@@ -1,0 +1,1 @@
+"""The car's own state: its speed, its load and its actuator."""

@@ -1,0 +1,1 @@
+"""The road ahead, joined from its sources and carried on the odometer."""

@@ -1,0 +1,44 @@
+"""Keeps to the lower speed limit while a map hops between two."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from eacc_core.perception.road.view import Profile
+
+#: Two roads are compared this far ahead of the car, in m.
+_PLACES = np.array([0.0, 40.0, 80.0, 150.0, 250.0])
+#: A sign that moves by less than this, in m, is an error of position and no new limit.
+_SLACK = 20.0
+#: A limit flickers if it is raised within this long of being lowered, in s.
+_FLICKER_TIME = 15.0
+#: The lower one then stands for this long, in s.
+_HOLDING_TIME = 6.0
+#: A lone dip that is over within this long, in s, is a false message and no flicker.
+_GLITCH_TIME = 0.5
+
+
+class SteadyLimits:
+    """Positions are on the odometer. A limit that only rises, or that a sign ends, is not held."""
+
+    def __init__(self) -> None:
+        self._lowered_at = self._raised_at = self._held_until = -math.inf
+        self._held: Profile | None = None
+
+    def take(self, stamp: float, position: float, old: Profile, new: Profile) -> None:
+        if np.array_equal(old.values, new.values):
+            return
+        places = position + _PLACES
+        before, after = old.at(places + np.array([[-_SLACK], [0.0], [_SLACK]])), new.at(places)
+        lasted = stamp - self._lowered_at
+        if lasted < _FLICKER_TIME and (after > before.max(axis=0)).any():
+            if lasted > _GLITCH_TIME or stamp - self._raised_at < _FLICKER_TIME:
+                self._held, self._held_until = old, stamp + _HOLDING_TIME
+            self._raised_at = stamp
+        if (after < before.min(axis=0)).any():
+            self._lowered_at = stamp
+
+    def steadied(self, now: float, limits: Profile) -> Profile:
+        return limits.lower(self._held) if self._held and now < self._held_until else limits

@@ -1,0 +1,1 @@
+"""Tracks the leader, from the measurements of each source."""

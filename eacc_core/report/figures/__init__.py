@@ -1,0 +1,1 @@
+"""Plots, fixed and zoomable."""

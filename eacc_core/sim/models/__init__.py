@@ -1,0 +1,1 @@
+"""The simulated car, sensors, radios and traffic."""

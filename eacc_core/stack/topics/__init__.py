@@ -1,0 +1,1 @@
+"""The controller's optional inputs, each with its time-out."""

@@ -1,0 +1,1 @@
+"""The limits. Each gives the greatest acceleration that it allows."""

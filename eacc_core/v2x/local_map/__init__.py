@@ -1,0 +1,1 @@
+"""The car's place among the vehicles and junctions that it hears."""

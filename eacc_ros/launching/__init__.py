@@ -1,0 +1,1 @@
+"""Starts the nodes, with `ros2 launch` or without it."""
