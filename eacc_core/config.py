@@ -15,7 +15,42 @@ GRAVITY = 9.8
 
 @dataclasses.dataclass(frozen=True)
 class Config:
-    """All settings, in sections. Raises `ValueError` on construction if any is bad."""
+    """All settings, in sections. A config is immutable, and is checked on construction.
+
+    A setting is read as `config.gap.min_time`, and named by its dotted key, `"gap.min_time"`.
+    `eacc settings` lists each one with its default, unit and range.
+
+    Attributes:
+        controller: The planner: `"nominal"`, `"robust"`, `"eco"` or `"space"`.
+        solver: The planner's solver: `"auto"`, `"daqp"`, `"osqp"`, `"nnls"` or `"scs"`.
+        horizon: How many steps the paper's planners look ahead (N).
+        time_step: The control period (δt), in s.
+        set_speed: The speed not to exceed (v_max), in m/s.
+        mean_speed: The trip's mean speed (v̄), in m/s. 0 takes it from the leader.
+        supervisor: Whether the estimator, the comfort limits and the guard run. Without them it is
+            the paper's bare controller.
+        estimator: Whether to estimate and cancel the load that the model leaves out.
+        vehicle: The car's mass, road load, size and actuator.
+        motor: The powertrain and the battery, and the conditions that they run in.
+        gap: The window that the gap is kept in.
+        uncertainty: The errors of the model that robust planning allows for.
+        weight: The weights of the paper's cost.
+        space: The tuning of the `space` planner.
+        safety: The guard's assumptions, and the time-outs of the inputs.
+        comfort: The limits on acceleration and jerk.
+        eco: The tuning of the `eco` planner on a known road.
+        driver: How the buttons and the restart after a stop behave.
+        sim: For the simulator only: the leader's drive, and the run.
+        trace: For the simulator only: how to read a recorded drive.
+        plant: For the simulator only: how the true car differs from the model.
+        sensor: For the simulator only: the on-board sensor's errors.
+        radio: For the simulator only: the V2V and V2I links.
+        roadside: For the simulator only: the messages about the road.
+        fault: For the simulator only: the faults to inject.
+
+    Raises:
+        ValueError: A value has the wrong type or is out of range, or two settings conflict.
+    """
 
     controller: str = setting(
         "robust", "The planner", choices=("nominal", "robust", "eco", "space")
@@ -76,11 +111,34 @@ class Config:
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, object]) -> Config:
-        """Build a config from dotted or nested keys. The rest keep their defaults."""
+        """Build a config from some settings. The rest keep their defaults.
+
+        Args:
+            values: Dotted keys, as in `{"gap.min_time": 1.5}`, or nested ones, as in
+                `{"gap": {"min_time": 1.5}}`. A number or a boolean may be given as text.
+
+        Returns:
+            The new config.
+
+        Raises:
+            ValueError: A key is unknown or is given twice, a value is bad, or two settings
+                conflict. The message names the setting.
+        """
         return cls().updated(values)
 
     def updated(self, values: Mapping[str, object]) -> Config:
-        """Return a copy with these dotted or nested keys changed."""
+        """Change some settings, in a copy.
+
+        Args:
+            values: Dotted or nested keys, as for `from_mapping`.
+
+        Returns:
+            The copy. This config stays as it is.
+
+        Raises:
+            ValueError: A key is unknown or is given twice, a value is bad, or two settings
+                conflict. The message names the setting.
+        """
         changes: dict[str, Any] = {}
         for key, value in checked(values).items():
             section, _, name = key.rpartition(".")
@@ -92,7 +150,11 @@ class Config:
         return dataclasses.replace(self, **changes)
 
     def to_mapping(self) -> dict[str, Value]:
-        """Return every setting by its dotted key."""
+        """List every setting.
+
+        Returns:
+            Each value by its dotted key, in a form that `from_mapping` accepts.
+        """
         return {key: value for key, _, value in walk(self)}
 
 

@@ -32,9 +32,20 @@ _Reports = Iterable[LeaderReport | ObjectList | Unreadable]
 
 
 class CruiseController:
-    """A full-speed-range adaptive cruise controller. It is deterministic, and has no clock.
+    """A full-speed-range adaptive cruise controller.
 
-    `planner` builds a planner from a config, in place of the one that the config names.
+    Call `step` every `Config.time_step`, and apply the force that it returns. The controller is
+    deterministic. It has no clock: every time is an argument, in seconds on one clock of your
+    choice.
+
+    Args:
+        config: The settings. `None` takes the defaults.
+        planner: Builds a `Planner` from a config, in place of the one that `config.controller`
+            names. It is called again whenever the settings change.
+
+    Raises:
+        ValueError: The planner's motor map cannot be read, or a package that the planner needs is
+            not installed.
     """
 
     def __init__(
@@ -58,15 +69,34 @@ class CruiseController:
         return self._config
 
     def reconfigure(self, config: Config) -> None:
-        """Change settings while driving, such as `set_speed` or `controller`."""
+        """Change settings while driving, such as `set_speed` or `controller`.
+
+        The estimates of the car's motion and of the traffic are kept.
+
+        Args:
+            config: All the new settings. Start from `controller.config.updated(...)` to keep the
+                set speed and the gap that the driver has chosen.
+
+        Raises:
+            ValueError: The new planner cannot be built. The former settings stay in force.
+        """
         before = self._config
         self._configure(config)
         self._controls.reconfigure(before, config)
 
     def request(self, name: str) -> None:
-        """Press a button: `cancel`, `resume`, `set`, `faster`, `slower`, `closer` or `further`.
+        """Press one of the driver's buttons. It acts at the next `step`.
 
-        It acts at the next step. Raises `ValueError` for any other name.
+        A press that cannot be followed shows in `Status.problems` for a second.
+
+        Args:
+            name: `"cancel"` goes to standby. `"resume"` leaves it, or answers the alert `confirm`.
+                `"set"` leaves it with the present speed as the set speed. `"faster"` and
+                `"slower"` change the set speed by `driver.speed_step`. `"closer"` and `"further"`
+                change the gap by one step.
+
+        Raises:
+            ValueError: There is no button of that name.
         """
         if name not in BUTTONS:
             raise unknown("button", str(name), BUTTONS)
@@ -89,10 +119,21 @@ class CruiseController:
         reports: _Reports = (),
         road: RoadAhead | Sequence[RoadAhead] | Unreadable | None = None,
     ) -> Command:
-        """Return the command for `now`, given the reports and lists that came since the last call.
+        """Run one control step. Call it every `Config.time_step`.
 
-        With no `road`, the last one is carried on the odometer. A list holds several sources.
-        Bad inputs never raise: they give a safe command, and `command.status.problems` says why.
+        Bad inputs never raise. They give a safe command, and `command.status.problems` says why.
+
+        Args:
+            now: The present time in s, on the clock of every stamp.
+            ego: The newest odometry, or `None` if there is none. Without odometry the car brakes.
+            reports: Each `LeaderReport` and `ObjectList` that came since the last call of `step` or
+                `react`, in any order. Silence does not mean a clear road: once every source is
+                stale, the car brakes to rest.
+            road: A new `RoadAhead`, or a list of them from several sources. With `None`, the last
+                one is moved along by the odometer.
+
+        Returns:
+            The command to apply until the next one.
         """
         inputs = self._intake.at_step(self._config, now, ego, reports, road)
         self._follow_buttons(inputs)
@@ -112,9 +153,19 @@ class CruiseController:
         return controls.shown(config, self._applied(command), take_over, confirm)
 
     def react(self, now: float, ego: EgoState | None, reports: _Reports) -> Command | None:
-        """Take reports between steps. Return a command only if they call for emergency braking.
+        """Take reports between steps, so that emergency braking need not wait for the next step.
 
-        Reports given here are not given to `step` again.
+        Calling it is optional. Bad inputs never raise.
+
+        Args:
+            now: The present time in s, on the clock of every stamp.
+            ego: The newest odometry, or `None` if there is none.
+            reports: Each `LeaderReport` and `ObjectList` that came since the last call of `step` or
+                `react`. Do not give them to `step` again.
+
+        Returns:
+            A command in the mode `EMERGENCY`, to apply at once, or `None` if the last command
+            stands.
         """
         inputs = self._intake.between_steps(self._config, now, ego, reports)
         if inputs is None:
@@ -135,13 +186,23 @@ class CruiseController:
         return self._controls.shown(self._config, self._applied(command), take_over)
 
     def assume_applied(self, force: float) -> None:
-        """Say that `force` went to the wheels in place of the last command, as in a replay."""
+        """Say that another force went to the wheels than the last command's, as in a replay.
+
+        Args:
+            force: In N. It is ignored unless it is between `vehicle.min_force` and
+                `vehicle.max_force`.
+        """
         car = self._config.vehicle
         if car.min_force <= number(force) <= car.max_force:
             self._commanded(number(force))
 
     def disengage(self) -> Command:
-        """Return a last, braking command. The next `step` starts afresh."""
+        """Stop controlling. The next `step` starts afresh.
+
+        Returns:
+            A last command in the mode `INACTIVE`, which brakes at 2 m/s² or more. In standby its
+            force is zero, and the mode stays `STANDBY`.
+        """
         self._guard = None
         command = self._brake(Mode.INACTIVE, "disengaged", ("the controller has stopped",))
         self._intake.reset()

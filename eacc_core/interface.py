@@ -11,6 +11,20 @@ from eacc_core.arrays import Array
 
 
 class Mode(enum.Enum):
+    """What the controller is doing. Each value is its name in lower case.
+
+    Attributes:
+        INACTIVE: The controller has stopped, after `disengage`. Its last command brakes.
+        CRUISE: There is no leader. The car tracks `set_speed`, or its plan for the road.
+        FOLLOW: The car follows a leader.
+        HOLD: The brakes hold the car behind a leader, at a stop line, or until `resume`.
+        DEGRADED: The odometry, every source of leader data, or the planner has failed. The car
+            brakes to rest. With only the planner gone, it keeps the gap and does not speed up.
+        EMERGENCY: The car brakes beyond the comfort limits.
+        OVERRIDDEN: The driver is in charge, as `EgoState.overridden` says. The force is zero.
+        STANDBY: The driver has pressed `cancel`. The force is zero until `resume` or `set`.
+    """
+
     INACTIVE = "inactive"
     CRUISE = "cruise"
     FOLLOW = "follow"
@@ -23,12 +37,24 @@ class Mode(enum.Enum):
 
 @dataclass(frozen=True)
 class EgoState:
-    """The car at `stamp` (s): signed `speed` (m/s) and `grade` (rad, uphill positive).
+    """The car's own motion, from its odometry.
 
-    `overridden` says that the driver is in charge. `grade_ahead` is the slope in radians every
-    `grade_spacing` metres from the car on, where a map gives it. `yaw_rate` (rad/s, left positive)
-    tells which objects of an `ObjectList` are in the car's way. `charge_limit` is the power that
-    the battery accepts now (W), or NaN if that is not known. It serves energy alone.
+    Nothing is checked on construction. A step refuses a state whose `stamp`, `speed` or `grade` is
+    bad, and names the cause in `Status.problems`.
+
+    Attributes:
+        stamp: The time of measurement on the controller's clock, in s. The state is stale after
+            `safety.odometry_timeout`, and may be up to 0.1 s in the future.
+        speed: In m/s, negative while the car rolls back.
+        grade: The slope under the car in rad, uphill positive, up to 0.6 either way.
+        overridden: Whether the driver is in charge.
+        grade_ahead: The slope in rad every `grade_spacing` from the car on, where a map gives it.
+            Up to 1024 values. The `grades` of a `RoadAhead` take precedence.
+        grade_spacing: The distance between those values, in m.
+        yaw_rate: In rad/s, left positive. It tells which objects of an `ObjectList` are in the
+            car's path.
+        charge_limit: The power that the battery accepts at present, in W, or NaN if that is not
+            known. It affects only the planning for energy, and `==` ignores it.
     """
 
     stamp: float
@@ -44,10 +70,21 @@ class EgoState:
 
 @dataclass(frozen=True)
 class LeaderReport:
-    """The leader as `source` ("v2v", "v2i" or "sensor") saw it at `stamp`.
+    """One measurement of the vehicle ahead, with its plan if it shares one.
 
-    `gap` (bumper to bumper) and `speeds[0]` hold at `stamp`. Further speeds, `time_step` apart,
-    are its plan. `gap=math.inf` says that the road is clear.
+    Nothing is checked on construction. A step refuses a bad or stale report, counts it in
+    `Status.dropped_reports`, and names the cause in `Status.problems`.
+
+    Attributes:
+        stamp: The time of measurement on the controller's clock, in s. The report is refused after
+            `safety.leader_timeout`, and may be up to 0.1 s in the future.
+        source: `"sensor"` (on board), `"v2v"` (from the leader) or `"v2i"` (from the roadside).
+        gap: From the car's front bumper to the leader's rear at `stamp`, in m. `math.inf` says
+            that the road is clear. Silence never does.
+        speeds: The leader's speed over the ground at `stamp`, followed by its planned speeds, in
+            m/s. It takes 1 to 1024 values, and needs none for a clear road.
+        time_step: The time between those speeds, in s.
+        vehicle_id: Tells the vehicles of a radio source apart. It may be empty.
     """
 
     stamp: float
@@ -60,46 +97,68 @@ class LeaderReport:
 
 @dataclass(frozen=True)
 class Status:
-    """Why a command is what it is."""
+    """Why a command is what it is, and what to show the driver.
 
-    #: What is wrong, in words. Empty when all is well.
+    Attributes:
+        problems: What is wrong, in words. Empty when all is well.
+        dropped_reports: How many reports have been refused so far.
+        source: The source that `gap` comes from. Empty with no leader.
+        plan_source: The source whose shared plan is in use. Empty if none is.
+        gap: The estimated gap to the leader, in m. It is infinite on a clear road, and NaN while
+            the road ahead is unknown.
+        leader_speed: The leader's estimated speed, in m/s. NaN with no leader.
+        disturbance: The estimate of the acceleration that the model does not explain, in m/s².
+        eased: Whether a constraint of the planning problem was relaxed.
+        filtered: Whether the guard lowered the command.
+        recovering: Whether the car is still restoring a safe distance after a cut-in.
+        duality_gap: A bound on how far the cost of the robust planner's plan is above the optimum.
+        plan: The car's own planned speeds in m/s, from now on, every `Config.time_step`. Empty if
+            the command has no plan.
+        limit: The name of what governs the command, such as `"planner"`, `"set_speed"`,
+            `"comfort"` or, for the guard, `"safety_filter"`.
+        target: The id of the listed object that governs the command. Empty if none does.
+        targets: The id and the role of each listed object that the car responds to. The roles are
+            `"leader"`, `"in_path"`, `"moving_in"`, `"moving_out"` and `"oncoming"`.
+        alert: `"take_over"`; `"confirm"`, while the car waits for `resume`; or empty.
+        alert_reason: The cause of the alert, in words.
+        gap_step: How many steps further than the configured gap the driver has chosen. Negative is
+            closer.
+        brake_lights: Whether the brake lights should be on.
+    """
+
     problems: tuple[str, ...] = ()
-    #: Reports refused so far.
     dropped_reports: int = 0
-    #: The source that the gap comes from, and the one whose plan is in use.
     source: str = ""
     plan_source: str = ""
     gap: float = math.nan
     leader_speed: float = math.nan
-    #: The estimate of the acceleration that the model does not explain.
     disturbance: float = 0.0
-    #: Whether a limit of the planning problem gave way.
     eased: bool = False
-    #: Whether the guard lowered the command.
     filtered: bool = False
-    #: Whether the car is still winning back a safe distance after a cut-in.
     recovering: bool = False
     duality_gap: float = 0.0
-    #: The car's own planned speeds, from now on, every `Config.time_step`.
     plan: Sequence[float] | Array = ()
-    #: The name of what governs the command. docs/architecture.md lists them.
     limit: str = ""
-    #: The id of the listed object that governs the command. Empty if none does.
     target: str = ""
-    #: The id and the role of each listed object that the car heeds. docs/objects.md has the roles.
     targets: tuple[tuple[str, str], ...] = ()
-    #: "take_over"; "confirm", while the car waits for `resume`; or empty. And why, in words.
     alert: str = ""
     alert_reason: str = ""
-    #: How many steps further than the configured gap the driver has chosen. Negative is closer.
     gap_step: int = 0
-    #: Whether the brake lights should be on.
     brake_lights: bool = False
 
 
 @dataclass(frozen=True)
 class Command:
-    """Wheel `force` (N; negative brakes) and the `acceleration` (m/s²) that it is meant to give."""
+    """The result of a control step.
+
+    Attributes:
+        force: The force to apply at the wheels, in N. It is finite, and between
+            `vehicle.min_force` and `vehicle.max_force`. A negative force brakes: it opposes motion,
+            holds the car at rest, and must never drive it backwards.
+        acceleration: The acceleration that the force is meant to give, in m/s².
+        mode: What the controller is doing.
+        status: Why the command is what it is. `==` and `repr` leave it out.
+    """
 
     force: float
     acceleration: float

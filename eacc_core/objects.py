@@ -11,11 +11,19 @@ from eacc_core.arrays import Array
 
 @dataclass(frozen=True)
 class TrackedObject:
-    """One object, in the car's axes: x forward and y to the left, in m and m/s.
+    """One object, in the car's axes: x forward and y to the left.
 
-    `x` runs from the front bumper to the object's rear, and is negative beside the car. `y` is to
-    the middle of that rear. `vx` and `vy` are over the ground. NaN says that the sensor does not
-    give `vy`, `width` or `length`. The `id` may change from list to list.
+    A step leaves out an object whose `x`, `y` or `vx` is not finite or is out of range, and names
+    it in `Status.problems`.
+
+    Attributes:
+        id: The sensor's name for the object. It may change from list to list.
+        x: From the car's front bumper to the object's rear, in m. It is negative beside the car.
+        y: To the middle of that rear, in m.
+        vx: The object's velocity over the ground along x, in m/s.
+        vy: The same along y, in m/s. NaN if the sensor does not give it.
+        width: In m. NaN if the sensor does not give it.
+        length: In m. NaN if the sensor does not give it.
     """
 
     id: str
@@ -29,10 +37,17 @@ class TrackedObject:
 
 @dataclass(frozen=True)
 class ObjectList:
-    """Every object that was seen at `stamp` (s). An empty list says that the road is clear.
+    """Everything that a sensor saw at one time. The controller chooses the targets.
 
-    `path` may give the way that the car intends to take, as (x, y) points in the objects' axes.
-    Without it, the way is predicted from the yaw rate and the road's curvature.
+    Nothing is checked on construction. A step refuses a bad or stale list, or its bad parts, and
+    names the cause in `Status.problems`.
+
+    Attributes:
+        stamp: The time of measurement on the controller's clock, in s.
+        objects: Up to 4096 objects, in any lane. An empty list says that the road is clear.
+        path: The path that the car intends to take, as up to 1024 (x, y) points in the objects'
+            axes, in m. Without it, the path is predicted from the yaw rate and the road's
+            curvature.
     """
 
     stamp: float

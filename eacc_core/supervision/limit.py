@@ -1,4 +1,4 @@
-"""What a limit is given, and what it answers."""
+"""The interface of a limit: it is given a `Context`, and returns a `Bound` or `None`."""
 
 from __future__ import annotations
 
@@ -14,38 +14,68 @@ from eacc_core.planning.proposal import Proposal
 
 
 class Bound(NamedTuple):
-    """The greatest `acceleration` that a limit allows. Only an `urgent` one may break comfort."""
+    """The accelerations that one limit allows at this step.
+
+    Attributes:
+        name: What `Status.limit` shows while this bound governs.
+        acceleration: The greatest acceleration that it allows, in m/s².
+        urgent: Whether the car may brake beyond the comfort limits at this step.
+        least: The least acceleration that it allows, in m/s². That overrules the limits of lower
+            rank.
+        target: The id of the listed object that the bound is for, if that is not the leader.
+    """
 
     name: str
     acceleration: float
     urgent: bool = False
-    #: The least that it allows, which overrules the limits of lower rank.
     least: float = -math.inf
-    #: The id of the listed object that it is for, if that is not the leader.
     target: str = ""
 
 
 class LineDecision(NamedTuple):
-    """What the car does about the stop lines ahead."""
+    """The stop-or-go decision for the stop lines ahead.
 
-    #: The nearest line to stop at.
+    Attributes:
+        stop: The nearest line to stop at, or `None`.
+        room: The distance within which the car must stay able to stop, in m. A green line sets it
+            too, if the car could not cross before red.
+        go: Each line that the car crosses although it is not green, with the time left for that,
+            in s.
+        problems: What is wrong with the lines, in words.
+        too_late: Whether there is a line that the car can neither stop at nor cross in time.
+    """
+
     stop: Line | None = None
-    #: The nearest distance at which the car must stay able to stop, a line's that is green too.
     room: float = math.inf
-    #: The lines that it goes on over although they are not green, with the seconds left for each.
     go: tuple[tuple[Line, float], ...] = ()
     problems: tuple[str, ...] = ()
-    #: Whether it goes on over a line that it can neither stop at nor cross in time.
     too_late: bool = False
 
 
 class Context(NamedTuple):
+    """Everything that a limit may read at one step. It must change none of it.
+
+    Attributes:
+        config: The settings in force.
+        scene: The estimates of the car's motion, the traffic and the road. A limit on speed should
+            use `scene.lead_speed`, the speed in m/s that the car will have once its actuator has
+            responded.
+        proposal: The acceleration that planning proposes, with its plan.
+        guard: The guard, for its worst-case model of the car and its bounds on the leader.
+        decision: The stop-or-go decision for the stop lines ahead.
+    """
+
     config: Config
     scene: Scene
     proposal: Proposal
     guard: Guard
     decision: LineDecision
 
+    @property
+    def verdict(self) -> LineDecision:
+        """Another name for `decision`."""
+        return self.decision
 
-#: It answers `None` where it does not apply.
+
 Limit = Callable[[Context], Bound | None]
+"""A function that returns its `Bound` at each step, or `None` where it does not apply."""
