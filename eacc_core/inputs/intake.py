@@ -25,7 +25,7 @@ from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.objects import ObjectList
 from eacc_core.road import RoadAhead
 
-#: An older road cannot be placed, since the odometer is remembered for little longer, in s.
+#: The greatest age of a road, in s. The odometer is remembered for little longer.
 _OLDEST_ROAD = 5.0
 
 
@@ -33,7 +33,7 @@ class Inputs(NamedTuple):
     """What arrived, as it was measured. Only what is malformed or stale has been left out."""
 
     time: float
-    #: Seconds since the last step, capped so that a late step takes no great stride.
+    #: Seconds since the last step, capped so that no rate limit jumps after a late step.
     elapsed: float
     #: Whether the clock has jumped since the last inputs.
     jumped: bool
@@ -50,17 +50,21 @@ class Inputs(NamedTuple):
 
 
 class Intake:
+    """Checks whatever a caller passes, and counts what it refuses."""
+
     def __init__(self) -> None:
         self._refusals = Refusals()
         self.reset()
 
     @property
     def dropped_reports(self) -> int:
+        """How many inputs have been refused, in whole or in part."""
         return self._refusals.count
 
     def reset(self) -> None:
         """Start afresh, as for a car that has not been driven."""
-        #: What waits for odometry to place it by: each source's newest road, and any non-road.
+        #: Each source's newest road, until there is odometry to place it by. Whatever has no
+        #: valid source waits under `None`, to be refused.
         self._waiting_roads: dict[str | None, object] = {}
         self._road_sources: set[str] = set()
         self._lists = ListIntake(self._refusals)
@@ -70,46 +74,39 @@ class Intake:
         self._clock = Clock()
         self._has_had_odometry = False
         self._road_stamps: dict[str, float] = {}
-        self._refusals.forget_complaint()
+        self._refusals.forget_problem()
         self._lists.restart_clock()
 
     def at_step(
         self, config: Config, now: object, ego: object, reports: object, road: object
     ) -> Inputs | None:
-        """`None` if the time is not finite."""
-        self._offer(road)
+        """The inputs of a step, or `None` if the time is not finite, or out of range."""
+        self._queue_roads(road)
         time = number(now)
         if not abs(time) < LATEST_TIME:
             return None
-        jumped = self._clock.stepped is not None and not self._clock.continues(time)
+        jumped = self._clock.last_step is not None and not self._clock.continues(time)
         if jumped:
             self._restart_clock()
         inputs = self._take(config, time, jumped, ego, reports)
-        self._clock.stepped = time
+        self._clock.last_step = time
         return inputs
 
     def between_steps(
         self, config: Config, now: object, ego: object, reports: object
     ) -> Inputs | None:
-        """`None` before the first step, or if the clock has jumped."""
+        """The inputs between two steps, or `None` before the first or after a jump of the clock."""
         time = number(now)
         if not self._clock.continues(time):
             return None
         return self._take(config, time, False, ego, reports)
 
     def _take(self, config: Config, now: float, jumped: bool, ego: Any, reports: object) -> Inputs:
-        self._clock.seen = now
+        self._clock.last_call = now
         state, problems = _checked_odometry(ego, now, config.safety.odometry_timeout)
-        self._has_had_odometry |= state is not None
-        if not isinstance(reports, Iterable):
-            reports = () if reports is None else [reports]
-        given_lists: list[ObjectList] = []
-        others: list[object] = []
-        for report in reports:
-            if isinstance(report, ObjectList):
-                given_lists.append(report)
-            else:
-                others.append(report)
+        if state is not None:
+            self._has_had_odometry = True
+        given_lists, others = _lists_and_others(reports)
         accepted = self._refusals.accepted(others, now, config.safety.leader_timeout)
         roads = self._checked_roads(now) if self._has_had_odometry else []
         if state:
@@ -131,7 +128,7 @@ class Intake:
             lists=lists,
         )
 
-    def _offer(self, roads: object) -> None:
+    def _queue_roads(self, roads: object) -> None:
         """Take `None`, a road, or a list of roads."""
         if roads is None:
             return
@@ -144,9 +141,11 @@ class Intake:
                 self._waiting_roads[None] = road
 
     def _checked_roads(self, now: float) -> list[CheckedRoad]:
-        """The roads that were waiting. An overtaken one changes nothing."""
-        waiting, self._waiting_roads = self._waiting_roads, {}
-        roads, reasons = [], []
+        """The roads that were waiting. One that is out of order is left out."""
+        waiting = self._waiting_roads
+        self._waiting_roads = {}
+        roads = []
+        reasons = []
         for source, offered in waiting.items():
             try:
                 road = _as_road(offered, source)
@@ -162,6 +161,20 @@ class Intake:
         if reasons:
             self._refusals.refuse(now, f"refused part or all of the road: {reasons[0]}")
         return roads
+
+
+def _lists_and_others(reports: object) -> tuple[list[ObjectList], list[object]]:
+    """Separate the lists of objects from the rest. `reports` is `None`, one, or several."""
+    lists: list[ObjectList] = []
+    others: list[object] = []
+    if reports is None:
+        return lists, others
+    for report in reports if isinstance(reports, Iterable) else [reports]:
+        if isinstance(report, ObjectList):
+            lists.append(report)
+        else:
+            others.append(report)
+    return lists, others
 
 
 def _as_road(offered: object, source: str | None) -> RoadAhead:

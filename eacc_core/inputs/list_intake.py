@@ -13,44 +13,50 @@ from eacc_core.inputs.validation import RefusedError, checked_stamp, is_empty
 from eacc_core.objects import ObjectList
 
 #: Another list with the same stamp, as from a second sensor, counts as this much later, in s.
-_NEXT_INSTANT = 1e-3
+_STAMP_SPACING = 1e-3
 #: No more lists than this may share a stamp.
-_MOST_AT_ONCE = 8
-_OVERTAKEN = "a later one came before it; merge the lists of several sensors into one"
+_MAX_LISTS_AT_ONCE = 8
+_OUT_OF_ORDER = "a later one came before it; merge the lists of several sensors into one"
 
 
 class ListIntake:
+    """Checks the lists of objects, and drops those that are repeated or out of order."""
+
     def __init__(self, refusals: Refusals) -> None:
         self._refusals = refusals
         self.prediction = PathPrediction()
         self.restart_clock()
 
     def restart_clock(self) -> None:
-        #: The last stamp that was given, and the lists that had it.
+        #: The last stamp that was given, and the signatures of the lists that had it.
         self._stamp = -math.inf
         self._signatures: list[tuple[float, float]] = []
         self.prediction.restart_clock()
 
     def accepted(self, config: Config, now: float, given: list[ObjectList]) -> list[PlacedObjects]:
-        """The lists that are news, each later than the one before."""
-        path, lists = self.prediction.path(config), []
-        checked = [placed for one in given if (placed := self._checked(config, now, one, path))]
-        for one in sorted(checked, key=lambda one: one.stamp):
+        """The new lists among `given`, each later than the one before."""
+        path = self.prediction.path(config)
+        checked = [self._checked(config, now, one, path) for one in given]
+        usable = [one for one in checked if one is not None]
+        lists = []
+        for one in sorted(usable, key=lambda one: one.stamp):
             if one.stamp < self._stamp:
-                self._refusals.refuse(now, f"dropped a list of objects: {_OVERTAKEN}")
+                self._refusals.refuse(now, f"dropped a list of objects: {_OUT_OF_ORDER}")
                 continue
             if one.stamp > self._stamp:
-                self._stamp, self._signatures = one.stamp, []
-            if len(self._signatures) >= _MOST_AT_ONCE:
+                self._stamp = one.stamp
+                self._signatures = []
+            if len(self._signatures) >= _MAX_LISTS_AT_ONCE:
                 self._refusals.refuse(now, "dropped a list of objects: its stamp does not advance")
             elif one.signature not in self._signatures:
-                lists.append(one._replace(stamp=one.stamp + _NEXT_INSTANT * len(self._signatures)))
+                lists.append(one._replace(stamp=one.stamp + _STAMP_SPACING * len(self._signatures)))
                 self._signatures.append(one.signature)
         return lists
 
     def _checked(
         self, config: Config, now: float, given: ObjectList, path: Path
     ) -> PlacedObjects | None:
+        """The list along its path, or `None` if it is refused whole."""
         try:
             stamp = checked_stamp(given.stamp, now, config.safety.leader_timeout)
             placed, reasons = placed_objects(given, stamp, path)

@@ -9,7 +9,7 @@ import numpy as np
 from eacc_core.arrays import Array
 
 #: Less curvature than this, in 1/m, is a straight line. It is 3 cm at 250 m.
-_STRAIGHT = 1e-6
+_STRAIGHT_CURVATURE = 1e-6
 #: Points of a path that are nearer together than this, in m, are one point.
 _SAME_POINT = 1e-3
 #: Where a path crosses itself, the earlier pass wins by this many metres for each metre along it.
@@ -17,6 +17,8 @@ _EARLIER_PASS = 1e-3
 
 
 class Placed(NamedTuple):
+    """Points in the path's own axes: Frenet coordinates."""
+
     #: Along the path from the front bumper, and to the left of it, in m.
     distance: Array
     offset: Array
@@ -25,7 +27,10 @@ class Placed(NamedTuple):
 
 
 class Path(Protocol):
-    def place(self, x: Array, y: Array) -> Placed: ...
+    """The way that the car will take."""
+
+    def place(self, x: Array, y: Array) -> Placed:
+        """Where points lie that are `x` metres ahead of the front bumper, and `y` to its left."""
 
 
 class Arc(NamedTuple):
@@ -36,10 +41,11 @@ class Arc(NamedTuple):
 
     def place(self, x: Array, y: Array) -> Placed:
         curvature = self.curvature
-        if abs(curvature) < _STRAIGHT:
+        if abs(curvature) < _STRAIGHT_CURVATURE:
             return Placed(x, y, np.zeros(len(x)))
         # The point as seen from the circle's centre, in radii.
-        forward, inward = curvature * (x + self.overhang), 1 - curvature * y
+        forward = curvature * (x + self.overhang)
+        inward = 1 - curvature * y
         heading = np.arctan2(forward, inward)
         offset = (1 - np.hypot(forward, inward)) / curvature
         return Placed(heading / curvature - self.overhang, offset, heading)
@@ -59,20 +65,25 @@ class Polyline:
         lengths = lengths[distinct]
         self._cos, self._sin = steps[distinct].T / lengths
         self._starts = np.cumsum(lengths) - lengths
-        self._least, self._greatest = np.zeros(len(lengths)), lengths
-        self._least[0], self._greatest[-1] = -np.inf, np.inf
+        #: How far along each segment a point may lie.
+        self._least = np.zeros(len(lengths))
+        self._greatest = lengths
+        self._least[0] = -np.inf
+        self._greatest[-1] = np.inf
 
     def place(self, x: Array, y: Array) -> Placed:
         # The front bumper is placed too, as the last point.
-        east, north = np.append(x, 0.0)[:, None] - self._x, np.append(y, 0.0)[:, None] - self._y
-        forward = east * self._cos + north * self._sin
-        left = north * self._cos - east * self._sin
+        # Each array has a row for each point, and a column for each segment.
+        dx = np.append(x, 0.0)[:, None] - self._x
+        dy = np.append(y, 0.0)[:, None] - self._y
+        forward = dx * self._cos + dy * self._sin
+        left = dy * self._cos - dx * self._sin
         within = np.minimum(np.maximum(forward, self._least), self._greatest)
-        miss = np.sqrt(np.square(forward - within) + np.square(left))
-        segments = (miss + _EARLIER_PASS * self._starts).argmin(axis=1)
+        distance = np.sqrt(np.square(forward - within) + np.square(left))
+        segments = (distance + _EARLIER_PASS * self._starts).argmin(axis=1)
         nearest = np.arange(len(segments)), segments
         along = self._starts[segments] + within[nearest]
-        offset = np.copysign(miss[nearest], left[nearest])
+        offset = np.copysign(distance[nearest], left[nearest])
         heading = np.arctan2(self._sin[segments], self._cos[segments])
         return Placed(along[:-1] - along[-1], offset[:-1], heading[:-1])
 

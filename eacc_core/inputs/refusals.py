@@ -9,16 +9,19 @@ from eacc_core.inputs.validation import RefusedError, Unreadable, checked_report
 from eacc_core.interface import LeaderReport
 
 #: A refused report stays among the problems for this long, in s, so that a 1 Hz log shows it.
-_COMPLAINT_TIME = 1.0
+_PROBLEM_TIME = 1.0
 
 
 class Refusals:
+    """The `count` of refused inputs, and the reason for the last one."""
+
     def __init__(self) -> None:
         self.count = 0
-        self.forget_complaint()
+        self.forget_problem()
 
-    def forget_complaint(self) -> None:
-        self._complaint, self._complained = "", -math.inf
+    def forget_problem(self) -> None:
+        self._problem = ""
+        self._refused_at = -math.inf
 
     def accepted(self, reports: Iterable[object], now: float, timeout: float) -> list[LeaderReport]:
         """The reports that pass their checks. The others are counted."""
@@ -34,8 +37,11 @@ class Refusals:
         return accepted
 
     def problems(self, now: float) -> tuple[str, ...]:
-        return (self._complaint,) if now - self._complained < _COMPLAINT_TIME else ()
+        """The reason for the last refusal, while that is recent."""
+        return (self._problem,) if now - self._refused_at < _PROBLEM_TIME else ()
 
-    def refuse(self, now: float, complaint: str) -> None:
+    def refuse(self, now: float, problem: str) -> None:
+        """Count one refusal."""
         self.count += 1
-        self._complaint, self._complained = complaint, now
+        self._problem = problem
+        self._refused_at = now

@@ -13,13 +13,19 @@ from eacc_core.arrays import Array, greatest, least
 from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.settings import SOURCES
 
+#: The most samples in a plan, or in the grades ahead. It bounds the work of a step.
 MAX_SPEEDS = 1024
 #: Clocks of different machines may differ by this much, in s.
 CLOCK_TOLERANCE = 0.1
+#: No road vehicle is faster, in m/s.
 MAX_SPEED = 150.0
+#: No leader reverses faster, in m/s.
 _MAX_REVERSING_SPEED = 15.0
-_MAX_GAP = 1e5
+#: No sensor sees further, in m. A greater gap means a clear road.
+MAX_DISTANCE = 1e5
+#: No road is steeper, in rad.
 MAX_GRADE = 0.6
+#: No car turns faster, in rad/s.
 _MAX_YAW_RATE = 5.0
 
 
@@ -46,6 +52,7 @@ def number(value: Any) -> float:
 
 
 def is_empty(values: Any) -> bool:
+    """Whether `values` is `None`, or has a length of zero."""
     try:
         return values is None or len(values) == 0
     except TypeError:
@@ -53,6 +60,7 @@ def is_empty(values: Any) -> bool:
 
 
 def checked_stamp(value: object, now: float, timeout: float) -> float:
+    """Return the stamp, in s, or raise `RefusedError` if it is ahead or older than `timeout`."""
     stamp = number(value)
     if not math.isfinite(stamp):
         raise RefusedError("its stamp is not finite")
@@ -82,11 +90,9 @@ def checked_ego(ego: object, now: float, timeout: float) -> EgoState:
     """
     if not isinstance(ego, EgoState):
         raise RefusedError("there is none")
-    stamp, speed, grade = (
-        checked_stamp(ego.stamp, now, timeout),
-        number(ego.speed),
-        number(ego.grade),
-    )
+    stamp = checked_stamp(ego.stamp, now, timeout)
+    speed = number(ego.speed)
+    grade = number(ego.grade)
     if not abs(speed) <= MAX_SPEED:
         raise RefusedError("its speed is not finite, or out of range")
     if not abs(grade) <= MAX_GRADE:
@@ -102,7 +108,7 @@ def with_grades(state: EgoState, ego: EgoState) -> EgoState:
     if is_empty(ego.grade_ahead):
         return state
     spacing = number(ego.grade_spacing)
-    if not 0.01 <= spacing <= _MAX_GAP:
+    if not 0.01 <= spacing <= MAX_DISTANCE:
         raise RefusedError("its spacing is not between 1 cm and 100 km")
     ahead = _samples(ego.grade_ahead, "grades", -MAX_GRADE, MAX_GRADE)
     return dataclasses.replace(state, grade_ahead=ahead, grade_spacing=spacing)
@@ -124,10 +130,11 @@ def checked_report(report: object, now: float, timeout: float) -> LeaderReport:
         raise RefusedError("it is not a LeaderReport")
     if not isinstance(report.source, str) or report.source not in SOURCES:
         raise RefusedError("its source is unknown")
-    stamp, gap = checked_stamp(report.stamp, now, timeout), number(report.gap)
+    stamp = checked_stamp(report.stamp, now, timeout)
+    gap = number(report.gap)
     if not gap >= 0:
         raise RefusedError("its gap is negative or not a number")
-    if gap > _MAX_GAP:
+    if gap > MAX_DISTANCE:
         return LeaderReport(stamp, report.source, math.inf)
     speeds = _samples(report.speeds, "speeds", -_MAX_REVERSING_SPEED, MAX_SPEED)
     time_step = number(report.time_step)
