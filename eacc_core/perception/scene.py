@@ -1,4 +1,7 @@
-"""What perception hands on: the car's motion, the traffic and the road, at one moment."""
+"""What perception hands on: the car's motion, the traffic and the road, at one moment.
+
+Units are SI. A position is on the car's odometer, and a gap is from its front bumper.
+"""
 
 from __future__ import annotations
 
@@ -8,30 +11,35 @@ from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.perception.road.view import Road
 from eacc_core.perception.tracking.shared_plan import SharedPlan
 
-#: Below this speed a vehicle counts as standing, in m/s.
+#: A vehicle stands while its filtered speed is below this, in m/s.
 STANDING_SPEED = 0.05
 #: A vehicle that reverses is left room to go on for this long, in s: enough to back into a space.
-_REVERSING_TIME = 10.0
+_REVERSING_ROOM_TIME = 10.0
 
 
 class Motion(NamedTuple):
-    """The car now. `force` is at the wheels; `acceleration` is what that gives."""
+    """The car's own estimated state, now."""
 
     speed: float
     #: The speed that the actuator's delay and lag already commit the car to.
     lead_speed: float
+    #: The odometer's reading.
     position: float
+    #: What `force`, the force at the wheels, gives.
     acceleration: float
     force: float
-    #: What the wheels are heading for at the end of the delay.
+    #: The input of the actuator's lag at the end of its delay.
     target_force: float
+    #: In rad, uphill positive.
     grade: float
+    #: The acceleration that the model leaves out.
     disturbance: float = 0.0
+    #: The standard deviation of a reading of the speed.
     noise: float = 0.0
 
 
 class Tracked(NamedTuple):
-    """A vehicle as in the last `report` that was believed, with its `position` on the odometer."""
+    """A confirmed track's last measurement, as of the stamp of its `report`."""
 
     report: LeaderReport
     position: float
@@ -48,20 +56,22 @@ class Leader(NamedTuple):
     reversing: float
     acceleration: float
     source: str
-    #: The standard deviation of a reported speed, and how far a reported gap may fall short.
+    #: The standard deviation of a reported speed.
     speed_noise: float
+    #: How far a reported gap may fall short of `gap`.
     gap_doubt: float
     #: The age that the guard's bound often reaches, in s.
     usual_age: float
-    #: Beyond this gap it would be out of sight.
+    #: The sensor's range: beyond this gap it would be out of sight.
     reach: float
+    #: The speeds that it announces, if they can be trusted, and their source.
     plan: SharedPlan | None
     plan_source: str
 
     @property
     def room(self) -> float:
         """The gap, less what to leave to a vehicle that reverses."""
-        return self.gap - _REVERSING_TIME * self.reversing
+        return self.gap - _REVERSING_ROOM_TIME * self.reversing
 
 
 class Target(NamedTuple):
@@ -86,6 +96,7 @@ class Traffic(NamedTuple):
     unknown: bool = False
     #: Whether this is another vehicle than before.
     changed: bool = False
+    #: Every confirmed track of each vehicle's primary source.
     tracked: tuple[Tracked, ...] = ()
     problems: tuple[str, ...] = ()
     #: Whether the leader is one that stood close ahead, and is out of sight.
@@ -102,8 +113,10 @@ class Traffic(NamedTuple):
 
 
 class Scene(NamedTuple):
+    """Everything that planning and supervision know of the world at a step."""
+
     time: float
-    #: Seconds since the last step, capped so that a late step takes no great stride.
+    #: Seconds since the last step, capped so that no rate limit jumps after a late step.
     elapsed: float
     ego: EgoState
     motion: Motion
@@ -125,6 +138,6 @@ class Scene(NamedTuple):
 
     @property
     def newcomer(self) -> bool:
-        """Whether a new leader, or the driver, may just have left the car too close."""
+        """Whether a cut-in, the start or a hand-back may just have left the car too close."""
         met = self.first and self.traffic.leader is not None
         return self.traffic.changed or met or self.handed_back

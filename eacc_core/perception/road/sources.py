@@ -18,40 +18,46 @@ from eacc_core.perception.road.memory import RoadMemory
 from eacc_core.perception.road.view import Line, Profile, Road
 from eacc_core.road import Phase
 
-#: A green that outlives an announced end by this long, in s, is being extended: its times go.
-_OUTLIVED = 2.0
+#: A green that outlasts its announced end by this, in s, is being extended. Its times are ignored.
+_GREEN_OVERRUN = 2.0
 #: The car rests far enough from a line to allow for this much of the odometer's drift, in m.
 _TOLERATED_DRIFT = 0.35
 
 
 class _Note(NamedTuple):
+    """What perception remembers of one of the guard's stop lines."""
+
     key: int
     #: The soonest that the line's present green was ever said to end.
-    promised: float
+    announced_end: float
     #: The last phases that could be read, and their stamp on the guard's clock.
     phases: tuple[Phase, ...] = ()
     stamp: float = -math.inf
 
 
 class RoadSources:
+    """Keeps a `RoadMemory` for each source, and gives the one road of the scene."""
+
     def __init__(self) -> None:
         self._memories: dict[str, RoadMemory] = {}
         self._keys = itertools.count()
         self._notes: dict[stop_lines.Line, _Note] = {}
 
     def restart(self, travelled: float) -> None:
+        """The clock and the odometer start afresh, `travelled` metres after the last `view`."""
         self._notes = {}
         for memory in self._memories.values():
             memory.restart(travelled)
 
     def take(self, road: CheckedRoad, origin: float) -> None:
+        """Take a road. `origin` is the odometer's reading at its stamp, in m."""
         if road.source not in self._memories:
             self._memories[road.source] = RoadMemory()
         self._memories[road.source].take(road, origin)
 
-    def look(self, now: float, position: float, config: Config, guard: Guard) -> Road | None:
-        """`None` until a road has been given."""
-        roads = {name: one.look(now, position, config) for name, one in self._memories.items()}
+    def view(self, now: float, position: float, config: Config, guard: Guard) -> Road | None:
+        """The road for a car whose odometer reads `position`, or `None` until one is given."""
+        roads = {name: one.view(now, position, config) for name, one in self._memories.items()}
         if not roads:
             return None
         coloured = [line for line in guard.lines.ahead if line.phases and line.has_colour]
@@ -68,30 +74,41 @@ class RoadSources:
         )
 
     def _lines(self, config: Config, guard: Guard) -> tuple[Line, ...]:
-        before, self._notes = self._notes, {}
+        before = self._notes
+        self._notes = {}
         for line in guard.lines.ahead:
             note = before.get(line) or _Note(next(self._keys), math.inf)
-            self._notes[line] = note if line.colour == "unknown" else _read(note, line, guard)
-        return tuple(_view(config, guard, line, note) for line, note in self._notes.items())
+            self._notes[line] = note if line.colour == "unknown" else _updated(note, line, guard)
+        return tuple(_line(config, guard, line, note) for line, note in self._notes.items())
 
 
-def _read(note: _Note, line: stop_lines.Line, guard: Guard) -> _Note:
-    phases, promised = tuple(line.phases), math.inf
+def _updated(note: _Note, line: stop_lines.Line, guard: Guard) -> _Note:
+    phases = tuple(line.phases)
+    announced_end = math.inf
     if phases and phases[0].colour == "green":
-        promised = min(note.promised, phases[0].likely_end)
-        if line.stamp - guard.clock_offset > promised + _OUTLIVED:
+        announced_end = min(note.announced_end, phases[0].likely_end)
+        if line.stamp - guard.clock_offset > announced_end + _GREEN_OVERRUN:
             phases = (Phase("green"),)
-    return _Note(note.key, promised, phases, line.stamp)
+    return _Note(note.key, announced_end, phases, line.stamp)
 
 
-def _view(config: Config, guard: Guard, line: stop_lines.Line, note: _Note) -> Line:
-    """An unreadable frame is like a lost one: the last colour stands until it is stale."""
-    colour, phases, unread = line.colour, note.phases, 0.0
-    if colour == "unknown":
-        if phases and guard.now - note.stamp <= config.safety.signal_timeout:
-            colour, unread = phases[0].colour, line.stamp - note.stamp
-        else:
-            phases = tuple(line.phases)
+def _shown(
+    config: Config, guard: Guard, line: stop_lines.Line, note: _Note
+) -> tuple[str, tuple[Phase, ...], float]:
+    """The colour and the phases to show, and the seconds for which they have been unreadable.
+
+    An unreadable message counts as a lost one: the last colour holds until it is stale.
+    """
+    if line.colour != "unknown":
+        return line.colour, note.phases, 0.0
+    if note.phases and guard.now - note.stamp <= config.safety.signal_timeout:
+        return note.phases[0].colour, note.phases, line.stamp - note.stamp
+    return line.colour, tuple(line.phases), 0.0
+
+
+def _line(config: Config, guard: Guard, line: stop_lines.Line, note: _Note) -> Line:
+    """The guard's `line`, as a scene holds it."""
+    colour, phases, unread = _shown(config, guard, line, note)
     odometer = guard.motion.odometer
     distance = line.position - odometer.measured
     if line.holds:

@@ -12,23 +12,31 @@ from eacc_core.road import Phase
 
 
 class Profile(NamedTuple):
-    """Each value holds from its start until the next. The first start is minus infinity."""
+    """A step function of distance. Each value holds from its start, in m, until the next.
+
+    The first start is minus infinity.
+    """
 
     starts: Array
     values: Array
 
     def at(self, distances: Array | float) -> Array:
+        """The value at each of `distances`."""
         return np.asarray(self.values[self.starts.searchsorted(distances, side="right") - 1])
 
     def moved(self, distance: float) -> Profile:
+        """The same profile, `distance` metres further on."""
         return Profile(self.starts + distance, self.values)
 
     def lower(self, other: Profile) -> Profile:
+        """The lesser of two profiles, everywhere."""
         starts = np.union1d(self.starts, other.starts)
         return Profile(starts, np.minimum(self.at(starts), other.at(starts)))
 
 
 class Line(NamedTuple):
+    """A stop line, with or without a traffic signal."""
+
     #: The same for as long as the line is known.
     key: int
     name: str
@@ -49,9 +57,12 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Road:
+    """The road ahead, joined from all its sources."""
+
+    #: Both in m/s.
     speed_limits: Profile
     curve_speeds: Profile
-    #: `None` where none were given.
+    #: In rad. `None` where none were given.
     grades: Profile | None
     #: The nearest first. One that the car has only just passed is still among them.
     lines: tuple[Line, ...]

@@ -1,43 +1,48 @@
-"""Notices a vehicle that covers less ground than its reported speed says."""
+"""Detects that range and speed disagree: a vehicle covers less ground than its speed says."""
 
 from __future__ import annotations
 
 import math
 
-#: The missing distance is summed over about this long, and its rate averaged over this long, in s.
-_SUM_TIME, _RATE_TIME = 2.0, 0.15
-#: The sum means something beyond this, in m, and beyond this many deviations of the gap's error.
-_LEAST, _DEVIATIONS = 1.2, 4.0
-#: From one frame to the next the slip grows by at most this, in m, and by this acceleration, in
-#: m/s². More is a jump of the reported point, and no speed.
-_GREATEST_STEP, _GREATEST_GROWTH = 0.2, 10.0
-#: A longer wait, in s, earns no more room, since a jump may hide behind a missed frame.
-_LONGEST_FRAME = 0.25
+#: The missing distance is summed with a leak of this time constant, in s.
+_SUM_TIME_CONSTANT = 2.0
+#: Its rate is averaged with at least this time constant, in s.
+_RATE_TIME_CONSTANT = 0.15
+#: A smaller sum, in m, is never significant.
+_LEAST_SUM = 1.2
+#: Nor is a sum or a step within so many standard deviations of the gap's error.
+_DEVIATIONS = 4.0
+#: One measurement may differ from the rate by this, in m. More is a jump of the reported point.
+_MAX_STEP = 0.2
+#: It may differ by this much more, in m/s², times the square of the time since the last one.
+_MAX_GROWTH = 10.0
+#: That time counts up to this, in s, since a jump may hide behind a missed measurement.
+_MAX_INTERVAL = 0.25
 
 
 class RangeConsistency:
+    """A leaky cumulative sum of the distance by which one track falls short of its speeds."""
+
     def __init__(self) -> None:
-        self._sum = self._rate = 0.0
-        #: How far the positions are believed over the speeds, from 0 to 1.
-        self.share = 0.0
+        self._sum = 0.0
+        self._rate = 0.0
+        #: How far the range is trusted over the speed, from 0 to 1.
+        self.range_weight = 0.0
 
     @property
-    def speed(self) -> float:
-        """How much slower the vehicle is than reported."""
-        return self.share * self._rate if self._rate > 0 else 0.0
+    def excess_speed(self) -> float:
+        """How much slower the vehicle is than reported, in m/s."""
+        return self.range_weight * self._rate if self._rate > 0 else 0.0
 
     def update(self, missing: float, elapsed: float, noise: float, wander: float) -> None:
-        """Take the metres by which a frame fell short, and the two errors of a reported gap."""
-        usual = self._rate * elapsed
-        room = (
-            _GREATEST_STEP
-            + _GREATEST_GROWTH * min(elapsed, _LONGEST_FRAME) ** 2
-            + _DEVIATIONS * noise
-        )
-        missing = min(max(missing, usual - room), usual + room)
-        self._sum = self._sum * math.exp(-elapsed / _SUM_TIME) + missing
+        """Take the metres by which a measurement fell short, and the gap's two errors, in m."""
+        expected = self._rate * elapsed
+        slack = _MAX_STEP + _MAX_GROWTH * min(elapsed, _MAX_INTERVAL) ** 2 + _DEVIATIONS * noise
+        clipped = min(max(missing, expected - slack), expected + slack)
+        self._sum = self._sum * math.exp(-elapsed / _SUM_TIME_CONSTANT) + clipped
         # A noisy gap needs longer to show a speed.
-        self._rate += (missing / elapsed - self._rate) * -math.expm1(
-            -elapsed / (_RATE_TIME + wander / _DEVIATIONS)
-        )
-        self.share = min(max(2 * (self._sum / max(_LEAST, _DEVIATIONS * wander) - 1), 0.0), 1.0)
+        gain = -math.expm1(-elapsed / (_RATE_TIME_CONSTANT + wander / _DEVIATIONS))
+        self._rate += (clipped / elapsed - self._rate) * gain
+        # The weight rises from 0 at the threshold to 1 at one and a half times that.
+        threshold = max(_LEAST_SUM, _DEVIATIONS * wander)
+        self.range_weight = min(max(2 * (self._sum / threshold - 1), 0.0), 1.0)

@@ -4,25 +4,31 @@ from __future__ import annotations
 
 import math
 
-#: A vehicle that is lost nearer than this, in m, has left the lane.
-_SHORTEST = 40.0
-#: Two gaps within this share of each other are the same edge, seen through noise.
-_SAME = 0.1
+#: A vehicle that is lost nearer than this, in m, has left the lane, and not the sensor's range.
+_SHORTEST_RANGE = 40.0
+#: Two gaps within this share of each other are the same edge of the range, seen through noise.
+_TOLERANCE = 0.1
 
 
-class Reach:
+class SensorRange:
+    """One sensor's range, as far as it has shown it."""
+
     def __init__(self) -> None:
+        #: In m. It is infinite while unknown.
         self.distance = math.inf
-        self._furthest = self._last_loss = 0.0
+        self._furthest_seen = 0.0
+        self._last_lost = 0.0
 
     def seen(self, gap: float) -> None:
-        self._furthest = max(self._furthest, gap)
-        if gap > (1 + _SAME) * self.distance:
+        """A vehicle was measured at `gap`. Beyond the learnt range, that disproves it."""
+        self._furthest_seen = max(self._furthest_seen, gap)
+        if gap > (1 + _TOLERANCE) * self.distance:
             self.distance = math.inf
 
     def lost(self, gap: float) -> None:
-        """It is the edge if nothing was ever seen further, or the last one was lost there too."""
-        edge = gap > (1 - _SAME) * self._furthest or abs(gap - self._last_loss) < _SAME * gap
-        if edge and gap > _SHORTEST:
+        """A track was deleted at `gap`, which may be the edge of the range."""
+        is_furthest = gap > (1 - _TOLERANCE) * self._furthest_seen
+        is_repeated = abs(gap - self._last_lost) < _TOLERANCE * gap
+        if (is_furthest or is_repeated) and gap > _SHORTEST_RANGE:
             self.distance = gap
-        self._last_loss = gap
+        self._last_lost = gap

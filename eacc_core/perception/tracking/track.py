@@ -1,4 +1,46 @@
-"""One source's view of one vehicle: a smooth estimate for planning."""
+"""One source's track of one vehicle: a gate, and a smooth estimate for planning.
+
+A measurement is a position z, on the car's odometer, and a speed u. The one before it is (z', u'),
+T seconds earlier. `SourceErrors` learns the standard deviations: σu of the speed, σz of the range's
+white noise, and σw of the range's whole error, which wanders.
+
+State
+    x       the position
+    v, a    the speed and the acceleration, from a Kalman filter on u alone (`DriftFilter`)
+    b       the bias of u, faded out between 4 and 2 m/s
+    s, λ    how much slower the range says the vehicle is than u does, and the weight, from 0 to
+            1, of that evidence (`RangeConsistency`). Both are zero while range and speed agree
+
+Prediction
+    d  = ((u' + u) / 2 + b) T       the travel by the reported speeds
+    x⁻ = x + d
+    v⁻ = v + a T
+
+Gating
+    T ≤ 3 s
+    -10.5 m/s² T - g ≤ u - v ≤ 6 m/s² T + g             g = 0.15 m/s + 5 σu
+    m ≤ T min(10.5 m/s² T / 4, |u'| + |u| + 0.5 m/s)
+
+    where m is the position's miss, less a jump j of the reported point along the vehicle:
+
+    m = |z - z' - ((u' + u) / 2 - s) T| - j - 5 (σz + σw min(T / 1 s, 1))
+    j = min(1 m + 0.15 gap, 4.5 m)
+
+    Within the gate, a measurement is an outlier if m > 0 or |u - v⁻| > 4 m/s² T + g, with T at most
+    the source's usual interval. It is held back until the next one confirms it.
+
+Update
+    v, a    by the Kalman gain on u - v⁻
+    x = x⁻ + k (z - x⁻)             k = 1 - exp(-T / τ),  τ = max(2 s, σw / 0.25 m/s)
+    b = b + (z - x⁻) T / (τ max(15 s, 4 τ))
+
+    So the position is a complementary filter: it follows the speeds, and low-passes the range.
+    The gain k is higher for a young track, after a hole in the data, and never below λ.
+
+Output
+    The position x and the speed v + b - s, extrapolated at the acceleration a³ / (a² + 9 σu²).
+    Braking ends at rest.
+"""
 
 from __future__ import annotations
 
@@ -12,34 +54,46 @@ from eacc_core.perception.tracking.range_consistency import RangeConsistency
 from eacc_core.perception.tracking.shared_plan import PlanRecord
 from eacc_core.perception.tracking.source_errors import SourceErrors, range_scale
 
-#: No road vehicle brakes or accelerates harder, in m/s².
-HARDEST_BRAKING, _BRISKEST = 10.5, 6.0
-#: A change of acceleration beyond this, in m/s², is believed only once a second frame shows it.
-_ORDINARY_CHANGE = 4.0
-#: Each gate is this many standard deviations wide, and for the speed this much more, in m/s.
-_GATE, _SPEED_SLACK = 5.0, 0.15
-#: The reported point may move along one vehicle by this, in m, and this share of the gap, up to
-#: about a car's length.
-_JUMP, _JUMP_SHARE, LONGEST_JUMP = 1.0, 0.15, 4.5
-#: A vehicle that is seen at rest twice may have crept at this speed in between, in m/s.
-_CREEPING = 0.5
-#: After this long unseen, in s, a vehicle could be anywhere.
-LONGEST_ABSENCE = 3.0
-#: Variance a second of the speed and of the acceleration, in ordinary driving.
-_SPEED_WALK, _ACCELERATION_WALK = 0.002, 0.06
-#: The place follows the speeds, and is drawn to the reported gaps over at least this long, in s,
-#: which smooths out jumps. It takes longer where the gaps' error outweighs this error of speed.
-_PLACE_TIME, _SPEED_ERROR = 2.0, 0.25
-#: Over this long, in s, speeds say nothing of the place any more.
-_BLIND_TIME = 1.0
-#: A bias of the speed is learnt over this long, in s, and not applied below this speed, in m/s.
-_BIAS_TIME, _BIAS_SPEED = 15.0, 2.0
+#: No road vehicle brakes harder, in m/s².
+_MAX_BRAKING = 10.5
+#: No road vehicle accelerates harder, in m/s².
+_MAX_ACCELERATION = 6.0
+#: A greater change of acceleration, in m/s², is an outlier until a second measurement confirms it.
+_OUTLIER_ACCELERATION = 4.0
+#: The half-width of each gate, in standard deviations.
+_GATE_DEVIATIONS = 5.0
+#: The speed gate is this much wider still, in m/s, so that it stays open for a clean source.
+_SPEED_GATE_SLACK = 0.15
+#: The reported point may jump along one vehicle by this much at any range, in m.
+_LEAST_JUMP = 1.0
+#: Further away it may jump by this share of the gap more.
+_JUMP_SHARE = 0.15
+#: No such jump is longer than a car, in m.
+LONGEST_JUMP = 4.5
+#: A vehicle that is measured at rest twice may have crept at this speed in between, in m/s.
+_UNSEEN_CREEP_SPEED = 0.5
+#: No track coasts for longer, in s, since its vehicle could then be anywhere.
+MAX_COASTING_TIME = 3.0
+#: The process noise of the speed in ordinary driving, in m²/s³.
+_SPEED_PROCESS_NOISE = 0.002
+#: The process noise of the acceleration in ordinary driving, in m²/s⁵.
+_ACCELERATION_PROCESS_NOISE = 0.06
+#: The least time constant of the low-pass filter on the range, in s. It smooths out jumps.
+_RANGE_TIME_CONSTANT = 2.0
+#: The time constant grows until this error of speed, in m/s, adds up to the range's error.
+_ASSUMED_SPEED_ERROR = 0.25
+#: Across a hole in the data this long, in s, the speeds say nothing of the position.
+_LONGEST_HOLE = 1.0
+#: The least time constant with which the speed's bias is learnt, in s.
+_BIAS_TIME_CONSTANT = 15.0
+#: The bias is not applied below this speed, in m/s, and is applied in full from twice that.
+_BIAS_ONSET_SPEED = 2.0
 #: A speed that is lost in the noise is averaged over this long, in s, to tell a creep from rest.
-_CREEP_TIME = 2.5
+_CREEP_TIME_CONSTANT = 2.5
 
 
-class Frame(NamedTuple):
-    """A report. `position` is on the car's odometer, so a late one still says where it was."""
+class Measurement(NamedTuple):
+    """A report of a vehicle. `position` is on the car's odometer, so a late one still holds."""
 
     stamp: float
     position: float
@@ -49,152 +103,219 @@ class Frame(NamedTuple):
 
 
 class Estimate(NamedTuple):
+    """A vehicle's state, in m on the car's odometer, m/s and m/s²."""
+
     position: float
     speed: float
     acceleration: float
 
 
 class Track:
-    def __init__(self, frame: Frame, errors: SourceErrors) -> None:
-        self.first = self.last = frame
+    """The filter and the gate of one vehicle. The module's docstring has the equations."""
+
+    def __init__(self, first: Measurement, errors: SourceErrors) -> None:
+        #: The first and the last measurement that it was updated with.
+        self.first = first
+        self.last = first
         self.plans = PlanRecord()
-        self._errors, self._slip = errors, RangeConsistency()
-        self._speed = DriftFilter(
-            frame.speed, errors.speed.variance, _SPEED_WALK, _ACCELERATION_WALK
+        self._errors = errors
+        self._consistency = RangeConsistency()
+        #: Its value is the speed, and its drift the acceleration.
+        self._speed_filter = DriftFilter(
+            first.speed, errors.speed.variance, _SPEED_PROCESS_NOISE, _ACCELERATION_PROCESS_NOISE
         )
-        self._place, self._bias, self._creep = frame.position, 0.0, 0.0
-        self._odd: Frame | None = None
+        self._position = first.position
+        self._speed_bias = 0.0
+        self._creep_speed = 0.0
+        #: A measurement that is held back until the next one confirms it.
+        self._outlier: Measurement | None = None
 
     @property
-    def seen_for(self) -> float:
+    def age(self) -> float:
+        """The seconds from its first measurement to its last."""
         return self.last.stamp - self.first.stamp
 
     @property
-    def latest(self) -> float:
-        return (self._odd or self.last).stamp
+    def newest_stamp(self) -> float:
+        """The stamp of its last measurement, or of an outlier since."""
+        return (self._outlier or self.last).stamp
 
-    def is_at(self, frame: Frame, jumping: bool = True) -> bool:
-        """Whether this vehicle could be where `frame` says, if need be by `jumping` along it."""
-        last, elapsed = self.last, frame.stamp - self.last.stamp
+    # Gating
+
+    def in_gate(self, new: Measurement) -> bool:
+        """Whether `new` can be of this vehicle. Ids flicker, so only the motion counts."""
+        elapsed = new.stamp - self.last.stamp
+        return (
+            elapsed <= MAX_COASTING_TIME
+            and self._in_speed_gate(new.speed - self._speed_filter.value, elapsed)
+            and self.in_position_gate(new)
+        )
+
+    def in_position_gate(self, new: Measurement, jump_share: float = _JUMP_SHARE) -> bool:
+        """Whether this vehicle can be where `new` is, with a jump of `jump_share` of the gap."""
+        last = self.last
+        elapsed = new.stamp - last.stamp
         # It may have changed speed and back again in between, but not from rest to rest.
-        swerve = min(HARDEST_BRAKING / 4 * elapsed, abs(last.speed) + abs(frame.speed) + _CREEPING)
-        return self._misplaced(last, frame, jumping) <= swerve * elapsed
+        unseen_speed = min(
+            _MAX_BRAKING / 4 * elapsed, abs(last.speed) + abs(new.speed) + _UNSEEN_CREEP_SPEED
+        )
+        return self._position_miss(last, new, jump_share) <= unseen_speed * elapsed
 
-    def _misplaced(self, before: Frame, frame: Frame, jumping: bool = True) -> float:
-        """The metres by which two positions differ from what their speeds and errors explain."""
-        elapsed, mean = frame.stamp - before.stamp, (before.speed + frame.speed) / 2
-        miss = abs(frame.position - before.position - (mean - self._slip.speed) * elapsed)
-        if miss <= _JUMP:
+    def _position_miss(
+        self, before: Measurement, new: Measurement, jump_share: float = _JUMP_SHARE
+    ) -> float:
+        """The metres by which two positions differ beyond what their speeds and errors explain."""
+        elapsed = new.stamp - before.stamp
+        speed = (before.speed + new.speed) / 2 - self._consistency.excess_speed
+        miss = abs(new.position - before.position - speed * elapsed)
+        if miss <= _LEAST_JUMP:
             return 0.0
         noise = self._errors.gap.deviation * range_scale(before.gap)
-        noise += self._errors.wander(before.gap) * min(elapsed, 1.0)
-        slack = min(_JUMP + jumping * _JUMP_SHARE * before.gap, LONGEST_JUMP) + _GATE * noise
-        return miss - slack
+        wander = self._errors.wander(before.gap) * min(elapsed, 1.0)
+        jump = min(_LEAST_JUMP + jump_share * before.gap, LONGEST_JUMP)
+        return miss - (jump + _GATE_DEVIATIONS * (noise + wander))
 
-    def _reachable(self, change: float, elapsed: float) -> bool:
+    def _in_speed_gate(self, change: float, elapsed: float) -> bool:
         slack = self._speed_slack
-        return -HARDEST_BRAKING * elapsed - slack <= change <= _BRISKEST * elapsed + slack
-
-    def fits(self, frame: Frame) -> bool:
-        """Whether `frame` can be of this vehicle. Ids flicker, so only the motion counts."""
-        elapsed, change = frame.stamp - self.last.stamp, frame.speed - self._speed.value
-        return elapsed <= LONGEST_ABSENCE and self._reachable(change, elapsed) and self.is_at(frame)
+        return -_MAX_BRAKING * elapsed - slack <= change <= _MAX_ACCELERATION * elapsed + slack
 
     @property
     def _speed_slack(self) -> float:
-        return _SPEED_SLACK + _GATE * self._errors.speed.deviation
+        return _SPEED_GATE_SLACK + _GATE_DEVIATIONS * self._errors.speed.deviation
 
-    def take(self, frame: Frame) -> bool:
-        """Take a frame that fits. Return false for an odd one, which waits for the next."""
-        elapsed, odd = frame.stamp - self.last.stamp, self._odd
-        surprise = self._surprise(frame)
-        ordinary = _ORDINARY_CHANGE * min(elapsed, self._errors.interval) + self._speed_slack
-        if abs(surprise) > ordinary or self._misplaced(self.last, frame) > 0:
-            if not (odd and self._bears_out(odd, frame)):
-                self._odd = frame
+    # Outliers
+
+    def update_unless_outlier(self, new: Measurement) -> bool:
+        """Take a measurement within the gate. Return false if it is held back as an outlier."""
+        if self._is_outlier(new):
+            earlier = self._outlier
+            if earlier is None or not self._confirms(earlier, new):
+                self._outlier = new
                 return False
-            # Only the two frames tell hard braking from a step, as to a car in the same place.
-            slope = (frame.speed - odd.speed) / (frame.stamp - odd.stamp)
-            doubt = (_GATE * self._errors.speed.deviation / (frame.stamp - odd.stamp)) ** 2
-            self._speed.drift = slope * (1 - doubt / (slope * slope + doubt))
-            self._speed.value = frame.speed - self._speed.drift * elapsed
-        self._odd = None
-        self.update(frame)
+            self._restart_speed_filter(earlier, new)
+        self._outlier = None
+        self.update(new)
         return True
 
-    def _bears_out(self, odd: Frame, frame: Frame) -> bool:
-        reachable = self._reachable(frame.speed - odd.speed, frame.stamp - odd.stamp)
-        return reachable and self._misplaced(odd, frame) <= 0
+    def drop_outlier(self) -> None:
+        """A measurement fell outside the gate, so an outlier before it began a glitch."""
+        self._outlier = None
 
-    def forget_odd_frame(self) -> None:
-        """A frame did not fit, so an odd one before it was the start of a glitch."""
-        self._odd = None
+    def _is_outlier(self, new: Measurement) -> bool:
+        interval = min(new.stamp - self.last.stamp, self._errors.interval)
+        ordinary = _OUTLIER_ACCELERATION * interval + self._speed_slack
+        return abs(self._innovation(new)) > ordinary or self._position_miss(self.last, new) > 0
 
-    def _surprise(self, frame: Frame) -> float:
-        expected = self._speed.value + self._speed.drift * (frame.stamp - self.last.stamp)
-        return frame.speed - (max(expected, 0.0) if self.last.speed > 0 else expected)
+    def _innovation(self, new: Measurement) -> float:
+        """The measured speed less the predicted one, in m/s. Braking ends at rest."""
+        state = self._speed_filter
+        predicted = state.value + state.drift * (new.stamp - self.last.stamp)
+        if self.last.speed > 0:
+            return new.speed - max(predicted, 0.0)
+        return new.speed - predicted
 
-    def update(self, frame: Frame, learn: bool = True) -> None:
-        """Take a frame for true, and unless told otherwise `learn` the source's errors from it."""
-        errors, last, scale = self._errors, self.last, range_scale(frame.gap)
-        elapsed = frame.stamp - last.stamp
-        travel = (last.speed + frame.speed) / 2 * elapsed
+    def _confirms(self, outlier: Measurement, new: Measurement) -> bool:
+        in_speed_gate = self._in_speed_gate(new.speed - outlier.speed, new.stamp - outlier.stamp)
+        return in_speed_gate and self._position_miss(outlier, new) <= 0
+
+    def _restart_speed_filter(self, outlier: Measurement, new: Measurement) -> None:
+        """Take the acceleration from these two measurements alone, shrunk by their noise.
+
+        Only they tell hard braking from a step of speed, as to another car in the same position.
+        """
+        interval = new.stamp - outlier.stamp
+        slope = (new.speed - outlier.speed) / interval
+        noise_squared = (_GATE_DEVIATIONS * self._errors.speed.deviation / interval) ** 2
+        acceleration = slope * (1 - noise_squared / (slope * slope + noise_squared))
+        self._speed_filter.drift = acceleration
+        self._speed_filter.value = new.speed - acceleration * (new.stamp - self.last.stamp)
+
+    # Update
+
+    def update(self, new: Measurement, learn: bool = True) -> None:
+        """Update the state with `new`. With `learn`, update the source's errors too."""
+        errors = self._errors
+        last = self.last
+        elapsed = new.stamp - last.stamp
+        scale = range_scale(new.gap)
+        reported_travel = (last.speed + new.speed) / 2 * elapsed
         if learn:
-            errors.gap.learn((frame.position - last.position - travel) / scale, elapsed)
-            errors.speed.learn(frame.speed - last.speed, elapsed)
-        wander, travel = errors.wander(frame.gap), travel + self._applied_bias * elapsed
-        behind = last.position + travel - frame.position
-        self._slip.update(behind, elapsed, errors.gap.deviation * scale, wander)
-        self._speed.update(frame.speed, errors.speed.variance, elapsed, 0.0, agile=True)
+            errors.gap.learn((new.position - last.position - reported_travel) / scale, elapsed)
+            errors.speed.learn(new.speed - last.speed, elapsed)
 
-        residual = frame.position - self._place - travel
-        time = max(_PLACE_TIME, wander / _SPEED_ERROR)
-        self.last = frame
-        gain = max(
-            -math.expm1(-elapsed / time),
-            # A young track averages all that it has.
-            elapsed / (self.seen_for + max(elapsed, _BLIND_TIME)),
-            min(elapsed / _BLIND_TIME, 1.0) ** 3,
-            self._slip.share,
-        )
-        self._place += travel + gain * residual
-        if learn and not self._slip.share and elapsed < _BLIND_TIME:
+        travel = reported_travel + self._applied_bias * elapsed
+        wander = errors.wander(new.gap)
+        missing = last.position + travel - new.position
+        self._consistency.update(missing, elapsed, errors.gap.deviation * scale, wander)
+        self._speed_filter.update(new.speed, errors.speed.variance, elapsed, 0.0, adaptive=True)
+        self.last = new
+
+        residual = new.position - self._position - travel
+        time_constant = max(_RANGE_TIME_CONSTANT, wander / _ASSUMED_SPEED_ERROR)
+        self._position += travel + self._position_gain(elapsed, time_constant) * residual
+
+        range_and_speed_agree = self._consistency.range_weight == 0
+        if learn and range_and_speed_agree and elapsed < _LONGEST_HOLE:
             errors.learn_residual(residual / scale, elapsed)
-            self._bias += residual * elapsed / (time * max(_BIAS_TIME, 4 * time))
-        self._creep += (frame.speed - self._creep) * -math.expm1(-elapsed / _CREEP_TIME)
-        self._creep = min(self._creep, 2 * errors.speed.deviation)
+            bias_time_constant = max(_BIAS_TIME_CONSTANT, 4 * time_constant)
+            self._speed_bias += residual * elapsed / (time_constant * bias_time_constant)
+        self._update_creep_speed(new.speed, elapsed)
+
+    def _position_gain(self, elapsed: float, time_constant: float) -> float:
+        """The share of the position's residual to take: the greatest that any reason asks for."""
+        low_pass = -math.expm1(-elapsed / time_constant)
+        # A young track averages all its measurements.
+        running_mean = elapsed / (self.age + max(elapsed, _LONGEST_HOLE))
+        after_hole = min(elapsed / _LONGEST_HOLE, 1.0) ** 3
+        return max(low_pass, running_mean, after_hole, self._consistency.range_weight)
+
+    def _update_creep_speed(self, speed: float, elapsed: float) -> None:
+        gain = -math.expm1(-elapsed / _CREEP_TIME_CONSTANT)
+        averaged = self._creep_speed + (speed - self._creep_speed) * gain
+        self._creep_speed = min(averaged, 2 * self._errors.speed.deviation)
 
     @property
     def _applied_bias(self) -> float:
-        return self._bias * min(max(self.last.speed - _BIAS_SPEED, 0.0) / _BIAS_SPEED, 1.0)
+        share = min(max(self.last.speed - _BIAS_ONSET_SPEED, 0.0) / _BIAS_ONSET_SPEED, 1.0)
+        return self._speed_bias * share
+
+    # Output
 
     @property
     def acceleration(self) -> float:
-        """Shrunk by its own uncertainty, so that noise is not predicted into the future."""
-        drift = self._speed.drift
-        shrunk = drift**3 / (drift * drift + 9 * self._errors.speed.variance)
-        return min(max(shrunk, -HARDEST_BRAKING), _BRISKEST)
+        """In m/s², shrunk by its own uncertainty, so that noise is not extrapolated."""
+        raw = self._speed_filter.drift
+        shrunk = raw**3 / (raw * raw + 9 * self._errors.speed.variance)
+        return min(max(shrunk, -_MAX_BRAKING), _MAX_ACCELERATION)
 
     def tracked(self) -> Tracked:
+        """Its last measurement, with the speed corrected where the range disagrees."""
         last = self.last
-        return Tracked(last.report, last.position, last.speed - self._slip.speed, self.acceleration)
+        speed = last.speed - self._consistency.excess_speed
+        return Tracked(last.report, last.position, speed, self.acceleration)
 
     def estimate(self, time: float) -> Estimate:
-        speed, noise = self._speed.value, self._errors.speed.deviation
-        speed += self._applied_bias - self._slip.speed
-        if -_GATE * noise - _SPEED_SLACK < speed < 2 * noise:
-            return Estimate(self._place, self._creep if self._creep > noise / 2 else 0.0, 0.0)
-        estimate = self._carried(self._place, speed, time)
-        if self._odd and self._surprise(self._odd) < 0:
+        """The filtered state at `time`."""
+        noise = self._errors.speed.deviation
+        speed = self._speed_filter.value + (self._applied_bias - self._consistency.excess_speed)
+        is_lost_in_noise = -_GATE_DEVIATIONS * noise - _SPEED_GATE_SLACK < speed < 2 * noise
+        if is_lost_in_noise:
+            creep_speed = self._creep_speed if self._creep_speed > noise / 2 else 0.0
+            return Estimate(self._position, creep_speed, 0.0)
+        estimate = self._extrapolated(self._position, speed, time)
+        if self._outlier and self._innovation(self._outlier) < 0:
             # It may be the start of a hard stop, and a first gentle step of braking costs little.
-            return estimate._replace(acceleration=min(estimate.acceleration, -_ORDINARY_CHANGE))
+            acceleration = min(estimate.acceleration, -_OUTLIER_ACCELERATION)
+            return estimate._replace(acceleration=acceleration)
         return estimate
 
     def as_reported(self, time: float) -> Estimate:
-        return self._carried(self.last.position, self.last.speed, time)
+        """Its last measurement, unfiltered, extrapolated to `time`."""
+        return self._extrapolated(self.last.position, self.last.speed, time)
 
-    def _carried(self, position: float, speed: float, time: float) -> Estimate:
-        elapsed, acceleration = time - self.last.stamp, self.acceleration
+    def _extrapolated(self, position: float, speed: float, time: float) -> Estimate:
+        elapsed = time - self.last.stamp
+        acceleration = self.acceleration
         reached = speed + acceleration * elapsed
         if acceleration < 0 <= speed and reached <= 0:
             return Estimate(position + speed * speed / (-2 * acceleration), 0.0, 0.0)
