@@ -12,6 +12,8 @@ from eacc_core.settings import VehicleSettings
 
 
 class Actuator:
+    """Keeps the commands that may still act. Forces are in N."""
+
     def __init__(self, force: float) -> None:
         #: The time and force of each command that may still act, the oldest first.
         self._commands = [(-math.inf, force)]

@@ -27,15 +27,19 @@ from eacc_core.inputs.intake import Inputs
 from eacc_core.interface import EgoState, LeaderReport
 from eacc_core.model.vehicle import road_load
 
-#: A car that is left too close gets up to this many seconds of travel more, to ease off.
+#: After a cut-in the bound is relaxed by up to this much more travel, in s, for a gentle start.
 _EASING_TIME = 0.3
-#: A radio may carry this many vehicles. The furthest gives way to a new one.
+#: The most sources. Each vehicle on a radio is one, and the furthest gives way to a new one.
 MOST_SOURCES = 12
+#: The end of the message about a faulty speed sensor.
 _REMEDY = "it counts again once it is seen to move"
 
 
 class Guard:
-    """For each command: `take` the inputs, `assess` them, `limit` the force, say `commanded`."""
+    """The safety filter between supervision and the wheels.
+
+    For each command, call `take` with the inputs, then `assess`, `limit` and `commanded`.
+    """
 
     def __init__(self, config: Config, now: float, ego: EgoState) -> None:
         self._config = config
@@ -57,7 +61,7 @@ class Guard:
         self.motion.configure(config)
 
     def take(self, inputs: Inputs) -> Inputs:
-        """Return the inputs without what is frozen or dead."""
+        """Take the inputs. Return them without frozen reports, and without faulty odometry."""
         config, motion = self._config, self.motion
         if inputs.jumped:
             self.clock_offset = self.now + config.time_step - inputs.time
@@ -132,7 +136,10 @@ class Guard:
     def _take(
         self, key: Key, new: Measurement, values: tuple[float, float], cruising: bool
     ) -> bool:
-        """Return whether perception may see it. A frozen source repeats its `values`."""
+        """Take a measurement. Return whether perception may see it.
+
+        A source whose gap and speed, `values`, repeat exactly may be frozen.
+        """
         source = self._sources.get(key)
         if source and new.stamp > source.stamp and source.frozen.take(*values, cruising):
             # Many sensors lose their noise at rest. That is no fault, but it is no news either.
@@ -153,6 +160,7 @@ class Guard:
             del self._sources[max(radios, key=lambda key: self._sources[key].bound)]
 
     def confirm_line(self, distance: float) -> None:
+        """The driver has pressed `resume` for the stop line `distance` metres ahead."""
         self.lines.confirm(self.now, self.motion.odometer.measured + distance)
 
     def hand_over(self, chosen: LeaderReport) -> None:
@@ -160,9 +168,9 @@ class Guard:
         self._add(CHOSEN, self._measurement(chosen))
 
     def assess(self, hold: float, tracked: Iterable[LeaderReport] = ()) -> None:
-        """Find the room for a command that stands for `hold` seconds.
+        """Find the room for a command that lasts for `hold` seconds.
 
-        `tracked` are the reports that perception believes. They can add vehicles, and no more.
+        `tracked` are the reports of perception's confirmed tracks. They can only add vehicles.
         """
         config, motion, named = self._config, self.motion, []
         for report in tracked:
@@ -187,7 +195,7 @@ class Guard:
             self._line_room = self.lines.room(config, *state, shortest_stop)
 
     def _judge_shortfalls(self, keys: list[Key]) -> None:
-        """A new vehicle may find the car too close. That ends for good once the state is safe."""
+        """Start the relaxation after a cut-in, and end it for good once the state is safe."""
         for key, source in self._sources.items():
             for vehicle in source.vehicles:
                 if key in keys and (vehicle.is_new or vehicle.shortfall):
@@ -201,7 +209,7 @@ class Guard:
                 vehicle.is_new = False
 
     def _safe_stop(self) -> float:
-        """Where a bound must be for a safe state, in which the car may keep on for a step."""
+        """The least bound for a safe state: one in which the car may keep its speed for a step."""
         config, motion = self._config, self.motion
         car = motion.worst_car(config.time_step + config.safety.jitter)
         steady = road_load(config.vehicle, motion.speed, motion.grade)
@@ -219,19 +227,20 @@ class Guard:
 
     @property
     def recovering(self) -> bool:
-        """Whether the car is still in the unsafe state that a new vehicle found it in."""
+        """Whether a bound is still relaxed after a cut-in."""
         return any(vehicle.shortfall for vehicle in self.vehicles)
 
     def shortfalls(self, source: str) -> list[Shortfall]:
+        """The relaxations in force for the vehicles of the source with this name."""
         vehicles = self._vehicles(key for key in self._binding if key[0] == source)
         return [vehicle.shortfall for vehicle in vehicles if vehicle.shortfall]
 
     def limit(self, force: float, room: float = math.inf) -> float:
-        """The greatest safe force up to `force`. The caller may ask for less `room`."""
+        """The greatest safe force up to `force`, in N. The caller may ask for less `room`, in m."""
         return safe_force(self.car, force, min(room, self.leader_room, self._line_room))
 
     def commanded(self, force: float) -> None:
-        """While the driver is in charge, any force may be at the wheels."""
+        """Take the force commanded, in N. While the driver is in charge, assume the greatest."""
         if not math.isnan(self._drivers_least_speed):
             force = self._config.vehicle.max_force
         self.motion.actuator.command(self.now, force)

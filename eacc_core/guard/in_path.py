@@ -16,7 +16,7 @@ from eacc_core.inputs.object_checks import PlacedObjects
 
 #: What comes towards the car faster than this, in m/s, is oncoming. No braking keeps clear of it.
 ONCOMING = 4.0
-#: An object that is slower than this, in m/s, stands.
+#: A listed object stands while its raw speed is below this, in m/s.
 STANDING = 1.5
 #: A standing object with no size may be roadside clutter. It counts within this offset, in m.
 _STANDING_STRIP = 0.5
@@ -25,7 +25,7 @@ TOUCHING = 0.5
 
 
 def objects_in_path(config: Config, seen: PlacedObjects) -> list[tuple[float, float]]:
-    """The gap and the speed of each object that the car must stay behind."""
+    """The gap, in m, and the speed, in m/s, of each object that the car must stay behind."""
     overlapping = np.abs(seen.offset) < (config.vehicle.width + seen.width) / 2
     objects = []
     for index in np.flatnonzero(overlapping).tolist():

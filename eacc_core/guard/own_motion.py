@@ -20,6 +20,8 @@ _MEMORY = 6.0
 
 
 class Odometer(NamedTuple):
+    """The distances that the car has covered by `time`, in m."""
+
     time: float
     #: It never gains less than the car does. Vehicles are placed on it.
     furthest: float
@@ -32,6 +34,8 @@ class Odometer(NamedTuple):
 
 
 class OwnMotion:
+    """Bounds the car's speed by its readings, and between them by the worst-case model."""
+
     def __init__(self, config: Config, now: float, ego: EgoState) -> None:
         self.configure(config)
         self.actuator = Actuator(road_load(config.vehicle, ego.speed, ego.grade))
@@ -65,6 +69,7 @@ class OwnMotion:
         return self._ego.grade
 
     def odometer_at(self, time: float) -> Odometer:
+        """The odometer at a recent `time`, interpolated. A later time gives the present one."""
         if time >= self.odometer.time:
             return self.odometer
         index = bisect.bisect_right(self._history, time, key=lambda one: one.time)
@@ -73,11 +78,13 @@ class OwnMotion:
         return Odometer(*(a + share * (b - a) for a, b in zip(before, after, strict=True)))
 
     def _push(self) -> float:
+        """The most that slope, wind and rolling resistance add to the acceleration, in m/s²."""
         grade, rolling = self._ego.grade, self._config.vehicle.rolling
         slope = GRAVITY * (math.sin(grade) + rolling * math.cos(grade))
         return max(self._assumed_push, self.found_push) - slope
 
     def worst_car(self, hold: float) -> WorstCar:
+        """The upper bounds on the car's state, for a command that lasts for `hold` seconds."""
         forces = self.actuator.wheel_force, self.actuator.pending_force
         return WorstCar(self._config, self.fastest, *forces, self._push(), hold)
 
@@ -118,6 +125,7 @@ class OwnMotion:
             del self._history[0]
 
     def _believe(self, ego: EgoState) -> None:
+        """Set the speed and its upper bound from a reading that has passed the check."""
         error = self._config.safety.odometry_error
         if ego.speed:
             self._floor = min(self._floor, abs(ego.speed))

@@ -1,27 +1,35 @@
-"""Tells a noisy signal that has frozen from a clean or coarse one that repeats by itself."""
+"""Tells a noisy signal that has frozen from a clean or coarse one that repeats by itself.
+
+run     exact repeats in a row
+scale   the steps of a quantised signal, which is called coarse
+fine    a signal that keeps changing, and has no scale
+flip    back and forth between two steps of a scale
+zigzag  any other up, down and up, or the reverse: the mark of noise
+"""
 
 from __future__ import annotations
 
 import math
 
-#: A smaller change is the rounding of a clean signal, even in single precision.
+#: A smaller change, in m or m/s, is the rounding of a clean signal, even in single precision.
 _ROUNDING = 2e-5
 #: On a scale or a ramp, more than this share of the changes are like the one before.
 _STEP_SHARE = 0.05
-#: It takes so many changes to tell that.
+#: It takes so many changes to tell that a signal has no scale.
 _LEAST_CHANGES = 3
-#: Many steps of a scale add up to a change to within this.
+#: A change is a multiple of a scale's step to within this, in m or m/s.
 _SCALE_ROUNDING = 1e-3
 #: No scale has greater steps, in m or m/s.
 _COARSEST = 1.0
-#: Each zigzag or repeat moves the share of zigzags this much of the way.
+#: The gain of the running share of zigzags. Each zigzag raises it, and each run lowers it.
 _GAIN = 0.2
-#: A signal is noisy once it zigzags more often than it repeats.
+#: A signal is noisy above this share: it zigzags more often than it repeats.
 _NOISY_SHARE = 0.5
 #: Each change keeps this share of the longest run, so that an old one is forgotten.
 _RUN_MEMORY = 0.99
-#: A run is too long beyond twice the longest, plus so many repeats: if fine, and if coarse.
+#: A fine signal is stuck once a run exceeds twice its longest by so many repeats.
 _FINE_SLACK = 2
+#: Any other signal repeats by chance, and so is allowed this many.
 _COARSE_SLACK = 5
 
 
@@ -73,7 +81,7 @@ class Repeats:
         return self._zigzag_share > _NOISY_SHARE
 
     def is_stuck(self) -> bool:
-        """Whether it has repeated for much longer than it is used to."""
+        """Whether its present run is much longer than its usual ones."""
         return self.run > self._longest_usual_run()
 
     def _longest_usual_run(self) -> float:
@@ -81,6 +89,8 @@ class Repeats:
 
 
 class FrozenReports:
+    """Detects a source that sends the same gap and speed under new stamps."""
+
     def __init__(self) -> None:
         self._gaps, self._speeds = Repeats(), Repeats()
         self._frozen = self._last_was_clear = False

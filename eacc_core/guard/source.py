@@ -11,7 +11,7 @@ from eacc_core.guard.vehicle import Measurement, Vehicle
 
 #: Stamps are rounded by up to this, in s.
 _ROUNDING = 1e-4
-#: No window holds more, even while the clock is paused.
+#: No window holds more measurements, even while the clock is paused.
 _MOST_MEASUREMENTS = 4000
 #: A source is silent after two of its intervals, but no sooner than this, in s.
 _LEAST_PATIENCE = 0.5
@@ -20,6 +20,8 @@ _SKEW = 0.25
 
 
 class Source:
+    """One sensor, or one vehicle on a radio."""
+
     def __init__(self, first: Measurement, now: float) -> None:
         """The first measurement is taken for true."""
         self.vehicles = [Vehicle([first])]
@@ -36,22 +38,25 @@ class Source:
 
     @property
     def stamp(self) -> float:
+        """The stamp of its newest measurement."""
         return self._window[-1].stamp
 
     @property
     def bound(self) -> float:
+        """The least bound of its vehicles, in m."""
         return min(vehicle.bound for vehicle in self.vehicles)
 
     def is_replaced(self) -> bool:
-        """It counts again once its window is made of what came since."""
+        """Whether another source stands in for it. That ends once its whole window is newer."""
         return self._start <= self.replaced_at
 
     def is_live(self, config: Config, now: float) -> bool:
+        """Whether a measurement has arrived lately."""
         patience = max(2 * self._interval, _LEAST_PATIENCE)
         return now - self.arrived <= min(patience, config.safety.leader_timeout)
 
     def take(self, config: Config, new: Measurement, now: float) -> None:
-        """An overtaken measurement changes nothing."""
+        """Add a measurement to the window. One that is out of order changes nothing."""
         interval = new.stamp - self.stamp
         if interval > 0:
             self._interval, self.arrived = interval, now
@@ -82,7 +87,10 @@ class Source:
         self._window = [one for one in self._window if one.stamp >= self._start]
 
     def _drop_gone_vehicles(self) -> None:
-        """If all have gone, the window's true measurement is of a new one."""
+        """Merge duplicates, and drop each vehicle that has no measurement left.
+
+        If none remains, the window's true measurement is of a new vehicle.
+        """
         kept: list[Vehicle] = []
         for vehicle in self.vehicles:
             twins = [one for one in kept if one.measurements == vehicle.measurements]
@@ -93,7 +101,7 @@ class Source:
         self.vehicles = kept or [Vehicle(list(self._window))]
 
     def add_vehicle(self, config: Config, stamp: float, gap: float) -> None:
-        """Keep safe from the vehicle in this measurement too, if none can have given it."""
+        """Add a vehicle for the measurement with this stamp and gap, unless a known one has it."""
         for vehicle in self.vehicles:
             if (stamp, gap) in [one[:2] for one in vehicle.measurements]:
                 return
@@ -105,7 +113,10 @@ class Source:
                 return
 
     def waiting_distance(self, config: Config, vehicle: Vehicle) -> float:
-        """What a new vehicle covers while its bound stands still, until its window is whole."""
+        """The metres that a new vehicle covers until its window is whole.
+
+        Its bound cannot advance before then.
+        """
         first = vehicle.measurements[0]
         wait = first.stamp + config.safety.false_run - self.stamp
         return first.slowest * (wait + config.time_step) if wait > config.time_step / 4 else 0.0

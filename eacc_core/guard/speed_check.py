@@ -7,6 +7,7 @@ import math
 from eacc_core.config import Config
 from eacc_core.guard.repeats import Repeats
 
+# The values of `SpeedCheck.fault`.
 JUMPED = "the speed jumped by more than the car can"
 FROZEN = "the speed is frozen"
 DEAD = "the speed reads zero under a force that moves the car"
@@ -19,7 +20,7 @@ HIGHEST_FLOOR = 1.0
 _TOLERANCE = 0.5
 #: The load that the model leaves out is learnt over this long, in s.
 _LOAD_TIME = 2.0
-#: A greater one, in m/s², means that our force is not what moves the car, as in a replay.
+#: A greater load, in m/s², means that the command is not what moves the car, as in a replay.
 _GREATEST_LOAD = 1.2
 #: While the reading stands still, the load may be this far from what was learnt, in m/s².
 _LOAD_ERROR = 0.6
@@ -27,14 +28,17 @@ _LOAD_ERROR = 0.6
 _STANDING_LOAD = 0.25
 #: A faulty reading is tried again once it has moved by this, in m/s.
 _MOVED = 0.3
-#: The car cruises once its reading has changed by less than this, in m/s,
+#: A reading is steady while it changes by less than this, in m/s.
 _STEADY_CHANGE = 2e-5
-#: for this long, in s.
+#: The car cruises once its reading has been steady for this long, in s.
 _STEADY_TIME = 0.125
 
 
 class SpeedCheck:
-    """Call `predict` as time passes, and `take` with each new reading."""
+    """A plausibility check that finds a speed which jumps, is frozen, or is stuck at zero.
+
+    Call `predict` as time passes, and `take` with each new reading.
+    """
 
     def __init__(self, stamp: float, speed: float) -> None:
         self.fault = ""
@@ -59,7 +63,7 @@ class SpeedCheck:
         return is_steady and self._reading > HIGHEST_FLOOR and not self.fault
 
     def predict(self, acceleration: float, duration: float) -> None:
-        """`acceleration` is what our force gives the modelled car."""
+        """Move on by `duration` seconds. The command gives the model `acceleration`, in m/s²."""
         load = min(max(self._load or 0.0, _STANDING_LOAD), _GREATEST_LOAD)
         self.expected = max(self.expected + (acceleration - load) * duration, 0.0)
         self._duration += duration
@@ -76,7 +80,7 @@ class SpeedCheck:
         self.forget_force()
 
     def take(self, config: Config, stamp: float, speed: float) -> bool:
-        """Return whether the reading is news that can be believed. If it is false, see `fault`."""
+        """Return whether the reading is new and plausible. If it is false, `fault` says why."""
         error = config.safety.odometry_error
         reach = HARDEST_CHANGE * (stamp - self._stamp) + HIGHEST_FLOOR + 2 * error
         self._stamp = stamp
@@ -137,7 +141,10 @@ class SpeedCheck:
 
 
 def _tolerance(config: Config) -> float:
-    """In m/s. The model's force rises at once, and the true one may take its time."""
+    """How far the model's speed may be off, in m/s.
+
+    The model's force rises at once, and the true one may take its time.
+    """
     car = config.vehicle
     ramp_time = car.max_force / car.force_rate if car.force_rate else 0.0
     return _TOLERANCE + (car.response_time + ramp_time) * car.max_force / car.mass

@@ -9,21 +9,29 @@ from eacc_core.interface import LeaderReport
 
 #: A source's name, and for a radio the id of the vehicle, since a radio may carry several.
 Key = tuple[str, str]
+#: The sensor of one target.
 SENSOR: Key = ("sensor", "")
-#: The lists of objects as the guard reads them, and the leader that perception chooses from them.
+#: The lists of objects, as the guard reads them.
 LISTS: Key = ("lists", "")
+#: The leader that perception chooses from those lists.
 CHOSEN: Key = ("objects", "")
+#: The car's own sensors, as against a radio.
 ON_BOARD = (SENSOR, LISTS)
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
 RADIO_PATIENCE = 5.0
 
 
 def source_of(report: LeaderReport) -> Key:
+    """The key of the source that `report` belongs to."""
     return SENSOR if report.source == "sensor" else (report.source, report.vehicle_id)
 
 
 def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key]) -> list[Key]:
-    """A working sensor answers for the whole lane, but for what perception has `named`."""
+    """The sources that the car must keep safe from.
+
+    A live sensor answers for the whole lane. Any other source then counts only if perception has
+    `named` it.
+    """
     keys = [key for key, source in sources.items() if not source.is_replaced()]
     if SENSOR in live or LISTS in live:
         return [key for key in keys if key in ON_BOARD or key in named]
@@ -31,7 +39,10 @@ def binding(sources: dict[Key, Source], live: list[Key], named: Collection[Key])
 
 
 def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> None:
-    """A silent source's bound stands until a live source answers for its vehicle."""
+    """Drop or set aside each silent source for whose vehicle a live source answers.
+
+    Until then its bound holds.
+    """
     for key, source in list(sources.items()):
         others = [other for other in live if other not in (key, CHOSEN)]
         on_board = key in ON_BOARD

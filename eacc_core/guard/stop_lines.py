@@ -27,8 +27,9 @@ _POSITION_GAIN = 0.4
 _NEXT_STOP = 4.0
 #: A line is behind the car once the bumper is this far over it, in m, beyond that error.
 _OVERHANG = 2.0
-#: A signal that is left out is forgotten only beyond this distance, in m, plus this time, in s.
+#: A signal that a road leaves out is forgotten only beyond this distance, in m.
 NEAR = 50.0
+#: That distance grows by what the car covers in this time, in s.
 NEAR_TIME = 8.0
 #: A red straight after green counts once the next message is overdue by this many intervals.
 _OVERDUE = 1.5
@@ -38,7 +39,7 @@ CREEPING = 0.5
 _STARTING_SPEED = 5.0
 #: A driver goes on over a line above this speed, or after gaining `CREEPING`, in m/s.
 WALKING = 2.0
-#: Or by leaving it this far behind, in m, beyond the error of position.
+#: A driver has also gone on once a line is this far behind, in m, beyond the error of position.
 _LEFT_BEHIND = 5.0
 #: A yellow that lasts longer than this, in s, is a flashing one, and so no colour to wait out.
 _LONGEST_YELLOW = 12.0
@@ -48,6 +49,8 @@ _CONFIRMED_TIME = 10.0
 
 @dataclass(eq=False)
 class Line:
+    """A stop line as one source gives it, with what the guard has decided about it."""
+
     source: str
     name: str
     #: On the car's measured odometer, and that odometer's drift when it was placed.
@@ -81,7 +84,11 @@ class Line:
         return self.colour not in ("unknown", "stale")
 
     def show(self, phases: Sequence[Phase], stamp: float) -> None:
-        """Yellow follows every green, so a red straight after a steady one may be false."""
+        """Take the phases of a message.
+
+        Yellow follows every green, so a red straight after a steady green may be false. It counts
+        only once it is repeated, or the next message is overdue.
+        """
         colour = phases[0].colour if phases else "stop"
         if colour == "red" and self.greens >= 2:
             self.greens, self.red_at = 0, stamp + _OVERDUE * (stamp - self.stamp)
@@ -102,6 +109,7 @@ class Line:
             self.green_at = -math.inf
 
     def age(self, config: Config, now: float) -> None:
+        """Let a doubtful red come to count, and an old colour go stale."""
         if now >= self.red_at:
             # It may still be false, so the deadline from the last green stands.
             self.colour, self.phases = "red", [Phase("red")]
@@ -109,7 +117,10 @@ class Line:
             self.colour, self.yellow_at = "stale", math.inf
 
     def move(self, config: Config, origin: Odometer, distance: float, standing: bool) -> None:
-        """While the car stands, the odometer knows better than the fix."""
+        """Filter the position towards `distance` metres from `origin`.
+
+        While the car stands, the odometer knows better than the position fix.
+        """
         offset, gain = origin.measured + distance - self.position, _POSITION_GAIN
         if standing:
             is_next = self.colour == "stop" and offset > _NEXT_STOP + config.safety.position_error
@@ -120,7 +131,7 @@ class Line:
         self.drift += gain * (origin.drift - self.drift)
 
     def least_distance(self, odometer: Odometer) -> float:
-        """A signal that is not heard of comes nearer by the odometer's error."""
+        """The least distance to it, in m. A signal's allows for the drift since it was placed."""
         drift = 0.0 if self.colour == "stop" else odometer.drift - self.drift
         return self.position - odometer.measured - drift
 
@@ -133,6 +144,8 @@ class Line:
 
 
 class StopLines:
+    """The known stop lines of all sources, and the stop-or-go decision for each."""
+
     def __init__(self) -> None:
         self._known: list[Line] = []
         #: Those that count now, the nearest first.
@@ -144,7 +157,7 @@ class StopLines:
             line.yellow_at = math.inf
 
     def take(self, config: Config, road: CheckedRoad, origin: Odometer, standing: bool) -> None:
-        """`origin` is the odometer at the road's stamp."""
+        """Match a road's lines to the known ones. `origin` is the odometer at its stamp."""
         unmatched = [line for line in self._known if line.source == road.source]
         listed = sorted(road.lines, key=lambda one: one.distance)
         listed = [one for one in listed if one.distance > -_FAR_BEHIND][:MAX_LINES]
@@ -170,7 +183,10 @@ class StopLines:
         return line.listings == 1 and any(one.name == line.name and one in listed for one in older)
 
     def take_on(self, config: Config, position: float, going_on: bool) -> None:
-        """The driver is in charge, or lets go while `going_on`."""
+        """Mark the lines that the driver has taken the car over.
+
+        `going_on` says that the driver has handed back while driving on.
+        """
         reach = 0.0 if going_on else _LEFT_BEHIND + config.safety.position_error
         for line in self._known:
             line.crossed |= position - line.position > reach
@@ -183,6 +199,7 @@ class StopLines:
                 line.confirmed_until, line.holds = now + _CONFIRMED_TIME, False
 
     def update(self, config: Config, now: float, position: float, speed: float) -> None:
+        """Find the lines `ahead` of a car at `position`, and forget those that are gone."""
         overhang, self.ahead = _OVERHANG + config.safety.position_error, []
         if not self._known:
             return
@@ -209,7 +226,7 @@ class StopLines:
     def room(
         self, config: Config, now: float, odometer: Odometer, speed: float, shortest_stop: float
     ) -> float:
-        """Decide which lines hold the car. Return the distance within which it must stop."""
+        """Decide which lines hold the car. Return the distance within which it must stop, in m."""
         safety, room = config.safety, math.inf
         for line in self.ahead:
             distance, green = line.position - odometer.measured, line.colour == "green"

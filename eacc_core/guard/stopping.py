@@ -28,17 +28,21 @@ def advance(
 
 
 def stopping_point(position: float, speed: float, braking: float) -> float:
+    """Where a vehicle comes to rest, in m, at the deceleration `braking`, in m/s²."""
     return position + speed * speed / (2 * braking)
 
 
 def leader_braking(config: Config) -> float:
-    """B, in m/s². It is at least the car's own, so that comparing two stopping points is enough."""
+    """B, the hardest braking of a vehicle ahead, in m/s².
+
+    It is at least the car's own, so that comparing two stopping points is enough.
+    """
     own = -config.vehicle.min_force / (config.vehicle.mass * (1 + config.safety.mass_error))
     return max(config.safety.leader_braking, own)
 
 
 def greatest_acceleration(config: Config, force: float, push: float) -> float:
-    """The most that `force` gives, over the error of the mass. Air drag does not help to brake."""
+    """The most that `force` gives, in m/s², over the error of the mass. Air drag is left out."""
     error = config.safety.mass_error
     mass = config.vehicle.mass * (1 - error if force > 0 else 1 + error)
     return force / mass + push
@@ -63,6 +67,7 @@ class WorstCar:
         self.braking = max(-self.acceleration(self.config.vehicle.min_force), _LEAST_BRAKING)
 
     def acceleration(self, force: float) -> float:
+        """The most that `force` gives, in m/s². It never brakes harder than B."""
         return max(greatest_acceleration(self.config, force, self.push), -self._hardest_braking)
 
     def lead_state(self, force: float) -> tuple[float, float]:

@@ -31,7 +31,7 @@ class Measurement(NamedTuple):
 
 
 def measured(config: Config, stamp: float, origin: float, gap: float, speed: float) -> Measurement:
-    """A report of `gap` and `speed`, made when the odometer read `origin`."""
+    """The ranges for a report of `gap` and `speed`, made when the odometer read `origin`."""
     safety, braking = config.safety, leader_braking(config)
     speed_error = safety.speed_error + braking * safety.speed_lag
     origin -= _REVERSING_TIME * max(-speed - safety.speed_error, 0.0)
@@ -43,7 +43,7 @@ def measured(config: Config, stamp: float, origin: float, gap: float, speed: flo
 
 
 def clear_road(config: Config, stamp: float, origin: float) -> Measurement:
-    """Anything may stand just beyond the sensor's range."""
+    """The ranges for a clear road: anything may stand just beyond the sensor's range."""
     edge = origin + config.safety.sensor_range
     return Measurement(stamp, math.inf, edge, math.inf, 0.0, math.inf, edge, math.inf)
 
@@ -56,7 +56,10 @@ def can_follow(earlier: Measurement, later: Measurement, braking: float) -> bool
 
 
 class Shortfall(NamedTuple):
-    """The part of the safe distance that a new vehicle took. It is due back little by little."""
+    """The relaxation after a cut-in: the safe distance that a new vehicle took.
+
+    It fades to nothing over `safety.recovery_time`.
+    """
 
     time: float
     #: The metres that were missing at `time`, and that the wait for a whole window then adds.
@@ -64,11 +67,14 @@ class Shortfall(NamedTuple):
     waiting: float
 
     def share_left(self, config: Config, time: float) -> float:
+        """The share of the relaxation that is left at `time`, from 1 down to 0."""
         elapsed = (time - self.time) / config.safety.recovery_time
         return max(1 - elapsed * elapsed, 0.0)
 
 
 class Vehicle:
+    """One vehicle ahead, and the `bound` on its stopping point, in m."""
+
     def __init__(self, measurements: list[Measurement]) -> None:
         """One of `measurements` must be true."""
         #: Those in the window that can be of this vehicle. With none left, it has gone.
@@ -79,6 +85,7 @@ class Vehicle:
         self.shortfall: Shortfall | None = None
 
     def take(self, new: Measurement, window_start: float, braking: float) -> None:
+        """Add `new` if it can be of this vehicle, move the window, and raise the bound."""
         if self._can_have_given(new, braking):
             self.measurements = [*self.measurements, new]
         self.measurements = [one for one in self.measurements if one.stamp >= window_start]
@@ -92,9 +99,10 @@ class Vehicle:
         )
 
     def relaxed_bound(self, config: Config, time: float) -> float:
-        """The bound, and the part of the shortfall that is not yet due back at `time`.
+        """The bound plus the relaxation that is left at `time`, in m.
 
-        The wait for a whole window is forgiven only as far as the newest sighting bears it out.
+        The part for the wait for a whole window counts only as far as the newest measurement of
+        the vehicle confirms it.
         """
         if self.shortfall is None:
             return self.bound
