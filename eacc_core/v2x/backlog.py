@@ -11,16 +11,23 @@ from eacc_core.v2x.codec.decoding import KINDS, decoded
 from eacc_core.v2x.codec.framing import Message, unframed
 from eacc_core.v2x.contents import Content, UndecodableError
 
-#: So many of each kind may wait, for this long in s. The oldest go first.
-_LENGTH, _PATIENCE = 256, 1.0
+#: The most messages of each kind that may wait. The oldest are dropped first.
+_QUEUE_LENGTH = 256
+#: A message that has waited longer than this, in s, is stale and is dropped.
+_MAX_WAIT = 1.0
+#: How many decoded maps are cached: more than there are junctions within a radio's range.
 _CACHED_MAPS = 32
+#: The fault under which dropped messages are counted.
 DROPPED = "dropped in a flood"
 
 
 class Backlog:
+    """One queue for each kind of message, and counts of what was decoded and what was not."""
+
     def __init__(self, framing: str, offset: int) -> None:
         self._framing, self._offset = framing, offset
         self._queues: dict[str, deque[tuple[float, Message]]] = {kind: deque() for kind in KINDS}
+        #: The decoding time that each kind has had, in s. The kind with the least goes next.
         self._spent = dict.fromkeys(KINDS, 0.0)
         # A map is slow to decode, and the same each time.
         self._decoded_map = functools.lru_cache(_CACHED_MAPS)(decoded)
@@ -35,27 +42,38 @@ class Backlog:
             return
         queue = self._queues[message.kind]
         queue.append((arrived, message))
-        if len(queue) > _LENGTH:
+        if len(queue) > _QUEUE_LENGTH:
             queue.popleft()
             self.faults[DROPPED] += 1
 
     def contents(self, now: float, budget: float) -> Iterator[tuple[float, Content]]:
-        """With their arrival times. The kinds share `budget` seconds, the caller's work too."""
-        end = (mark := time.perf_counter()) + budget
-        while mark < end and (waiting := [kind for kind in KINDS if self._queues[kind]]):
+        """Yield what the waiting messages say, each with its arrival time.
+
+        The kinds share `budget` seconds, which include the caller's work on what is yielded.
+        """
+        started = time.perf_counter()
+        deadline = started + budget
+        while started < deadline:
+            waiting = [kind for kind in KINDS if self._queues[kind]]
+            if not waiting:
+                return
             kind = min(waiting, key=self._spent.__getitem__)
-            arrived, message = self._queues[kind].popleft()
-            try:
-                if not 0 <= now - arrived <= _PATIENCE:
-                    raise UndecodableError(DROPPED)
-                read = self._decoded_map if kind.startswith("MAP") else decoded
-                yield from ((arrived, content) for content in read(message))
-                self.decoded += 1
-            except UndecodableError as error:
-                self.faults[str(error)] += 1
-            # A kind that was idle has saved up no claim.
+            yield from self._decode_oldest(kind, now)
+            # A kind that was idle gets no credit for that time.
             self._spent = {
                 other: max(spent, self._spent[kind]) for other, spent in self._spent.items()
             }
-            self._spent[kind] += time.perf_counter() - mark
-            mark = time.perf_counter()
+            self._spent[kind] += time.perf_counter() - started
+            started = time.perf_counter()
+
+    def _decode_oldest(self, kind: str, now: float) -> Iterator[tuple[float, Content]]:
+        arrived, message = self._queues[kind].popleft()
+        if not 0 <= now - arrived <= _MAX_WAIT:
+            self.faults[DROPPED] += 1
+            return
+        read = self._decoded_map if kind.startswith("MAP") else decoded
+        try:
+            yield from ((arrived, content) for content in read(message))
+            self.decoded += 1
+        except UndecodableError as error:
+            self.faults[str(error)] += 1

@@ -15,34 +15,45 @@ from eacc_core.v2x.local_map.own_path import OwnPath
 
 
 class Bridge:
-    """Give `path` the odometry and the fixes, whose antenna is `antenna` ahead of its origin."""
+    """Turns decoded messages into leader reports and a road.
+
+    Give `path` the odometry and the position fixes. The fixes' antenna is `antenna` metres ahead of
+    the odometry's origin.
+    """
 
     def __init__(self, config: Config, antenna: float = 0.0) -> None:
-        reach = config.vehicle.front_overhang - antenna
-        self.path, self.leader = OwnPath(), LeaderChoice(reach)
-        self.junctions, self._neighbours = Junctions(reach, config.safety), Neighbours()
+        antenna_to_bumper = config.vehicle.front_overhang - antenna
+        self.path = OwnPath()
+        self.leader = LeaderChoice(antenna_to_bumper)
+        self.junctions = Junctions(antenna_to_bumper, config.safety)
+        self._neighbours = Neighbours()
 
-    def see(self, frame: LeaderReport) -> None:
-        """Take a frame of the sensor."""
+    def see(self, report: LeaderReport) -> None:
+        """Take a measurement of the on-board sensor."""
         self.leader.has_sensor = True
-        if own := self.path.at(frame.stamp):
-            speed = frame.speeds[0] if len(frame.speeds) else math.nan
-            target = Target(frame.stamp, frame.gap, speed, own.travelled)
+        if own := self.path.at(report.stamp):
+            speed = report.speeds[0] if len(report.speeds) else math.nan
+            target = Target(report.stamp, report.gap, speed, own.travelled)
             self.leader.see(target, own, self._neighbours)
 
     def hear(self, arrived: float, content: Content) -> LeaderReport | None:
-        """Return a report if this is news of the leader."""
+        """Take a decoded message. Return a report if it is a new one from the leader."""
         if isinstance(content, Vehicle):
-            stamp = self._neighbours.stamp(content, arrived)
-            own, plane = self.path.at(stamp), self.path.plane
-            if own and plane and (one := self._neighbours.hear(content, stamp, own, plane)):
-                return self.leader.report(one, own, self._neighbours)
-        elif isinstance(content, Signals):
+            return self._hear_vehicle(arrived, content)
+        if isinstance(content, Signals):
             self.junctions.hear_signals(content, arrived)
         else:
             self.junctions.hear_layout(content, arrived)
         return None
 
+    def _hear_vehicle(self, arrived: float, vehicle: Vehicle) -> LeaderReport | None:
+        stamp = self._neighbours.stamp(vehicle, arrived)
+        own = self.path.at(stamp)
+        if own is None or self.path.plane is None:
+            return None
+        neighbour = self._neighbours.hear(vehicle, stamp, own, self.path.plane)
+        return self.leader.report(neighbour, own, self._neighbours) if neighbour else None
+
     def road(self, now: float, turn: str = "any", next_turn: str = "") -> RoadAhead | None:
-        """`next_turn` holds for the next junction, and `turn` for the others."""
+        """The road ahead. `next_turn` holds for the next junction, and `turn` for the others."""
         return self.junctions.road(now, self.path, turn, next_turn or turn)

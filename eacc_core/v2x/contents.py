@@ -8,16 +8,22 @@ from typing import NamedTuple
 
 from eacc_core.road import Phase
 
+#: The turns that a car can be told to take, in the order of their bits in a MAP.
 TURNS = ("straight", "left", "right")
-#: Signal groups with a meaning of their own.
-UNKNOWN_GROUP, ALWAYS_GREEN = 0, 255
-MINUTE, HOUR = 60.0, 3600.0
+#: The number that the standards reserve for a signal group that is not known.
+UNKNOWN_GROUP = 0
+#: The number that they reserve for a movement that is always green.
+ALWAYS_GREEN = 255
+#: A minute, in s.
+MINUTE = 60.0
+#: An hour, in s.
+HOUR = 3600.0
 #: The points of a lane, east + i north of its junction, in m.
 Course = tuple[complex, ...]
 
 
 class UndecodableError(Exception):
-    """The message is one of a few fixed causes, so that they can be counted."""
+    """A packet cannot be decoded. The text is one of a few fixed causes, to count them by."""
 
 
 @dataclass(frozen=True)
@@ -36,16 +42,18 @@ class Vehicle:
     heading: float
     acceleration: float
     length: float
-    #: The long half-axis of its stated error.
+    #: The semi-major axis of its stated error ellipse, in m.
     position_error: float
 
 
 class JunctionId(NamedTuple):
+    """A junction's number, and the region within which that is unique."""
+
     region: int | None
     number: int
 
     def is_like(self, other: JunctionId) -> bool:
-        """The region is optional, and a junction may give it in one kind of message alone."""
+        """Whether both may name one junction, which may give its region in some messages only."""
         regions = self.region, other.region
         return self.number == other.number and (None in regions or self.region == other.region)
 
@@ -64,6 +72,8 @@ class Signals:
 
 
 class Connection(NamedTuple):
+    """A movement from an approach lane through the junction, and its signal group."""
+
     group: int | None
     #: Empty if the map does not tell.
     turns: frozenset[str]
@@ -71,7 +81,7 @@ class Connection(NamedTuple):
 
 @dataclass(frozen=True)
 class Lane:
-    """An approach for cars. Its points start at the line."""
+    """An approach lane for cars. Its points start at the stop line, and run upstream."""
 
     points: Course
     width: float
@@ -106,21 +116,26 @@ Content = Vehicle | Signals | Layout
 
 
 def scaled(raw: int, unit: float, unavailable: int, least: float = -math.inf) -> float:
-    """The value for "unavailable" is the greatest of its field, so anything above is false too."""
+    """A field's value in SI units, or NaN.
+
+    The code for "unavailable" is the greatest of its field, so anything above it is invalid too.
+    """
     return raw * unit if least <= raw < unavailable else math.nan
 
 
 def degrees(latitude: int, longitude: int) -> tuple[float, float]:
+    """From units of 1e-7 degrees. Both are NaN if either is out of range."""
     if abs(latitude) > 900_000_000 or abs(longitude) > 1_800_000_000:
         return math.nan, math.nan
     return latitude / 1e7, longitude / 1e7
 
 
 def shifted(phase: Phase, time: float) -> Phase:
+    """The same phase, with its ends `time` seconds later."""
     ends = phase.earliest_end, phase.likely_end, phase.latest_end
     return Phase(phase.colour, *(end + time for end in ends))
 
 
 def wrapped(value: float, period: float) -> float:
-    """The occurrence nearest to zero."""
+    """`value` modulo `period`, from minus to plus half a period."""
     return (value + period / 2) % period - period / 2

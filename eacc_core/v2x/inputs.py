@@ -21,25 +21,28 @@ _STAMP_TOLERANCE = 2.0
 
 
 class Inputs:
+    """A `Bridge`, and the checks and conversions of the ROS messages that it needs."""
+
     def __init__(self, config: Config, antenna: float) -> None:
-        self.bridge, self._placement = Bridge(config, antenna), Placement()
+        self.bridge = Bridge(config, antenna)
+        self._placement = Placement()
         self._overhang = config.vehicle.front_overhang
         self._list_leader = ListLeader(config)
 
     def add_fix(self, now: float, message: Any) -> None:
-        stamp, variances = _stamp(message, now), message.position_covariance
+        stamp = _stamp(message, now)
         # Jazzy's default, "unknown", is lower still, and comes from a driver that never sets it.
         if message.status.status == message.status.STATUS_NO_FIX:
             raise RefusedError("the receiver has no fix")
-        place = message.latitude, message.longitude
-        if not (abs(place[0]) < 90 and abs(place[1]) <= 180 and any(place)):
+        latitude, longitude = message.latitude, message.longitude
+        if not (abs(latitude) < 90 and abs(longitude) <= 180 and (latitude or longitude)):
             raise RefusedError("its position is zero, not finite, or out of range")
-        variance = max(variances[0], variances[4]) if message.position_covariance_type else math.nan
-        error = math.sqrt(variance) if 0 <= variance < math.inf else math.nan
-        self.bridge.path.add_fix(Fix(stamp, *place, message.altitude, error))
+        fix = Fix(stamp, latitude, longitude, message.altitude, _position_error(message))
+        self.bridge.path.add_fix(fix)
 
     def add_odometry(self, now: float, message: Any) -> None:
-        stamp, pose = _stamp(message, now), Pose.from_message(message.pose.pose)
+        stamp = _stamp(message, now)
+        pose = Pose.from_message(message.pose.pose)
         speed = message.twist.twist.linear.x
         if not (abs(speed) < MAX_SPEED and math.isfinite(pose.heading)):
             raise RefusedError("its speed or orientation is not finite, or out of range")
@@ -47,9 +50,10 @@ class Inputs:
         self.bridge.path.add_odometry(stamp, speed, pose.heading, pose.grade)
 
     def add_target(self, now: float, message: Any) -> None:
-        # Whatever becomes of this frame, there is a sensor, and so the radio must not choose alone.
+        # Even a refused message shows that there is a sensor, so the radio must not choose alone.
         self.bridge.leader.has_sensor = True
-        stamp, gap = _stamp(message, now), self._placement.gap(message, self._overhang)
+        stamp = _stamp(message, now)
+        gap = self._placement.gap(message, self._overhang)
         self.bridge.see(LeaderReport(stamp, "sensor", gap, message.speeds))
 
     def add_list(self, now: float, message: Any) -> None:
@@ -60,8 +64,8 @@ class Inputs:
         if placement.latest is None:
             raise RefusedError("there is no odometry to choose a leader by")
         object_messages.check_frame(message, placement.car_frame)
-        seen, (_, _, speed) = object_messages.from_message(message), placement.latest
-        self.bridge.see(self._list_leader.take(seen, speed, placement.yaw_rate))
+        seen = object_messages.from_message(message)
+        self.bridge.see(self._list_leader.take(seen, placement.latest.speed, placement.yaw_rate))
 
     def fields(self, report: LeaderReport) -> Fields:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""
@@ -70,7 +74,16 @@ class Inputs:
         return fields
 
 
+def _position_error(fix: Any) -> float:
+    """The greater horizontal standard deviation of a `NavSatFix`, in m, or NaN."""
+    if not fix.position_covariance_type:
+        return math.nan
+    variance = max(fix.position_covariance[0], fix.position_covariance[4])
+    return math.sqrt(variance) if 0 <= variance < math.inf else math.nan
+
+
 def _stamp(message: Any, now: float) -> float:
+    """The message's stamp, in s. It is refused if that is on another clock."""
     stamp = seconds(message.header.stamp)
     if abs(stamp - now) > _STAMP_TOLERANCE:
         raise RefusedError("its stamp is far from the node's clock")

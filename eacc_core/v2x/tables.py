@@ -12,6 +12,7 @@ from eacc_core.v2x.codec.decoding import decoded
 from eacc_core.v2x.codec.framing import unframed
 from eacc_core.v2x.contents import Layout, Signals, UndecodableError, Vehicle
 
+#: The first line of each file.
 HEADINGS = {
     "vehicles.csv": "time,vehicle,message,latitude,longitude,altitude,speed,heading,acceleration,"
     "length,position_error,received",
@@ -23,6 +24,8 @@ HEADINGS = {
 
 
 class Tables:
+    """Decodes packets into rows, and counts the messages by kind and the faults by cause."""
+
     def __init__(self, packets: Iterable[Packet], framing: str, offset: int) -> None:
         self.kinds: Counter[str] = Counter()
         self.faults: Counter[str] = Counter()
@@ -55,13 +58,13 @@ class Tables:
         self.kinds[message.kind] += 1
 
     def files(self) -> dict[str, str]:
-        """A map is sent over and over, so a lane is listed once."""
+        """The text of each file, by name. A lane is listed once, though its map is repeated."""
         rows = self._rows | {"lanes.csv": list(dict.fromkeys(self._rows["lanes.csv"]))}
         return {name: "\n".join([HEADINGS[name], *rows[name], ""]) for name in rows}
 
 
 def _row(*cells: object) -> str:
-    """What is unavailable is blank."""
+    """A line of CSV. An unavailable value is left blank."""
 
     def text(cell: object) -> str:
         if isinstance(cell, float):
@@ -72,10 +75,10 @@ def _row(*cells: object) -> str:
 
 
 def _vehicle(one: Vehicle, received: float) -> str:
-    place = one.latitude, one.longitude, one.altitude
+    position = one.latitude, one.longitude, one.altitude
     motion = one.speed, one.heading, one.acceleration
     return _row(
-        one.time, one.name, one.kind, *place, *motion, one.length, one.position_error, received
+        one.time, one.name, one.kind, *position, *motion, one.length, one.position_error, received
     )
 
 

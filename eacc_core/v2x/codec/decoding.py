@@ -10,6 +10,7 @@ from eacc_core.v2x.codec.spat_messages import read_spat
 from eacc_core.v2x.codec.vehicle_messages import read_bsm, read_cam
 from eacc_core.v2x.contents import Content
 
+#: The bytes before the body of a SPATEM or a MAPEM, which is then the same as J2735's.
 _ETSI_HEADER = 6
 _READERS: dict[str, Callable[[bytes], Sequence[Content]]] = {
     "SPATEM": lambda body: read_spat(body[_ETSI_HEADER:]),
@@ -19,9 +20,10 @@ _READERS: dict[str, Callable[[bytes], Sequence[Content]]] = {
     "CAM": lambda body: [read_cam(body)],
     "BSM": lambda body: [read_bsm(body)],
 }
+#: The kinds of message that are decoded.
 KINDS = tuple(_READERS)
 
 
 def decoded(message: Message) -> Sequence[Content]:
-    """Raises `UndecodableError`, and nothing else."""
+    """The vehicle or the junctions in a message. Raises `UndecodableError`, and nothing else."""
     return _READERS[message.kind](message.body)

@@ -1,4 +1,4 @@
-"""Reads MAP."""
+"""Reads MAP, the message that gives a junction's lanes and their signal groups."""
 
 from __future__ import annotations
 
@@ -22,25 +22,32 @@ from eacc_core.v2x.contents import (
 from eacc_core.v2x.local_map.turns import from_nearer_end, with_turns
 
 #: A lane's width where none is given, in m.
-_WIDTH = 3.5
+_DEFAULT_WIDTH = 3.5
+#: The kinds of speed limit that apply to a car.
 _LIMIT_KINDS = ("vehicleMaxSpeed", "maxSpeedInConstructionZone")
 #: A limit below this many units, 2 m/s, stands for none.
 _LEAST_LIMIT = 100
 #: The first of the 12 bits of manoeuvres. They run straight, left, right and about.
 FIRST_BIT = 0x800
-#: The bits of a lane's direction of use.
+#: The bit of a lane's direction of use that says "towards the junction".
 _INGRESS = 0b10
+#: The bit that says "away from the junction".
 _EGRESS = 0b01
-#: The kinds of lane that are never for cars, and those that are if they have the bit for it.
+#: The kinds of lane that are never for cars.
 _NOT_FOR_CARS = ("crosswalk", "sidewalk", "median", "striping")
+#: The kinds of lane that are for cars only if they have the bit `_SHARED_WITH_CARS`.
 _SHARED_KINDS = ("bikeLane", "trackedVehicle", "parking")
+#: The bit of a lane's `sharedWith` that stands for cars.
 _SHARED_WITH_CARS = 0x40
 #: A reference point within this distance of a lane's end, in m, is the middle of the junction.
 _CENTRAL = 40.0
 
 
 def read_map(body: bytes, longitude_shift: int) -> list[Layout]:
-    """J2735 counts longitudes from one unit further east, which is `longitude_shift`."""
+    """The junctions in a MAP.
+
+    `longitude_shift` is 1 for J2735, which counts longitudes from one unit further east than ETSI.
+    """
     message = schemas.parsed("MapData", body)
     junctions = message.get("intersections", [])
     if not junctions:
@@ -48,7 +55,7 @@ def read_map(body: bytes, longitude_shift: int) -> list[Layout]:
     layouts = [layout for one in junctions if (layout := _layout(one, longitude_shift))]
     if not layouts:
         raise UndecodableError("a map with no position")
-    # The layer 32 is the second of three messages.
+    # A layer id of 32 means the second of three messages.
     parts, part = divmod(message.get("layerID", 0), 10)
     return [
         dataclasses.replace(
@@ -83,12 +90,13 @@ def _layout(junction: Any, shift: int) -> Layout | None:
     }
     unplaced = {number: _connections(cars[number]) for number in inbound if number not in drawn}
     name = JunctionId(junction["id"].get("region"), junction["id"]["id"])
-    origin, extent = (frame.latitude, frame.longitude), radius(lanes.values(), frame)
+    origin = frame.latitude, frame.longitude
+    extent = radius(lanes.values(), frame)
     return Layout(name, junction["revision"], *origin, approaches, exits, unplaced, extent)
 
 
 def _numbered(lanes: list[Any]) -> dict[int, Any]:
-    """A lane whose number is taken gets a negative one, so that it hides no other."""
+    """The lanes by number. A duplicate gets a negative number, so that it hides no other."""
     numbered: dict[int, Any] = {}
     for index, lane in enumerate(sorted(lanes, key=lambda lane: not _is_for_cars(lane))):
         numbered[-index if lane["laneID"] in numbered else lane["laneID"]] = lane
@@ -96,7 +104,7 @@ def _numbered(lanes: list[Any]) -> dict[int, Any]:
 
 
 def _is_for_cars(lane: Any) -> bool:
-    """A kind of lane that is not known may be."""
+    """A lane of an unknown kind counts as one for cars."""
     attributes = lane["laneAttributes"]
     if attributes["laneType"][0] in _SHARED_KINDS:
         return bool(attributes["sharedWith"][0] & _SHARED_WITH_CARS)
@@ -104,9 +112,9 @@ def _is_for_cars(lane: Any) -> bool:
 
 
 def _inbound(cars: Mapping[int, Any], targets: set[int]) -> list[int]:
-    """The lanes that lead somewhere, and those marked as they are to which nothing leads.
+    """The approach lanes: those with connections, and those marked alike that are no exit.
 
-    Real maps swap the marks for ingress and egress.
+    Real maps swap the marks for ingress and egress, so the connected lanes tell which is in use.
     """
     uses = {number: lane["laneAttributes"]["directionalUse"][0] for number, lane in cars.items()}
     connected = [uses[number] for number, lane in cars.items() if lane.get("connectsTo")]
@@ -119,19 +127,25 @@ def _inbound(cars: Mapping[int, Any], targets: set[int]) -> list[int]:
 
 
 def _approach(lane: Any, drawing: Drawing, junction: Any, exits: Mapping[int, Course]) -> Lane:
-    connections, leads_to = _connections(lane), _leads_to(lane)
+    connections = _connections(lane)
+    leads_to = _leads_to(lane)
     kind = lane["laneAttributes"]["laneType"][0]
     if not drawing.is_whole or kind not in ("vehicle", *_SHARED_KINDS):
         connections = tuple(one._replace(group=None) for one in connections)
-    points, own_exits = drawing.points, [exits[one] for one in leads_to.values() if one in exits]
+    points = drawing.points
+    own_exits = [exits[number] for number in leads_to.values() if number in exits]
     if not drawing.has_line and _is_drawn_inwards(points, own_exits):
         points = points[::-1]
+    width = junction.get("laneWidth", 0) / 100 or _DEFAULT_WIDTH
+    limit = _lane_limit(drawing, junction)
+    return with_turns(Lane(points, width, connections, limit, leads_to), exits)
+
+
+def _lane_limit(drawing: Drawing, junction: Any) -> float:
+    """The lowest speed limit on the lane's nodes, or else the junction's, in m/s."""
     data = (item for node in drawing.nodes for item in node.get("attributes", {}).get("data", []))
     limit = _limit(limit for name, value in data if name == "speedLimits" for limit in value)
-    if not math.isfinite(limit):
-        limit = _limit(junction.get("speedLimits", []))
-    width = junction.get("laneWidth", 0) / 100 or _WIDTH
-    return with_turns(Lane(points, width, connections, limit, leads_to), exits)
+    return limit if math.isfinite(limit) else _limit(junction.get("speedLimits", []))
 
 
 def _is_drawn_inwards(points: Course, exits: list[Course]) -> bool:
@@ -147,7 +161,7 @@ def _is_drawn_inwards(points: Course, exits: list[Course]) -> bool:
 
 
 def _leads_to(lane: Any) -> dict[int, int]:
-    """The number of a lane at another junction means nothing at this one."""
+    """The exit lane's number, by connection index. Lanes of other junctions are left out."""
     return {
         index: way["connectingLane"]["lane"]
         for index, way in enumerate(lane.get("connectsTo", []))
@@ -156,21 +170,21 @@ def _leads_to(lane: Any) -> dict[int, int]:
 
 
 def _connections(lane: Any) -> tuple[Connection, ...]:
-    """With the turns that the map states. A lane with no connection gets one with no group."""
-    general = _stated(lane.get("maneuvers"))
+    """With the turns that the map states. A lane with none gets one that has no group."""
+    general = _stated_turns(lane.get("maneuvers"))
     connections = tuple(
         Connection(
-            way.get("signalGroup"), _stated(way["connectingLane"].get("maneuver")) or general
+            way.get("signalGroup"), _stated_turns(way["connectingLane"].get("maneuver")) or general
         )
         for way in lane.get("connectsTo", [])
     )
     return connections or (Connection(None, general),)
 
 
-def _stated(manoeuvres: tuple[int, int] | None) -> frozenset[str]:
+def _stated_turns(manoeuvres: tuple[int, int] | None) -> frozenset[str]:
     bits = manoeuvres[0] if manoeuvres else 0
     names = enumerate((*TURNS, "about"))
-    return frozenset(turn for place, turn in names if bits & FIRST_BIT >> place)
+    return frozenset(turn for index, turn in names if bits & (FIRST_BIT >> index))
 
 
 def _limit(limits: Iterable[Any]) -> float:

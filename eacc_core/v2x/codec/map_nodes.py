@@ -12,15 +12,16 @@ from eacc_core.v2x.plane import Plane
 
 #: The least distance between two points of a lane, in m.
 _SPACING = 0.05
-#: A computed lane is turned in steps of this many degrees. A whole turn stands for none.
+#: The unit of a computed lane's rotation, in degrees.
 _ROTATION_UNIT = 0.0125
+#: A whole turn in that unit, which stands for no rotation.
 _WHOLE_TURN = 28800
-#: It is stretched in steps of this share.
+#: The unit of a computed lane's scaling, as a share of its size.
 _SCALE_UNIT = 0.0005
 
 
 class Drawing(NamedTuple):
-    """A lane's points, which are two or more."""
+    """The geometry of a lane, which has two or more points."""
 
     points: Course
     #: The nodes that it was drawn from.
@@ -44,7 +45,10 @@ class Frame(NamedTuple):
 
 
 def frame_of(junction: Any, shift: int) -> Frame | None:
-    """With no reference point, the origin is the first absolute position that starts a lane."""
+    """The origin of a junction's nodes, or `None` if the junction has no position.
+
+    With no reference point, it is the first absolute position that starts a lane.
+    """
     origin = degrees(junction["refPoint"]["lat"], junction["refPoint"]["long"] + shift)
     if not math.isnan(origin[0]):
         return Frame(*origin, Plane(*origin), shift, 0j)
@@ -62,13 +66,13 @@ def _first_nodes(lanes: Iterable[Any]) -> Iterator[Any]:
 
 
 def radius(lanes: Iterable[Any], frame: Frame) -> float:
-    """How far out the furthest lane starts, even if the rest of it cannot be read."""
-    starts = (_place(node, frame.reference, frame) for node in _first_nodes(lanes))
+    """How far out the furthest lane starts, in m, even if the rest of it cannot be read."""
+    starts = (_node_position(node, frame.reference, frame) for node in _first_nodes(lanes))
     return max((abs(start) for start in starts if cmath.isfinite(start)), default=0.0)
 
 
 def drawings(lanes: Mapping[int, Any], frame: Frame) -> dict[int, Drawing]:
-    """A lane that cannot be placed is left out."""
+    """The geometry of each lane, by number. A lane whose position is not known is left out."""
     found: dict[int, Drawing] = {}
     copies: dict[int, list[tuple[int, Any]]] = {}
     for number, lane in lanes.items():
@@ -88,22 +92,23 @@ def drawings(lanes: Mapping[int, Any], frame: Frame) -> dict[int, Drawing]:
 
 
 def _drawn(nodes: list[Any], frame: Frame) -> Drawing | None:
-    places: list[complex] = []
+    positions: list[complex] = []
     for node in nodes:
-        place = _place(node, places[-1] if places else frame.reference, frame)
-        if not cmath.isfinite(place):
+        position = _node_position(node, positions[-1] if positions else frame.reference, frame)
+        if not cmath.isfinite(position):
             break
-        places.append(place)
+        positions.append(position)
     marks = ("stopLine" in node.get("attributes", {}).get("localNode", []) for node in nodes)
     line = next((index for index, is_line in enumerate(marks) if is_line), None)
-    points, is_whole = _spaced(places[line:]), len(places) == len(nodes)
+    points = _spaced(positions[line:])
+    is_whole = len(positions) == len(nodes)
     if line and is_whole and len(points) == 1:
         # A lane that ends on its stop line was drawn towards the junction.
-        points = _spaced(places[::-1])
+        points = _spaced(positions[::-1])
     return Drawing(points, nodes, line is not None, is_whole) if len(points) > 1 else None
 
 
-def _place(node: Any, before: complex, frame: Frame) -> complex:
+def _node_position(node: Any, before: complex, frame: Frame) -> complex:
     """NaN if the node cannot be read."""
     kind, delta = node["delta"]
     if kind == "node-LatLon":
@@ -113,16 +118,17 @@ def _place(node: Any, before: complex, frame: Frame) -> complex:
     return complex(math.nan)
 
 
-def _spaced(places: list[complex]) -> Course:
-    points = places[:1]
-    for place in places[1:]:
-        if abs(place - points[-1]) > _SPACING:
-            points.append(place)
+def _spaced(positions: list[complex]) -> Course:
+    """The points, without those that are too near to the one before."""
+    points = positions[:1]
+    for position in positions[1:]:
+        if abs(position - points[-1]) > _SPACING:
+            points.append(position)
     return tuple(points)
 
 
 def _computed(rule: Any, original: Drawing) -> Drawing | None:
-    """A copy is stretched and turned about its first point, and then moved."""
+    """A copy of a lane: scaled and rotated about its first point, and then moved."""
     start = original.points[0]
     offset = complex(rule["offsetXaxis"][1], rule["offsetYaxis"][1]) / 100
     turn = cmath.rect(1, -math.radians(_ROTATION_UNIT * min(rule.get("rotateXY", 0), _WHOLE_TURN)))

@@ -1,4 +1,4 @@
-"""ETSI's ASN.1 types, from pycrate. J2735's SPaT and MAP are the same on the air."""
+"""ETSI's ASN.1 types, from pycrate. J2735's SPaT and MAP have the same encoding."""
 
 from __future__ import annotations
 
@@ -31,16 +31,17 @@ def _schema(name: str) -> Any:
 
 
 def load() -> None:
-    """This takes about a second, so a node does it before it listens."""
+    """Load every schema. This takes about a second, so a node does it before it listens."""
     for name in _TYPES:
         _schema(name)
 
 
 def parsed(name: str, body: bytes) -> Any:
+    """The values in UPER bytes of the type `name`. Raises `UndecodableError`."""
     schema = _schema(name)
     try:
         schema.from_uper(body)
-    # On false bytes pycrate raises built-in errors as well as its own.
+    # On invalid bytes pycrate raises built-in errors as well as its own.
     except Exception as error:
         short = type(error).__name__ == "CharpyErr"
         raise UndecodableError("cut short" if short else "malformed") from None
@@ -48,4 +49,5 @@ def parsed(name: str, body: bytes) -> Any:
 
 
 def encoded(name: str, value: Any) -> bytes:
+    """The UPER bytes of a value of the type `name`."""
     return bytes(_schema(name).to_uper(value))

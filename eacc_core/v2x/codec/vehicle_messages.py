@@ -1,4 +1,4 @@
-"""Reads CAM and BSM."""
+"""Reads the messages in which a vehicle gives its state: ETSI's CAM and J2735's BSM."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import math
 from eacc_core.v2x.codec import schemas
 from eacc_core.v2x.contents import MINUTE, UndecodableError, Vehicle, degrees, scaled
 
+#: A CAM's time wraps after this long, in s: it is 16 bits of milliseconds.
 CAM_PERIOD = 65.536
 #: The start of a BSM: each field's name and width in bits, high bit first.
 _BSM_FIELDS = {
@@ -29,26 +30,27 @@ _BSM_FIELDS = {
     "width": 10,
     "length": 12,
 }
-#: A leap second runs the time on to here, in ms.
-_LAST_MILLISECOND = 61_000
+#: The least value that is no millisecond of a minute, which may have a leap second.
+NO_MILLISECOND = 61_000
 
 
 def read_cam(body: bytes) -> Vehicle:
-    """That of a roadside unit has no motion."""
+    """The sender of a CAM. The motion of a roadside unit is NaN."""
     message = schemas.parsed("CAM" if body[0] > 1 else "CAM 1", body)
     parameters = message["cam"]["camParameters"]
-    place = parameters["basicContainer"]["referencePosition"]
+    position = parameters["basicContainer"]["referencePosition"]
     container, motion = parameters["highFrequencyContainer"]
     speed = heading = acceleration = length = math.nan
     if container == "basicVehicleContainerHighFrequency":
         speed = scaled(motion["speed"]["speedValue"], 0.01, 16383)
-        speed *= -1 if motion["driveDirection"] == "backward" else 1
+        if motion["driveDirection"] == "backward":
+            speed = -speed
         heading = scaled(motion["heading"]["headingValue"], 0.1, 3601)
         along = motion["longitudinalAcceleration"]["longitudinalAccelerationValue"]
         acceleration = scaled(along, 0.1, 161)
         length = scaled(motion["vehicleLength"]["vehicleLengthValue"], 0.1, 1023)
-    latitude, longitude = degrees(place["latitude"], place["longitude"])
-    error = place["positionConfidenceEllipse"]["semiMajorConfidence"]
+    latitude, longitude = degrees(position["latitude"], position["longitude"])
+    error = position["positionConfidenceEllipse"]["semiMajorConfidence"]
     return Vehicle(
         kind="CAM",
         name=str(message["header"]["stationID"]),
@@ -56,7 +58,7 @@ def read_cam(body: bytes) -> Vehicle:
         period=CAM_PERIOD,
         latitude=latitude,
         longitude=longitude,
-        altitude=scaled(place["altitude"]["altitudeValue"], 0.01, 800001),
+        altitude=scaled(position["altitude"]["altitudeValue"], 0.01, 800001),
         speed=speed,
         heading=heading,
         acceleration=acceleration,
@@ -65,18 +67,27 @@ def read_cam(body: bytes) -> Vehicle:
     )
 
 
-def read_bsm(body: bytes) -> Vehicle:
-    bits, left, raw = int.from_bytes(body, "big"), 8 * len(body), {}
+def _bsm_fields(body: bytes) -> dict[str, int]:
+    """The unsigned integer in each of `_BSM_FIELDS`."""
+    bits = int.from_bytes(body, "big")
+    unread = 8 * len(body)
+    raw = {}
     for name, width in _BSM_FIELDS.items():
-        left -= width
-        if left < 0:
+        unread -= width
+        if unread < 0:
             raise UndecodableError("cut short")
-        raw[name] = bits >> left & (1 << width) - 1
+        raw[name] = (bits >> unread) & ((1 << width) - 1)
+    return raw
+
+
+def read_bsm(body: bytes) -> Vehicle:
+    """The sender of a BSM, from its core data."""
+    raw = _bsm_fields(body)
     latitude, longitude = degrees(raw["latitude"] - 900_000_000, raw["longitude"] - 1_799_999_999)
     return Vehicle(
         kind="BSM",
         name=f"{raw['id']:08x}",
-        time=scaled(raw["time"], 0.001, _LAST_MILLISECOND),
+        time=scaled(raw["time"], 0.001, NO_MILLISECOND),
         period=MINUTE,
         latitude=latitude,
         longitude=longitude,

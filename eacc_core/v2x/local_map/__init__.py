@@ -1,1 +1,1 @@
-"""The car's place among the vehicles and junctions that it hears."""
+"""The car's position among the vehicles and junctions whose messages it receives."""

@@ -1,4 +1,4 @@
-"""Chooses the one vehicle on the air that is the leader.
+"""Chooses the leader among the vehicles that send their state by radio.
 
 Radio positions cannot tell one lane from the next. So where there is a sensor, it decides.
 """
@@ -10,25 +10,39 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from eacc_core.interface import LeaderReport
-from eacc_core.v2x.local_map.neighbours import MEMORY, Neighbour
-from eacc_core.v2x.local_map.own_path import Own
+from eacc_core.v2x.local_map.neighbours import NEIGHBOUR_TIMEOUT, Neighbour
+from eacc_core.v2x.local_map.own_path import OwnState
 
-#: A vehicle fits the sensor's target within this gap and offset to the side, in m, this share of
-#: the gap more, and this speed, in m/s, plus what this acceleration does since it was heard.
-_GAP_GATE, _ASIDE_GATE, _GATE_SHARE, _SPEED_GATE, _UNHEARD_ACCELERATION = 6.0, 5.0, 0.03, 1.0, 2.0
-#: The best fit is the match after this long, and stays it through this long of misfits, in s.
-_CONFIRMING, _LETTING_GO = 1.0, 0.6
-#: The sensor is silent after this long, and the radio's errors are averaged over this long, in s.
-_SENSOR_TIMEOUT, _BIAS_TIME = 0.3, 2.0
-#: A vehicle enters the lane within the first of these, in m, and leaves it beyond the second.
-_ENTERING, _LEAVING = 1.75, 2.4
-#: A car alongside the leader fits too, but not through this much change of speed, in m/s. Until
-#: then a match stands in only if it seems to be in the lane, and for this long, in s.
-_PROOF, _UNPROVEN_TIME = 3.0, 10.0
+#: A vehicle is associated with the sensor's target if their gaps differ by less than this, in m.
+_GAP_GATE = 6.0
+#: Its lateral offset must be less than this, in m.
+_LATERAL_GATE = 5.0
+#: Both gates widen by this share of the gap.
+_GATE_SHARE = 0.03
+#: The two speeds must differ by less than this, in m/s.
+_SPEED_GATE = 1.0
+#: That gate widens by what this acceleration, in m/s², does since the vehicle's last message.
+_UNHEARD_ACCELERATION = 2.0
+#: A tentative match is confirmed after this long, in s.
+_CONFIRMATION_TIME = 1.0
+#: A confirmed match is deleted after this long outside the gates, in s.
+_DELETION_TIMEOUT = 0.6
+#: The sensor counts as silent after this long, in s.
+_SENSOR_TIMEOUT = 0.3
+#: The time constant of the filter on the radio's error in the gap, in s.
+_BIAS_TIME = 2.0
+#: A vehicle enters the lane within this lateral offset, in m: half a lane.
+_ENTERING_OFFSET = 1.75
+#: It leaves the lane beyond this offset, in m, which gives hysteresis.
+_LEAVING_OFFSET = 2.4
+#: A car beside the leader passes the gates too, but not through this much change of speed, in m/s.
+_PROVING_SPEED_CHANGE = 3.0
+#: Until then a match replaces a silent sensor for this long, in s, if it seems to be in the lane.
+_UNPROVEN_TIME = 10.0
 
 
 class Target(NamedTuple):
-    """One frame of the sensor. An infinite gap is a clear road."""
+    """One measurement of the on-board sensor. An infinite gap is a clear road."""
 
     stamp: float
     gap: float
@@ -38,72 +52,101 @@ class Target(NamedTuple):
 
 
 class _Match:
-    def __init__(self, name: str, stamp: float, bias: float, aside: float) -> None:
-        self.name, self.since, self.fitted = name, stamp, stamp
-        #: What the radio adds to the gap, and where it puts the middle of our lane.
-        self.bias, self.aside = bias, aside
-        self.slowest, self.fastest = math.inf, -math.inf
+    """The association of a vehicle on the radio with the sensor's target."""
+
+    def __init__(self, name: str, stamp: float, bias: float, lateral: float) -> None:
+        self.name = name
+        #: The stamps of the first and of the last measurement that passed the gates.
+        self.since = self.last_gated = stamp
+        #: What the radio adds to the gap, in m.
+        self.bias = bias
+        #: Where the radio puts the middle of our lane, in m to the left.
+        self.lateral = lateral
+        self._slowest, self._fastest = math.inf, -math.inf
 
     @property
     def confirmed(self) -> bool:
-        return self.fitted - self.since >= _CONFIRMING
+        return self.last_gated - self.since >= _CONFIRMATION_TIME
 
-    def stands_in(self, one: Neighbour, silence: float) -> bool:
-        likely = abs(self.aside) < _ENTERING and silence < _UNPROVEN_TIME
-        proven = self.fastest - self.slowest > _PROOF
-        return (proven or likely) and abs(one.aside - self.aside) < _LEAVING
+    def update(self, one: Neighbour, stamp: float, bias: float) -> None:
+        gain = -math.expm1((self.last_gated - stamp) / _BIAS_TIME)
+        self.bias += gain * (bias - self.bias)
+        self.lateral = one.lateral
+        self.last_gated = stamp
+        self._slowest = min(self._slowest, one.last.speed)
+        self._fastest = max(self._fastest, one.last.speed)
+
+    def replaces_sensor(self, one: Neighbour, silence: float) -> bool:
+        """Whether the radio may give the gap when the sensor has been silent for this long."""
+        likely = abs(self.lateral) < _ENTERING_OFFSET and silence < _UNPROVEN_TIME
+        proven = self._fastest - self._slowest > _PROVING_SPEED_CHANGE
+        return (proven or likely) and abs(one.lateral - self.lateral) < _LEAVING_OFFSET
 
 
 class LeaderChoice:
-    """`reach` runs from the antenna to the front bumper."""
+    """Associates a vehicle with the sensor's target. With no sensor, it goes by position."""
 
-    def __init__(self, reach: float) -> None:
-        self._reach = reach
+    def __init__(self, antenna_to_bumper: float) -> None:
+        self._antenna_to_bumper = antenna_to_bumper
         self._target: Target | None = None
         self._match: _Match | None = None
-        self._in_lane = ""
+        #: With no sensor: the name of the vehicle that is followed.
+        self._followed = ""
         self.has_sensor = False
 
-    def see(self, target: Target, own: Own, neighbours: Iterable[Neighbour]) -> None:
+    def see(self, target: Target, own: OwnState, neighbours: Iterable[Neighbour]) -> None:
+        """Update the association with a measurement of the sensor."""
         if self._target and target.stamp <= self._target.stamp:
             return
-        self._target, match = target, self._match
-        fits = {
-            one.name: (misfit, one)
-            for one in (neighbours if math.isfinite(target.gap) else ())
-            if (misfit := self._misfit(one, target, own)) < math.inf
-        }
-        held = match and match.confirmed and target.stamp - match.fitted <= _LETTING_GO
-        name = match.name if match and held else min(fits, key=lambda key: fits[key][0], default="")
-        if name not in fits:
-            self._match = match if held else None
+        self._target = target
+        gated = self._gated(target, own, neighbours)
+        match = self._match
+        if match and match.confirmed and target.stamp - match.last_gated <= _DELETION_TIMEOUT:
+            name = match.name
+            if name not in gated:
+                return
+        elif gated:
+            name = min(gated, key=lambda key: gated[key][0])
+        else:
+            self._match = None
             return
-        one = fits[name][1]
-        bias = one.distance(own, target.stamp) - self._reach - target.gap
+        _, one = gated[name]
+        bias = one.distance(own, target.stamp) - self._antenna_to_bumper - target.gap
         if match is None or match.name != name:
-            match = self._match = _Match(name, target.stamp, bias, one.aside)
-        share = -math.expm1((match.fitted - target.stamp) / _BIAS_TIME)
-        match.bias += share * (bias - match.bias)
-        match.aside, match.fitted = one.aside, target.stamp
-        match.slowest = min(match.slowest, one.last.speed)
-        match.fastest = max(match.fastest, one.last.speed)
+            match = self._match = _Match(name, target.stamp, bias, one.lateral)
+        match.update(one, target.stamp, bias)
 
-    def _misfit(self, one: Neighbour, target: Target, own: Own) -> float:
-        age, wider = abs(target.stamp - one.last.stamp), _GATE_SHARE * target.gap
-        misses = (
+    def _gated(
+        self, target: Target, own: OwnState, neighbours: Iterable[Neighbour]
+    ) -> dict[str, tuple[float, Neighbour]]:
+        """The vehicles that pass the gates, by name, each with the cost of its association."""
+        if not math.isfinite(target.gap):
+            return {}
+        costs = ((self._cost(one, target, own), one) for one in neighbours)
+        return {one.name: (cost, one) for cost, one in costs if cost < math.inf}
+
+    def _cost(self, one: Neighbour, target: Target, own: OwnState) -> float:
+        """The norm of the residuals, each as a share of its gate. It is infinite outside one."""
+        age = abs(target.stamp - one.last.stamp)
+        widening = _GATE_SHARE * target.gap
+        gap_error = one.distance(own, target.stamp) - self._antenna_to_bumper - target.gap
+        residuals = (
             (one.last.speed - target.speed) / (_SPEED_GATE + _UNHEARD_ACCELERATION * age),
-            (one.distance(own, target.stamp) - self._reach - target.gap) / (_GAP_GATE + wider),
-            one.aside / (_ASIDE_GATE + wider),
+            gap_error / (_GAP_GATE + widening),
+            one.lateral / (_LATERAL_GATE + widening),
         )
-        within = age < 2 * _CONFIRMING and all(abs(miss) < 1 for miss in misses)
-        return math.hypot(*misses) if within else math.inf
+        within = age < 2 * _CONFIRMATION_TIME and all(abs(residual) < 1 for residual in residuals)
+        return math.hypot(*residuals) if within else math.inf
 
     def report(
-        self, one: Neighbour, own: Own, neighbours: Iterable[Neighbour]
+        self, one: Neighbour, own: OwnState, neighbours: Iterable[Neighbour]
     ) -> LeaderReport | None:
-        """For a vehicle just heard, with `own` at that time. A radio never says "clear"."""
+        """A report for a vehicle that was just heard, if it is the leader.
+
+        `own` is the car's state at that time. A radio never reports a clear road.
+        """
         stamp = one.last.stamp
-        gap = one.distance(own, stamp) - self._reach
+        gap = one.distance(own, stamp) - self._antenna_to_bumper
         if self._target:
             gap = self._matched_gap(one, gap, own, self._target)
         elif self.has_sensor or not self._leads(one, own, neighbours):
@@ -112,33 +155,41 @@ class LeaderChoice:
             return None
         return LeaderReport(stamp, "v2v", max(gap, 0.0), [one.last.speed], vehicle_id=one.name)
 
-    def _matched_gap(self, one: Neighbour, gap: float, own: Own, target: Target) -> float:
-        """The sensor's gap while it works, and then the radio's less the error that it had."""
-        match, age = self._match, one.last.stamp - target.stamp
+    def _matched_gap(self, one: Neighbour, gap: float, own: OwnState, target: Target) -> float:
+        """The sensor's gap while that works, and then the radio's gap less its bias.
+
+        It is NaN if the vehicle is not the confirmed match.
+        """
+        match = self._match
+        age = one.last.stamp - target.stamp
         if not (match and match.confirmed and match.name == one.name):
             return math.nan
-        if match.fitted != target.stamp:
+        if match.last_gated != target.stamp:
             return math.nan
         if age > _SENSOR_TIMEOUT:
-            return gap - match.bias if match.stands_in(one, age) else math.nan
+            return gap - match.bias if match.replaces_sensor(one, age) else math.nan
         return target.gap + target.speed * age - (own.travelled - target.travelled)
 
-    def _leads(self, one: Neighbour, own: Own, neighbours: Iterable[Neighbour]) -> bool:
-        """With no sensor. A vehicle that has fallen silent still hides those beyond it."""
+    def _leads(self, one: Neighbour, own: OwnState, neighbours: Iterable[Neighbour]) -> bool:
+        """Whether it is the nearest in the lane. One that is silent still hides those beyond."""
         now = one.last.stamp
         if not self._is_in_lane(one, own, now):
             return False
         ahead = [other for other in neighbours if self._is_in_lane(other, own, now)]
-        if followed := next((other for other in ahead if other.name == self._in_lane), None):
+        if followed := next((other for other in ahead if other.name == self._followed), None):
             # Where a bend begins, the arc to a vehicle is not the road. The leader's trail is.
-            ahead = [other for other in ahead if not followed.passed_beside(other, _LEAVING)]
-        self._in_lane = min(ahead, key=lambda other: other.distance(own, now), default=one).name
-        return self._in_lane == one.name
+            ahead = [other for other in ahead if not followed.passed_beside(other, _LEAVING_OFFSET)]
+        self._followed = min(ahead, key=lambda other: other.distance(own, now), default=one).name
+        return self._followed == one.name
 
-    def _is_in_lane(self, one: Neighbour, own: Own, now: float) -> bool:
-        followed, last = one.name == self._in_lane, one.last
-        if not abs(one.aside) < (_LEAVING if followed else _ENTERING):
+    def _is_in_lane(self, one: Neighbour, own: OwnState, now: float) -> bool:
+        followed = one.name == self._followed
+        last = one.last
+        if not abs(one.lateral) < (_LEAVING_OFFSET if followed else _ENTERING_OFFSET):
             return False
-        settled = last.stamp - one.first_heard >= _CONFIRMING / 2 and now - last.stamp < MEMORY
-        ahead = one.distance(own, now) > (0.0 if followed else self._reach)
+        settled = (
+            last.stamp - one.first_heard >= _CONFIRMATION_TIME / 2
+            and now - last.stamp < NEIGHBOUR_TIMEOUT
+        )
+        ahead = one.distance(own, now) > (0.0 if followed else self._antenna_to_bumper)
         return settled and ahead and (followed or one.on_our_level)

@@ -28,13 +28,15 @@ def outwards(points: Course) -> complex:
     return (end - start) / abs(end - start)
 
 
-def from_nearer_end(points: Course, place: complex) -> Course:
-    return points[::-1] if abs(points[-1] - place) < abs(points[0] - place) else points
+def from_nearer_end(points: Course, position: complex) -> Course:
+    """The points, in the order that starts nearer to `position`."""
+    return points[::-1] if abs(points[-1] - position) < abs(points[0] - position) else points
 
 
 def with_turns(lane: Lane, exits: Mapping[int, Course]) -> Lane:
     """Settle the turn of each connection that leads to one of `exits`."""
-    connections, pending = list(lane.connections), dict(lane.leads_to)
+    connections = list(lane.connections)
+    pending = dict(lane.leads_to)
     for index, number in lane.leads_to.items():
         if number in exits:
             group, stated = connections[index]
@@ -46,6 +48,6 @@ def with_turns(lane: Lane, exits: Mapping[int, Course]) -> Lane:
 
 
 def _turns(angle: float, stated: frozenset[str]) -> frozenset[str]:
-    """The map's word chooses among the turns that fit. If none of them fits, both count."""
+    """The turns that both fit the angle and are stated. If there is none, all of either count."""
     fitting = frozenset(turn for turn, least, most in _ANGLES if least <= angle <= most)
     return fitting & stated or fitting | stated
