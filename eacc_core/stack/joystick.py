@@ -8,7 +8,9 @@ from eacc_core.declaration import Setting, Value
 from eacc_core.driver.buttons import BUTTONS
 from eacc_core.errors import InputError
 
+#: The index of a button that the joystick does not have.
 _UNUSED = -1
+#: The parameters of the `joy_buttons` node.
 JOY_PARAMETERS = {
     f"{name}_button": Setting(
         _UNUSED, f"The index of `{name}` in the joystick's buttons; -1 is none", "", (_UNUSED, 255)
@@ -18,6 +20,8 @@ JOY_PARAMETERS = {
 
 
 class Joystick:
+    """Maps the indices of a joystick's buttons to the driver's, and detects rising edges."""
+
     def __init__(self, parameters: Mapping[str, Value]) -> None:
         """Raises `InputError` unless some button has an index, and each has its own."""
         self._names: dict[int, str] = {}
@@ -37,7 +41,8 @@ class Joystick:
         What is held in the first state is no press. Another count of buttons is another device,
         and starts afresh.
         """
-        before, held = self._held, [bool(one) for one in buttons]
+        before = self._held
+        held = [bool(one) for one in buttons]
         self._held = held
         if before is None or len(before) != len(held):
             return []

@@ -1,4 +1,4 @@
-"""The controller's choice of a leader from lists of objects, for what takes only one vehicle."""
+"""The controller's choice of a leader from lists of objects, for nodes that need one vehicle."""
 
 from __future__ import annotations
 
@@ -13,8 +13,11 @@ from eacc_core.perception.objects.selection import TargetSelection
 
 
 class ListLeader:
+    """Runs the controller's own checks and target selection, without a controller."""
+
     def __init__(self, config: Config) -> None:
-        self._config, self._intake = config, Intake()
+        self._config = config
+        self._intake = Intake()
         self._restart()
 
     def _restart(self) -> None:
@@ -23,7 +26,10 @@ class ListLeader:
         self._odometer = 0.0
 
     def take(self, seen: ObjectList, speed: float, yaw_rate: float) -> LeaderReport:
-        """`speed` and `yaw_rate` are the car's own at the list's stamp."""
+        """The list's leader as a sensor's report. Raises `RefusedError` for an unusable list.
+
+        `speed` and `yaw_rate` are the car's own at the list's stamp.
+        """
         now = seen.stamp
         ego = EgoState(now, speed, yaw_rate=yaw_rate)
         inputs = self._intake.at_step(self._config, now, ego, [seen], None)

@@ -11,6 +11,7 @@ from eacc_core.config import Config
 from eacc_core.inputs.validation import MAX_SPEEDS
 from eacc_core.interface import Command, EgoState, LeaderReport, Mode
 
+#: A message's contents, by the names of its fields.
 Fields = dict[str, Any]
 
 #: In the order of the constants in WheelForceCommand.
@@ -23,14 +24,19 @@ MODES = (
     Mode.EMERGENCY,
     Mode.OVERRIDDEN,
 )
-WORLD_FRAME, CAR_FRAME = "odom", "base_link"
+#: The fixed frame of the odometry that is written here.
+WORLD_FRAME = "odom"
+#: Its child frame, which moves with the car.
+CAR_FRAME = "base_link"
 
 
 def seconds(stamp: Any) -> float:
+    """A `builtin_interfaces/Time`, in s."""
     return float(stamp.sec + stamp.nanosec / 1e9)
 
 
 def time_fields(time: float) -> Fields:
+    """A time in s, as a `builtin_interfaces/Time`."""
     whole = math.floor(time)
     carry, nanoseconds = divmod(round((time - whole) * 1e9), 10**9)
     return {"sec": whole + carry, "nanosec": nanoseconds}
@@ -41,7 +47,7 @@ def header(time: float, frame: str = "") -> Fields:
 
 
 def odometry(ego: EgoState, position: float, epoch: float = 0.0) -> Fields:
-    """A car on a straight road along x. In ROS, pitch is negative uphill."""
+    """An `Odometry` of a car on a straight road along x. In ROS, pitch is negative uphill."""
     pitch = {"y": math.sin(-ego.grade / 2), "w": math.cos(ego.grade / 2)}
     return {
         "header": header(epoch + ego.stamp, WORLD_FRAME),
@@ -54,9 +60,11 @@ def odometry(ego: EgoState, position: float, epoch: float = 0.0) -> Fields:
 def leader_trajectory(
     report: LeaderReport, position: float, overhang: float, epoch: float = 0.0
 ) -> Fields:
-    """The same road. `position` is the car's at the report's stamp."""
-    on_board, clear = report.source == "sensor", math.isinf(report.gap)
-    ahead = 0.0 if clear else report.gap + overhang + (0.0 if on_board else position)
+    """A `LeaderTrajectory` on a straight road along x. `position` is the car's at its stamp."""
+    on_board = report.source == "sensor"
+    clear = math.isinf(report.gap)
+    origin = 0.0 if on_board else position
+    ahead = 0.0 if clear else report.gap + overhang + origin
     return {
         "header": header(epoch + report.stamp, CAR_FRAME if on_board else WORLD_FRAME),
         "vehicle_id": report.vehicle_id,
@@ -72,7 +80,10 @@ def button_press(stamp: float, name: str, sender: str, number: int) -> Fields:
 
 
 def wheel_force(now: float, frame: str, command: Command, immediate: bool = False) -> Fields:
-    """The message has no standby. OVERRIDDEN tells a vehicle the same: the driver is in charge."""
+    """A `WheelForceCommand`.
+
+    It has no mode for standby. OVERRIDDEN tells a vehicle the same: the driver is in charge.
+    """
     mode = Mode.OVERRIDDEN if command.mode is Mode.STANDBY else command.mode
     return {
         "header": header(now, frame),
@@ -86,7 +97,9 @@ def wheel_force(now: float, frame: str, command: Command, immediate: bool = Fals
 def status(
     now: float, frame: str, command: Command, config: Config, speed: float, step_time: float
 ) -> Fields:
-    state, window = command.status, config.gap
+    """A `ControllerStatus`. `step_time` is how long the step took to compute, in s."""
+    state = command.status
+    window = config.gap
     return {
         "header": header(now, frame),
         "mode": command.mode.value,
@@ -108,6 +121,7 @@ def status(
 
 
 def speed_plan(now: float, frame: str, command: Command, config: Config) -> Fields:
+    """A `SpeedPlan`. It starts when the command takes effect."""
     return {
         "header": header(now + config.vehicle.response_time, frame),
         "time_step": config.time_step,

@@ -9,15 +9,18 @@ from eacc_core.inputs.validation import RefusedError
 from eacc_core.objects import ObjectList, TrackedObject
 from eacc_core.stack.messages import CAR_FRAME, Fields, header, seconds
 
-#: The bounds in ObjectList.msg and TrackedObject.msg: objects, points, and bytes of an id.
+#: The most objects in a list, as ObjectList.msg bounds them.
 MAX_OBJECTS = 256
+#: The most points of a path, as ObjectList.msg bounds them.
 MAX_PATH_POINTS = 1024
-_ID_BYTES = 64
+#: The most bytes of a vehicle's or an object's id, as the messages bound them.
+MAX_ID_BYTES = 64
+#: The numeric fields of a `TrackedObject`.
 _NUMBERS = ("x", "y", "vx", "vy", "width", "length")
 
 
 def from_message(message: Any) -> ObjectList:
-    """The controller checks the values."""
+    """The values are not checked here, since the controller does that."""
     objects = [
         TrackedObject(one.id, one.x, one.y, one.vx, _lateral_speed(one), one.width, one.length)
         for one in message.objects
@@ -32,6 +35,7 @@ def _lateral_speed(one: Any) -> float:
 
 
 def check_frame(message: Any, car_frame: str) -> None:
+    """Raise `RefusedError` if the list names a frame that is not the car's."""
     frame = message.header.frame_id
     if frame and frame != car_frame:
         raise RefusedError(f"its frame {frame!r:.40} is not the odometry's child, {car_frame!r}")
@@ -51,6 +55,6 @@ def to_fields(seen: ObjectList, frame: str = CAR_FRAME, epoch: float = 0.0) -> F
 
 
 def _object_fields(one: TrackedObject) -> Fields:
-    name = one.id.encode()[:_ID_BYTES].decode(errors="ignore")
+    name = one.id.encode()[:MAX_ID_BYTES].decode(errors="ignore")
     numbers = {field: float(getattr(one, field)) for field in _NUMBERS}
     return {"id": name, "has_vy": not math.isnan(one.vy), **numbers}

@@ -1,4 +1,4 @@
-"""A vehicle's place and heading on the map."""
+"""A vehicle's position and heading on the map."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 
 class Pose(NamedTuple):
+    """A position in m, and a heading in rad, anticlockwise from the x axis."""
+
     x: float
     y: float
     heading: float
@@ -26,12 +28,15 @@ class Pose(NamedTuple):
         return cls(pose.position.x, pose.position.y, heading, math.atan2(forward[2], level))
 
     def moved(self, distance: float) -> Pose:
+        """The pose `distance` metres further along its heading."""
         x = self.x + distance * math.cos(self.heading)
         return Pose(x, self.y + distance * math.sin(self.heading), self.heading, self.grade)
 
     def towards(self, other: Pose, share: float) -> Pose:
+        """Interpolate: a `share` of 0 is this pose, and 1 the other. The grade stays."""
         turn = (other.heading - self.heading + math.pi) % math.tau - math.pi
-        x, y = self.x + share * (other.x - self.x), self.y + share * (other.y - self.y)
+        x = self.x + share * (other.x - self.x)
+        y = self.y + share * (other.y - self.y)
         return Pose(x, y, self.heading + share * turn, self.grade)
 
     def distance_ahead(self, x: float, y: float) -> float:

@@ -17,6 +17,7 @@ from eacc_core.objects import ObjectList, TrackedObject
 from eacc_core.stack import object_messages
 from eacc_core.stack.messages import Fields, seconds
 
+#: The parameters of the `radar` node.
 RADAR_PARAMETERS = {
     "radar_speeds": Setting("", "`relative` to the radar, or over the `ground`. It must be given"),
     "radar_x": Setting(0.0, "From the odometry's origin forward to the radar", "m", (-30, 30)),
@@ -24,11 +25,13 @@ RADAR_PARAMETERS = {
     "radar_yaw": Setting(0.0, "How far it is turned to the left", "rad", (-0.8, 0.8)),
     "radar_lateral_speed": Setting(True, "Use the tracks' lateral speeds"),
 }
-#: So many messages of odometry are kept: 2 s at 100 Hz, which outlasts a radar's delay.
+#: How many messages of odometry are kept: 2 s at 100 Hz, which outlasts a radar's delay.
 _HISTORY = 200
 
 
 class Radar(NamedTuple):
+    """How a radar is mounted and what it measures. `RADAR_PARAMETERS` explains the fields."""
+
     is_relative: bool
     x: float
     y: float
@@ -37,7 +40,11 @@ class Radar(NamedTuple):
 
     @classmethod
     def from_parameters(cls, given: Mapping[str, Value]) -> Radar:
-        """Ground speeds that are taken as relative make a standing car seem to drive away."""
+        """Raises `InputError` unless `radar_speeds` is given.
+
+        It has no default: ground speeds that are taken as relative make a standing car seem to
+        drive away.
+        """
         if given["radar_speeds"] not in ("relative", "ground"):
             raise InputError(
                 "radar_speeds must be relative or ground, as your radar's driver has it, "
@@ -49,15 +56,19 @@ class Radar(NamedTuple):
 
 
 class RadarConverter:
+    """Moves tracks into the car's axes, and adds its own motion to relative speeds."""
+
     def __init__(self, config: Config, radar: Radar) -> None:
-        self._config, self._radar = config, radar
+        self._config = config
+        self._radar = radar
         #: The odometry's stamps, speeds and yaw rates, in order of stamp.
         self._motion: deque[tuple[float, float, float]] = deque(maxlen=_HISTORY)
         self._car_frame = self._world_frame = ""
         self._last_frame: str | None = None
 
     def add_odometry(self, message: Any) -> None:
-        stamp, twist = seconds(message.header.stamp), message.twist.twist
+        stamp = seconds(message.header.stamp)
+        twist = message.twist.twist
         self._world_frame, self._car_frame = message.header.frame_id, message.child_frame_id
         while self._motion and self._motion[-1][0] >= stamp:
             self._motion.pop()
@@ -96,7 +107,8 @@ class RadarConverter:
         # The centroid, from the odometry's origin, and how that point of the car's frame moves.
         x = radar.x + cos * track.position.x - sin * track.position.y
         y = radar.y + sin * track.position.x + cos * track.position.y
-        frame_vx, frame_vy = speed - yaw_rate * y, yaw_rate * x
+        frame_vx = speed - yaw_rate * y
+        frame_vy = yaw_rate * x
 
         along, across = track.velocity.x, track.velocity.y
         # A radar that measures no lateral speed leaves the field at zero.

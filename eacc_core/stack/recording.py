@@ -11,6 +11,7 @@ from eacc_core.io.drives.battery_messages import BATTERY_STATE
 from eacc_core.settings import SOURCES
 from eacc_core.stack import messages
 
+#: The type of each topic that the controller publishes.
 OUTPUTS = {
     "wheel_force": "eacc/msg/WheelForceCommand",
     "status": "eacc/msg/ControllerStatus",
@@ -35,14 +36,16 @@ TOPICS = {
     "settings": "std_msgs/msg/String",
     "disengaged": "std_msgs/msg/Bool",
 }
+#: The topic on which the controller's clock is recorded.
 CLOCK = "/clock"
 
 
 class Recording:
-    """Each message follows the reading of the controller's clock that goes with it."""
+    """Writes a bag. Each message follows the reading of the controller's clock at its time."""
 
     def __init__(self, path: Path, namespace: str = "/") -> None:
-        self._writer, self._prefix = BagWriter(path), namespace.rstrip("/") + "/"
+        self._writer = BagWriter(path)
+        self._prefix = namespace.rstrip("/") + "/"
         self._now: float | None = None
         self._config: Config | None = None
 
@@ -54,10 +57,10 @@ class Recording:
         What buttons have changed since then is left out, or a replay would apply them twice.
         """
         if now != self._now:
-            self._now, kind = now, "rosgraph_msgs/msg/Clock"
-            self._writer.write(
-                CLOCK, kind, now, serialised(kind, {"clock": messages.time_fields(now)})
-            )
+            self._now = now
+            kind = "rosgraph_msgs/msg/Clock"
+            clock = serialised(kind, {"clock": messages.time_fields(now)})
+            self._writer.write(CLOCK, kind, now, clock)
         if config is not self._config:
             self._config = config
             self.write(now, config, "settings", {"data": json.dumps(config.to_mapping())})

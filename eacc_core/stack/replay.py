@@ -21,6 +21,8 @@ from eacc_core.stack.recording import CLOCK, OUTPUTS, TOPICS
 
 @dataclass(frozen=True)
 class Pair:
+    """A recorded command, and the one that the replayed controller gave in its place."""
+
     time: float
     recorded_force: float
     recorded_mode: Mode
@@ -34,14 +36,16 @@ class Pair:
 
 @dataclass(frozen=True)
 class Reasons:
-    """By a command's stamp: the recorded controller's status and step time, its limit, and
-    its alert with the reason.
+    """Why the recorded controller gave each command, by the command's stamp.
 
-    A stamp has several, in their order, where the clock paused or jumped back.
+    A stamp has several entries, in their order, where the clock paused or jumped back.
     """
 
+    #: The status and the step time.
     statuses: dict[float, list[tuple[Status, float]]]
+    #: The name of the governing limit.
     limits: dict[float, list[str]]
+    #: The alert and its reason.
     alerts: dict[float, list[tuple[str, str]]] = field(default_factory=dict)
 
 
@@ -74,56 +78,98 @@ def _config(recorded: str, changes: Mapping[str, Value]) -> Config:
     return config
 
 
-def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> Iterator[Pair]:
-    """The recorded settings apply, under `changes`. The car moves as it did in any case."""
-    roles = _roles(bag, command_topic)
-    controller = CruiseController(
-        _config("{}", changes if "settings" not in roles.values() else {})
-    )
-    inbox, clock = Inbox(controller), None
-    last: Command | None = None
-    has_odometry = tested = is_configured = disengaging = False
-    speed = math.nan
-    for topic, recorded_at, message in bag.messages(roles):
-        role, now = roles[topic], recorded_at if clock is None else clock
+class _Replayer:
+    """A controller that is fed a bag's messages, one by one."""
+
+    def __init__(self, changes: Mapping[str, Value], has_settings: bool) -> None:
+        self.controller = CruiseController(_config("{}", {} if has_settings else changes))
+        #: Whether a control step has run with odometry, so that there is something to compare.
+        self.has_stepped = False
+        self._inbox = Inbox(self.controller)
+        self._changes = changes
+        self._is_configured = False
+        #: The recorded controller's clock, if the bag has it.
+        self._clock: float | None = None
+        self._last_command: Command | None = None
+        self._has_odometry = False
+        self._speed = math.nan
+        #: Whether the next recorded command is the one that was given on disengaging.
+        self._is_disengaging = False
+
+    def receive(self, role: str, recorded_at: float, message: Any) -> None:
+        """Take any message but a command."""
         if role == CLOCK:
-            clock = messages.seconds(message.clock)
+            self._clock = messages.seconds(message.clock)
         elif role == "settings":
-            if is_configured:
-                # The buttons may have moved on from a changed set speed or gap.
-                present = controller.config.to_mapping()
-                changes = {key: present[key] for key in checked(changes)}
-            if (config := _config(message.data, changes)) != controller.config:
-                controller.reconfigure(config)
-            is_configured = True
+            self._apply_settings(message.data)
         elif role == "disengaged":
-            disengaging = True
-        elif role != "wheel_force":
-            last = inbox.receive(now, role, message) or last
+            self._is_disengaging = True
+        else:
+            now = recorded_at if self._clock is None else self._clock
+            self._last_command = self._inbox.receive(now, role, message) or self._last_command
             if role == "odom":
-                has_odometry, speed = True, message.twist.twist.linear.x
-        elif last or not message.immediate:
-            time, mode = messages.seconds(message.header.stamp), _mode(message)
-            if mode is Mode.INACTIVE or disengaging:
-                last, disengaging = controller.disengage(), False
-            elif not message.immediate:
-                last = inbox.step(time)
-                tested |= has_odometry
-            assert last
-            if mode is Mode.OVERRIDDEN and last.mode is Mode.STANDBY:
-                # The message has one value for both.
-                mode = Mode.STANDBY
-            status, config = replace(last.status, plan=()), controller.config
-            yield Pair(time, message.force, mode, last.force, last.mode, speed, status, config)
-            controller.assume_applied(message.force)
-    if not tested:
+                self._has_odometry = True
+                self._speed = message.twist.twist.linear.x
+
+    def _apply_settings(self, recorded: str) -> None:
+        if self._is_configured:
+            # The buttons may have moved on from a changed set speed or gap.
+            present = self.controller.config.to_mapping()
+            self._changes = {key: present[key] for key in checked(self._changes)}
+        config = _config(recorded, self._changes)
+        if config != self.controller.config:
+            self.controller.reconfigure(config)
+        self._is_configured = True
+
+    def pair(self, recorded: Any) -> Pair | None:
+        """Answer a `WheelForceCommand`. An immediate one has no pair before the first command."""
+        if recorded.immediate and self._last_command is None:
+            return None
+        time = messages.seconds(recorded.header.stamp)
+        mode = _mode(recorded)
+        command = self._last_command = self._command(time, mode, recorded.immediate)
+        if mode is Mode.OVERRIDDEN and command.mode is Mode.STANDBY:
+            # The message has one value for both.
+            mode = Mode.STANDBY
+        status = replace(command.status, plan=())
+        config = self.controller.config
+        return Pair(
+            time, recorded.force, mode, command.force, command.mode, self._speed, status, config
+        )
+
+    def _command(self, time: float, recorded_mode: Mode, is_immediate: bool) -> Command:
+        """Do what the recorded controller did: disengage, react to an input, or step."""
+        if recorded_mode is Mode.INACTIVE or self._is_disengaging:
+            self._is_disengaging = False
+            return self.controller.disengage()
+        if is_immediate:
+            assert self._last_command
+            return self._last_command
+        self.has_stepped = self._has_odometry
+        return self._inbox.step(time)
+
+
+def replay(bag: Bag, changes: Mapping[str, Value], command_topic: str = "") -> Iterator[Pair]:
+    """Yield a pair for each recorded command. Raises `InputError` if there is nothing to replay.
+
+    The recorded settings apply, under `changes`. The loop is open: the car moves as it did.
+    """
+    roles = _roles(bag, command_topic)
+    replayer = _Replayer(changes, has_settings="settings" in roles.values())
+    for topic, recorded_at, message in bag.messages(roles):
+        if roles[topic] != "wheel_force":
+            replayer.receive(roles[topic], recorded_at, message)
+        elif pair := replayer.pair(message):
+            yield pair
+            replayer.controller.assume_applied(message.force)
+    if not replayer.has_stepped:
         raise InputError(
             f"{bag.path} has no control step after its first odometry: nothing to compare"
         )
 
 
 def recorded_reasons(bag: Bag, command_topic: str = "") -> Reasons:
-    """They are empty where the bag lacks their topics."""
+    """Read the recorded status, limit and display. Each is empty if the bag lacks its topic."""
     prefix = bag.topic(TOPICS["wheel_force"], command_topic, "--topic").rpartition("/")[0] + "/"
     topics = [
         prefix + role

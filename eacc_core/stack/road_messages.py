@@ -8,14 +8,16 @@ from typing import Any
 from eacc_core.road import Phase, RoadAhead, StopLine
 from eacc_core.stack.messages import CAR_FRAME, Fields, header, seconds
 
-#: By the constants in SignalPhase.
+#: In the order of the constants in SignalPhase.msg.
 COLOURS = ("unknown", "green", "yellow", "red")
+#: The fields of a road that are lists of distances and values.
 _PROFILES = ("speed_limits", "curvatures", "grades")
+#: The times of a phase. In the message they count from its stamp, and zero is unknown.
 _ENDS = ("earliest_end", "likely_end", "latest_end")
 
 
 def colour_of(phase: Any) -> str:
-    """A number that is no colour stays one, for the controller to refuse."""
+    """The colour of a `SignalPhase`. An unknown number stays one, for the controller to refuse."""
     return COLOURS[phase.colour] if phase.colour < len(COLOURS) else str(phase.colour)
 
 
@@ -35,6 +37,8 @@ def from_message(message: Any) -> RoadAhead:
 
 
 def to_fields(road: RoadAhead, epoch: float = 0.0) -> Fields:
+    """A `RoadAhead` message. `epoch` is added to its stamp."""
+
     def phase(one: Phase) -> Fields:
         ends = {end: float(getattr(one, end) - road.stamp) for end in _ENDS}
         return {"colour": COLOURS.index(one.colour), **ends}

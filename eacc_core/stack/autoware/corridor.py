@@ -11,12 +11,15 @@ _MARGIN = "safety.side_margin"
 
 
 def swept_width(config: Config) -> float:
-    """The strip in which an object counts as in the car's path."""
+    """The width of the strip in which an object counts as in the car's path, in m."""
     return config.vehicle.width + 2 * config.safety.side_margin
 
 
 def with_corridor(config: Config, corridor_width: float, margin_is_given: bool = False) -> Config:
-    """Zero changes nothing. The strip is never narrower than the car."""
+    """The config with the side margin that gives this width, which is at least the car's.
+
+    A width of zero changes nothing. Raises `InputError` if another margin was given too.
+    """
     if not corridor_width:
         return config
     setting = SETTINGS[_MARGIN]

@@ -25,10 +25,14 @@ class Lane:
         if len(points) < 2 or not np.isfinite(points).all():
             raise ValueError("a path needs two or more distinct, finite points")
         steps = np.diff(points, axis=0)
-        self._points, lengths = points, np.hypot(*steps.T)
+        lengths = np.hypot(*steps.T)
+        self._points = points
         self._directions = steps / lengths[:, None]
+        #: The distance along the path at which each segment starts.
         self._along = np.append(0.0, np.cumsum(lengths[:-1]))
-        self._least, self._greatest = np.zeros(len(steps)), lengths
+        #: The range of each segment, from its start. The first and the last are extended.
+        self._least = np.zeros(len(steps))
+        self._greatest = lengths
         self._least[0] -= _EXTENSION
         self._greatest[-1] += _EXTENSION
 

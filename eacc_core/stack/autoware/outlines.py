@@ -27,7 +27,7 @@ _SMALL = 6.0
 _SPACING = 0.9
 #: The controller takes no larger object, in m.
 _LARGEST = 200.0
-#: So many points are placed at once, which bounds the memory that it takes.
+#: How many points are projected on the path at once, which bounds the memory that it takes.
 _BATCH = 256
 #: Of a list that is too long, an object may be left out if it is this far from the path, in m,
 _FAR_ASIDE = 8.0
@@ -59,6 +59,7 @@ class Listed(NamedTuple):
 
 
 def turned(vectors: Array, angle: float) -> Array:
+    """Vectors (n, 2), rotated anticlockwise by `angle`, in rad."""
     cos, sin = math.cos(angle), math.sin(angle)
     return np.asarray(vectors @ np.array([[cos, sin], [-sin, cos]]))
 
@@ -69,11 +70,12 @@ def seen_from(pose: Pose, points: Array) -> Array:
 
 
 def box(length: float, width: float) -> Array:
+    """The corners of a rectangle about the origin."""
     return np.array([[1.0, 1], [1, -1], [-1, -1], [-1, 1]]) * [length / 2, width / 2]
 
 
 def obstacles(message: Any) -> list[Obstacle]:
-    """From `PredictedObjects`. Predicted paths keep the present speed, and so are left out."""
+    """From `PredictedObjects`. Their predicted paths only hold the speed, and are not used."""
     return [_obstacle(one) for one in message.objects if not _is_harmless(one)]
 
 
@@ -104,13 +106,14 @@ def _obstacle(message: Any) -> Obstacle:
 
 
 class Straightener:
-    """Boxes outlines along a path, so that one that is turned or bent keeps its true reach.
+    """Fits boxes to outlines in path coordinates, so that a turned one keeps its true extent.
 
     `path` is in the axes of `bumper`, and the car sweeps `half_width` to each side of it.
     """
 
     def __init__(self, bumper: Pose, path: Array, half_width: float) -> None:
-        self._bumper, self._half_width = bumper, half_width
+        self._bumper = bumper
+        self._half_width = half_width
         self._path = Polyline(path)
         steps = np.diff(path, axis=0)
         lengths = np.hypot(*steps.T)
@@ -119,7 +122,7 @@ class Straightener:
         self._headings = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
 
     def listed(self, obstacles: Sequence[Obstacle]) -> list[Listed]:
-        """All outlines are worked on at once, as one array of points."""
+        """Each obstacle's object and box. All outlines are worked on as one array of points."""
         if not obstacles:
             return []
         outlines = [
@@ -129,12 +132,16 @@ class Straightener:
         points = seen_from(self._bumper, np.vstack(outlines))
         placed = self._placed(points)
         along, left, heading = placed
-        kept = self._counting(obstacles, groups, placed)
+        kept = self._box_points(obstacles, groups, placed)
 
+        # Each box, from its extreme points along the path and across it.
         first = groups.least(along, kept)
-        gap, length = along[first], along[groups.least(-along, kept)] - along[first]
-        right_side, left_side = left[groups.least(left, kept)], left[groups.least(-left, kept)]
-        offset, width = (left_side + right_side) / 2, left_side - right_side
+        gap = along[first]
+        length = along[groups.least(-along, kept)] - gap
+        right_side = left[groups.least(left, kept)]
+        left_side = left[groups.least(-left, kept)]
+        offset = (left_side + right_side) / 2
+        width = left_side - right_side
         shift = offset - left[first]
         rears = points[first] + np.column_stack(_each_turned(0 * shift, shift, heading[first]))
 
@@ -157,13 +164,12 @@ class Straightener:
         batches = [points[start : start + _BATCH] for start in range(0, len(points), _BATCH)]
         return Placed(*np.hstack([self._path.place(*batch.T) for batch in batches]))
 
-    def _counting(self, obstacles: Sequence[Obstacle], groups: _Groups, placed: Placed) -> _Mask:
+    def _box_points(self, obstacles: Sequence[Obstacle], groups: _Groups, placed: Placed) -> _Mask:
         """The points that make up each box."""
         along, left, _ = placed
         size = np.array([one.size for one in obstacles])[groups.owners]
-        stands = np.array([math.hypot(*one.velocity) < STANDING for one in obstacles])[
-            groups.owners
-        ]
+        speeds = np.array([math.hypot(*one.velocity) for one in obstacles])
+        stands = speeds[groups.owners] < STANDING
         # A path may pass a place twice. The pass that comes nearest counts.
         nearest = groups.least(np.abs(left), np.full(len(left), True))[groups.owners]
         is_same_pass = np.abs(along - along[nearest]) <= 2 * size + _SPACING
@@ -175,14 +181,14 @@ class Straightener:
 
 
 class _Groups:
-    """Runs of so many points each, one after another."""
+    """Which points of one array belong to which outline, given the count of each."""
 
     def __init__(self, counts: list[int]) -> None:
         self.owners = np.repeat(np.arange(len(counts)), counts)
         self._starts = np.cumsum(counts) - counts
 
     def least(self, values: Array, among: _Mask) -> npt.NDArray[np.intp]:
-        """For each run, the index of its least value `among` those points, or else of any."""
+        """For each outline, the index of its least value `among` those points, or else of any."""
         return np.asarray(np.lexsort((values, ~among, self.owners))[self._starts])
 
 
@@ -195,8 +201,8 @@ def _sampled(outline: Array) -> Array:
     """The corners, and points along the edges."""
     closed = np.vstack([outline, outline[:1]])
     corners = np.append(0.0, np.cumsum(np.hypot(*np.diff(closed, axis=0).T)))
-    places = np.append(corners, np.arange(0.0, corners[-1], _SPACING))
-    return np.column_stack([np.interp(places, corners, axis) for axis in closed.T])
+    distances = np.append(corners, np.arange(0.0, corners[-1], _SPACING))
+    return np.column_stack([np.interp(distances, corners, axis) for axis in closed.T])
 
 
 def fitting(listed: Sequence[Listed]) -> Sequence[Listed]:

@@ -11,6 +11,7 @@ from eacc_core.interface import Mode
 from eacc_core.settings import VehicleSettings
 from eacc_core.stack import messages
 
+#: The parameters that both Autoware nodes take.
 AUTOWARE_PARAMETERS = {
     "corridor_width": Setting(
         0.0, "Width of the strip that is the car's path; 0 goes by safety.side_margin", "m", (0, 10)
@@ -60,7 +61,7 @@ def own_demand(command: Any, now: float, grade: float, standby: bool = False) ->
 
 
 def lowered(longitudinal: Any, demand: float | None, speed: float) -> messages.Fields:
-    """The changes to Autoware's `Longitudinal`: only ever less, and none in reverse."""
+    """The changes to Autoware's `Longitudinal`. They only lower it, and never in reverse."""
     if demand is None or longitudinal.velocity < 0 or not demand < longitudinal.acceleration:
         return {}
     reached = max(speed + _VELOCITY_LEAD * demand, 0.0) if math.isfinite(speed) else 0.0

@@ -14,10 +14,10 @@ from eacc_core.arrays import Array
 from eacc_core.stack.autoware.outlines import Listed
 
 #: Behind a slower vehicle than this, in m/s, a stop point is as good as fixed.
-_MOVING = 1.0
-#: Autoware stops for what comes within 0.3 m of the car's side. This allows for more, in m,
+_LEAST_CAUSE_SPEED = 1.0
+#: Autoware stops for what comes within 0.3 m of the car's side. This margin, in m, allows for more.
 _SIDE_MARGIN = 1.0
-#: and for its look at where a vehicle will be after this time, in s.
+#: Autoware also looks at where a vehicle will be. This time, in s, allows for that.
 _LOOK_AHEAD = 1.0
 #: Its stop point is at most this far short of the vehicle, in m: twice its stock margin.
 _STOP_MARGIN = 10.0
@@ -32,7 +32,7 @@ def slowest_cause(listed: Iterable[Listed], distance: float, half_width: float) 
     speeds = [
         one.speed
         for one in listed
-        if one.speed > _MOVING
+        if one.speed > _LEAST_CAUSE_SPEED
         and -one.object.length < one.gap < distance + _STOP_MARGIN
         and one.clearance < half_width + _SIDE_MARGIN + _LOOK_AHEAD * abs(one.lateral_speed)
     ]
@@ -47,16 +47,23 @@ class StopPoint:
 
     def forget(self) -> None:
         self._position: Array | None = None
-        self._since, self._has_stayed = math.inf, False
+        self._since = math.inf
+        self._has_stayed = False
 
     def is_carried(
         self, stamp: float, position: Array, spacing: float, cause: float | None
     ) -> bool:
-        """`cause` is the speed of a vehicle that it may belong to."""
+        """Whether the stop point moves along with a vehicle, and so is no true stop.
+
+        `spacing` is that of the trajectory's points there, in m. `cause` is the speed of a vehicle
+        that it may belong to.
+        """
         wander = max(_WANDER, spacing)
         has_moved = self._position is None or math.dist(position, self._position) > wander
         if has_moved or stamp < self._since:
-            self._position, self._since, self._has_stayed = position, stamp, False
+            self.forget()
+            self._position = position
+            self._since = stamp
         stayed = stamp - self._since
         if stayed >= _STAYING_TIME and (cause is None or cause * stayed > 2 * wander):
             self._has_stayed = True

@@ -18,15 +18,17 @@ from eacc_core.stack.autoware.lane import Lane
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.pose import Pose
 
-#: Ages at which inputs are stale, in s. Objects last as long as a list does in the controller.
+#: The odometry is stale at this age, in s.
 ODOMETRY_TIMEOUT = 1.0
+#: The trajectory is stale at this age, in s.
 TRAJECTORY_TIMEOUT = 2.0
+#: The objects are stale at this age, in s, as a list is in the controller.
 OBJECTS_TIMEOUT = 1.5
 #: A car that is further from the trajectory than this, in m, is not following it.
 _OFF_PATH = 5.0
-#: A trajectory's end recedes if it has moved this far, in m,
+#: A trajectory's end has moved once it is this far from where it was, in m.
 _END_MOVES = 1.0
-#: within this long, in s.
+#: It counts as receding for this long after that, in s.
 _RECEDING_TIME = 5.0
 
 
@@ -35,7 +37,7 @@ def _points(points: Any) -> Array:
 
 
 class Surroundings:
-    """Keeps the last odometry and trajectory, to place each set of objects by."""
+    """Keeps the last odometry and trajectory, by which each set of objects is located."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -69,10 +71,10 @@ class Surroundings:
         pose = pose.moved(self.odometry.twist.twist.linear.x * elapsed)
         if not math.isfinite(sum(pose)):
             raise RefusedError("the odometry is not finite")
-        place, offset = lane.locate(pose)
+        progress, offset = lane.locate(pose)
         if not offset < _OFF_PATH:
             raise RefusedError("the car is not on the trajectory")
-        return lane, pose, place
+        return lane, pose, progress
 
     def _profile(self) -> tuple[Array, Array]:
         """Each point's distance along the trajectory, and its speed."""
@@ -93,22 +95,24 @@ class Surroundings:
         stamp = seconds(header.stamp)
         if self.is_parking():
             return RoadAhead(stamp, source=trajectory.SOURCE)
-        *_, place = self._located(stamp, header.frame_id)
+        *_, progress = self._located(stamp, header.frame_id)
         along, speeds = self._profile()
-        distances = along - place
+        distances = along - progress
         receding = self._end_recedes(stamp)
         stop = trajectory.first_stop(distances, speeds)
         if stop is None:
             self._stop_point.forget()
         elif self._is_carried(stamp, distances, stop):
             # It is like a horizon: the car never gets there, and nothing is known beyond it.
-            distances, speeds, receding = distances[: stop + 1], speeds[: stop + 1], True
+            return trajectory.road_ahead(stamp, distances[: stop + 1], speeds[: stop + 1], True)
         return trajectory.road_ahead(stamp, distances, speeds, receding)
 
     def _end_recedes(self, stamp: float) -> bool:
         (end,) = _points([self.trajectory.points[-1]])
         if self._end is None or math.dist(end, self._end) > _END_MOVES:
-            self._end, self._end_moved = end, -math.inf if self._end is None else stamp
+            if self._end is not None:
+                self._end_moved = stamp
+            self._end = end
         return 0 <= stamp - self._end_moved < _RECEDING_TIME
 
     def _is_carried(self, stamp: float, distances: Array, stop: int) -> bool:
@@ -120,12 +124,16 @@ class Surroundings:
 
     def objects(self, message: Any) -> ObjectList:
         """From `PredictedObjects`, with the trajectory as the path."""
-        stamp, self._listed, self.left_out = seconds(message.header.stamp), (), 0
-        lane, pose, place = self._located(stamp, message.header.frame_id)
+        stamp = seconds(message.header.stamp)
+        # If this message is refused, the last one's objects must not stay.
+        self._listed = ()
+        self.left_out = 0
+        lane, pose, progress = self._located(stamp, message.header.frame_id)
         bumper = pose.moved(self._config.vehicle.front_overhang)
-        path = outlines.seen_from(bumper, lane.ahead(place))
+        path = outlines.seen_from(bumper, lane.ahead(progress))
         straightener = outlines.Straightener(bumper, path, corridor.swept_width(self._config) / 2)
         listed = straightener.listed(outlines.obstacles(message))
-        self._listed, self._listed_at = outlines.fitting(listed), stamp
+        self._listed = outlines.fitting(listed)
+        self._listed_at = stamp
         self.left_out = len(listed) - len(self._listed)
         return ObjectList(stamp, [one.object for one in self._listed], path)

@@ -15,10 +15,11 @@ from eacc_core.settings import MotorSettings
 TIMEOUT = 5.0
 #: `BatteryState.POWER_SUPPLY_STATUS_FULL`.
 _FULL = 4
-#: Its healths with which a battery takes no charge: overheat, overvoltage and cold.
+#: The values of `power_supply_health` with which it takes no charge: overheat, overvoltage, cold.
 _REFUSING = (2, 4, 6)
-#: No working battery is outside these, in °C.
+#: No working battery is colder than this, in °C.
 _COLDEST = -60.0
+#: None is hotter than this, in °C, so a greater value is in another unit.
 _HOTTEST = 100.0
 
 
@@ -63,14 +64,17 @@ class ChargeLimit:
 
 
 def _given(limit: float) -> float:
-    """NaN says that the publisher does not know."""
+    """The limit on `charge_limit`, in W. NaN says that the publisher does not know it."""
     if limit < 0:
         raise RefusedError("it is negative; give the power that the battery accepts, in W")
     return float(limit)
 
 
 def _accepted(state: Any, motor: MotorSettings) -> float:
-    """By the battery's model. Settings with no limit of their own get a typical car's."""
+    """The power that a `BatteryState` accepts, in W, by the battery's model.
+
+    Settings with no limit of their own get a typical car's.
+    """
     if state.power_supply_status == _FULL or state.power_supply_health in _REFUSING:
         return 0.0
     if not motor.charge_power:
@@ -87,6 +91,7 @@ def _accepted(state: Any, motor: MotorSettings) -> float:
 
 
 def _charge(state: Any) -> float:
+    """The state of charge, from 0 to 1."""
     charge = state.percentage
     if math.isnan(charge) and state.capacity > 0:
         charge = state.charge / state.capacity

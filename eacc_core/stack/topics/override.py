@@ -11,12 +11,17 @@ _HEARTBEAT_TIME = 3.0
 
 
 class Override:
-    """Ages by control steps, so that a jump of the clock neither ends nor prolongs it."""
+    """Whether the driver is overriding the controller.
+
+    Its age is counted in control steps, so that a jump of the clock neither ends nor prolongs it.
+    """
 
     def __init__(self) -> None:
         self._value = False
-        #: Seconds since the last message, and for which its value had been repeated by then.
-        self._age, self._repeated = math.inf, 0.0
+        #: The time since the last message, in s.
+        self._age = math.inf
+        #: For how long its value had been repeated by then, in s.
+        self._repeated = 0.0
         self._expired = True
 
     @property
@@ -26,7 +31,9 @@ class Override:
     def receive(self, value: bool) -> None:
         again = value == self._value and not self._expired
         self._repeated = self._repeated + self._age if again else 0.0
-        self._value, self._age, self._expired = value, 0.0, False
+        self._value = value
+        self._age = 0.0
+        self._expired = False
 
     def step(self, period: float, timeout: float) -> tuple[str, ...]:
         """Let a period pass. Return the problem, if there is one."""

@@ -4,28 +4,39 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
 from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack.messages import seconds
 from eacc_core.stack.pose import Pose
 
-#: Past poses are kept this far apart, in s, so that 300 of them outlast any report's delay.
+#: Past poses are kept this far apart, in s.
 _POSE_SPACING = 0.02
+#: How many are kept: 6 s or more, which outlasts any report's delay.
+_HISTORY = 300
+
+
+class OdometrySample(NamedTuple):
+    stamp: float
+    pose: Pose
+    speed: float
 
 
 class Placement:
+    """The car's recent odometry, from which a leader's position is measured."""
+
     def __init__(self) -> None:
         self.car_frame = self._world_frame = ""
-        #: The last odometry's stamp, pose and speed, finite or not.
-        self.latest: tuple[float, Pose, float] | None = None
+        #: The last odometry, finite or not.
+        self.latest: OdometrySample | None = None
         self.yaw_rate = 0.0
-        self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=300)
+        self._poses: deque[tuple[float, Pose, float]] = deque(maxlen=_HISTORY)
 
     def add_odometry(self, message: Any) -> None:
-        stamp, pose = seconds(message.header.stamp), Pose.from_message(message.pose.pose)
+        stamp = seconds(message.header.stamp)
+        pose = Pose.from_message(message.pose.pose)
         speed = float(message.twist.twist.linear.x)
-        self.latest = stamp, pose, speed
+        self.latest = OdometrySample(stamp, pose, speed)
         self.yaw_rate = float(message.twist.twist.angular.z)
         self._world_frame, self.car_frame = message.header.frame_id, message.child_frame_id
         if math.isfinite(sum(pose)):
@@ -38,6 +49,7 @@ class Placement:
             poses.append((stamp, pose, speed if math.isfinite(speed) else 0.0))
 
     def gap(self, message: Any, front_overhang: float) -> float:
+        """The gap to a `LeaderTrajectory`, in m. Raises `RefusedError` if it cannot be found."""
         frame = message.header.frame_id
         if not self._poses:
             raise RefusedError("there is no odometry to place it by")
@@ -52,6 +64,7 @@ class Placement:
         return origin.distance_ahead(message.position.x, message.position.y) - front_overhang
 
     def _pose_at(self, stamp: float) -> Pose:
+        """Interpolated between the stored poses, and extrapolated outside them."""
         later = None
         for time, pose, speed in reversed(self._poses):
             if time <= stamp:

@@ -13,10 +13,11 @@ from eacc_core.stack.messages import seconds
 _GREATEST_AGE = 1.0
 #: A refusal is reported for this long, in s: enough to be seen in a log.
 _NOTICE_TIME = 2.0
-#: So many presses wait for a step. No hand is that fast, so more are a sender's fault.
+#: The most presses that wait for a step. No hand is that fast, so more are a sender's fault.
 BACKLOG = 100
-#: The most refusals that are reported at a time, and the most letters of a name in one.
+#: The most refusals that are reported at a time, so that a flood does not fill the status.
 _MOST_NOTICES = 5
+#: The most letters of an unknown name that a refusal quotes.
 _LONGEST_NAME = 40
 
 
@@ -54,7 +55,8 @@ class Presses:
             text: left - period for text, left in self._notices.items() if left > period
         }
         self._applied = {one for one in self._applied if abs(now - one.stamp) <= _GREATEST_AGE}
-        waiting, self._waiting, names = self._waiting, [], []
+        waiting, self._waiting = self._waiting, []
+        names = []
         for press in waiting:
             if refusal := self._refusal(now, press):
                 self._notice(refusal)
@@ -64,6 +66,7 @@ class Presses:
         return names
 
     def _refusal(self, now: float, press: _Press) -> str:
+        """Why a press is refused, or an empty text."""
         if press.name not in BUTTONS:
             return str(unknown("button", press.name[:_LONGEST_NAME], BUTTONS))
         if now - press.stamp > _GREATEST_AGE:
