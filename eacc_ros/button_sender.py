@@ -12,6 +12,8 @@ from eacc_ros import transport
 
 
 class ButtonSender:
+    """Numbers each press, so that the controller can tell a copy from a new one."""
+
     def __init__(self, node: Any) -> None:
         self._publisher = node.create_publisher(ButtonPress, "button", transport.PRESSES)
         #: A restarted node counts from the start again, so its name alone would not do.
@@ -20,6 +22,7 @@ class ButtonSender:
 
     @property
     def is_heard(self) -> bool:
+        """Whether anything subscribes to the presses."""
         return bool(self._publisher.get_subscription_count())
 
     def send(self, stamp: float, name: str) -> None:

@@ -9,13 +9,19 @@ from visualization_msgs.msg import Marker
 
 from eacc_core.stack.messages import Fields
 
+#: The colour of an object that is no target, as RGBA: a translucent grey.
 _OTHER = (0.6, 0.6, 0.6, 0.5)
+#: The colour of a target: orange.
 _TARGET = (0.9, 0.6, 0.0, 1.0)
+#: The colour of the target that governs the force: red.
 _GOVERNING = (0.85, 0.2, 0.1, 1.0)
+#: The colour of the path: light blue.
 _PATH = (0.35, 0.7, 0.9, 1.0)
-#: In m: the width and length of an object that has none, the height of all, and of a label.
+#: The width or length of an object that states none, in m.
 _POINT_SIZE = 0.5
-_HEIGHT = 1.4
+#: The height of every vehicle and object that is drawn, in m.
+HEIGHT = 1.4
+#: How far above the ground a target's label is, in m.
 _LABEL_HEIGHT = 3.0
 
 
@@ -35,9 +41,9 @@ def object_markers(seen: Any, chosen: Any, front: float) -> list[Fields]:
             colour = _GOVERNING if one.id == chosen.governing else _TARGET
             label = _marker("target", number, Marker.TEXT_VIEW_FACING, colour, {"z": 1.0})
             markers.append(label | _at(centre, _LABEL_HEIGHT) | {"text": role})
-        size = {"x": length, "y": width, "z": _HEIGHT}
+        size = {"x": length, "y": width, "z": HEIGHT}
         cube = _marker("object", number, Marker.CUBE, colour, size)
-        markers.append(cube | _at(centre, _HEIGHT / 2))
+        markers.append(cube | _at(centre, HEIGHT / 2))
     path = [{"x": front + one.x, "y": one.y} for one in seen.path if math.isfinite(one.x + one.y)]
     if len(path) > 1:
         markers.append(_marker("path", 0, Marker.LINE_STRIP, _PATH, {"x": 0.2}) | {"points": path})

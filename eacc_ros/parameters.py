@@ -16,7 +16,9 @@ from eacc_core.io.documents import NODE_PARAMETERS, read_config
 #: Node options that let `declare` see every given parameter, misspelt ones too.
 NODE_OPTIONS: dict[str, Any] = {"automatically_declare_parameters_from_overrides": True}
 
+#: The parameter `config`, which every node has.
 _CONFIG = Setting("", "A preset's name or a config file; other parameters override it")
+#: The first parts of the settings' keys, such as `vehicle`.
 _SECTIONS = {key.partition(".")[0] for key in SETTINGS if "." in key}
 
 
@@ -31,13 +33,7 @@ def declare(
     Only those in `live` can change later. Return the config, and the values of `own`.
     """
     own = {"config": _CONFIG, **own}
-    given = {}
-    for name, parameter in node.get_parameters_by_prefix("").items():
-        if name in SETTINGS or name in own:
-            given[name] = parameter.value
-            node.undeclare_parameter(name)
-        elif name.partition(".")[0] not in NODE_PARAMETERS:
-            _refuse_or_warn(node, name, [*SETTINGS, *own])
+    given = _take_given(node, own)
     values = {name: own[name].check(name, given.pop(name, own[name].default)) for name in own}
     base = read_config(str(values["config"])) if values["config"] else {}
     config = Config.from_mapping(base | checked(given))
@@ -47,6 +43,18 @@ def declare(
         descriptor = _descriptor(own.get(name) or SETTINGS[name], value, name in live)
         node.declare_parameter(name, value, descriptor, ignore_override=True)
     return config, values
+
+
+def _take_given(node: Any, own: Mapping[str, Setting]) -> dict[str, Any]:
+    """The values that the node was started with. They are undeclared, to be declared in full."""
+    given = {}
+    for name, parameter in node.get_parameters_by_prefix("").items():
+        if name in SETTINGS or name in own:
+            given[name] = parameter.value
+            node.undeclare_parameter(name)
+        elif name.partition(".")[0] not in NODE_PARAMETERS:
+            _refuse_or_warn(node, name, [*SETTINGS, *own])
+    return given
 
 
 def _refuse_or_warn(node: Any, name: str, known: list[str]) -> None:

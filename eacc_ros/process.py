@@ -31,7 +31,8 @@ def run_node(make_node: Callable[[], Any]) -> int:
     except RuntimeError as error:
         print("eacc:", *str(error).splitlines(), file=sys.stderr)
         return 2
-    node, executor = None, SingleThreadedExecutor()
+    node = None
+    executor = SingleThreadedExecutor()
     try:
         node = make_node()
         guard_services(node)

@@ -48,7 +48,7 @@ def _refusal(kind: Any, reason: str) -> Any:
 
 
 def _one_by_one(callback: _Callback, request: Any, response: Any) -> Any:
-    """Each parameter has a result of its own, so a bad one must not speak for the others."""
+    """Set the parameters singly, so that a bad one does not refuse the others."""
     for parameter in request.parameters:
         single = SetParameters.Request(parameters=[parameter])
         response.results.extend(callback(single, SetParameters.Response()).results)

@@ -20,21 +20,28 @@ from eacc_core.v2x.local_map.junctions import SOURCE
 from eacc_ros import transport
 
 #: The node sends its road at least this often, in s.
-_ROAD_PERIOD = 0.099
+_LONGEST_ROAD_INTERVAL = 0.099
 
 
 class SimulatedRadio:
+    """Sends the packets and the position fixes, and watches for the node's answers."""
+
     def __init__(self, node: Any, port: int) -> None:
-        self._node, self._air, self._address = node, Air(), ("127.0.0.1", port)
+        self._node = node
+        self._air = Air()
+        self._address = ("127.0.0.1", port)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._fix = node.create_publisher(NavSatFix, "fix", transport.OUTPUT)
         self._roads = node.create_subscription(
             RoadMessage, "road_ahead", self._on_road, transport.OUTPUT
         )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, transport.OUTPUT)
-        self._reached = 0
-        #: The time of the last step that was sent, and of the last that the node answered.
-        self._sent, self._answered = 0.0, -math.inf
+        #: How many subscribers to its road the node has found.
+        self._road_subscribers = 0
+        #: The time of the last step that was sent.
+        self._sent = 0.0
+        #: The time of the last step that the node answered.
+        self._answered = -math.inf
 
     def _on_road(self, message: Any) -> None:
         if message.source == SOURCE:
@@ -45,30 +52,29 @@ class SimulatedRadio:
         for status in message.status:
             if status.name == f"{self._node.get_namespace().rstrip('/')}/eacc_v2x":
                 values = {one.key: one.value for one in status.values}
-                self._reached = int(values.get("road subscribers", 0))
+                self._road_subscribers = int(values.get("road subscribers", 0))
 
     def connected(self) -> bool:
         """The node must have found the controller too, which discovery can take seconds to do."""
-        found = self._reached >= self._node.count_subscribers(self._roads.topic_name)
+        found = self._road_subscribers >= self._node.count_subscribers(self._roads.topic_name)
         return found and math.isfinite(self._answered) and self._fix.get_subscription_count() > 0
 
     def answered(self) -> bool:
         """In lockstep the simulator waits for this, or it would outrun the node."""
-        return abs(self._sent - self._answered) < _ROAD_PERIOD
+        return abs(self._sent - self._answered) < _LONGEST_ROAD_INTERVAL
 
     def send(
         self, world: World, reports: list[Report], road: RoadAhead | None, epoch: float
     ) -> tuple[list[Report], RoadAhead | None]:
-        """Return what is left for the topics."""
+        """Send a step's V2X. Return the reports and the road that are left for the topics."""
         self._sent = epoch + world.clock
         self._fix.publish(transport.filled(NavSatFix(), self._air.fix(world, epoch)))
         by_radio = [one for one in reports if isinstance(one, LeaderReport) and one.source == "v2v"]
         for packet in self._air.packets(world, by_radio, road, epoch):
             with contextlib.suppress(OSError):
                 self._socket.sendto(packet, self._address)
-        return [
-            one for one in reports if not any(one is sent for sent in by_radio)
-        ], road and as_mapped(road)
+        others = [one for one in reports if not any(one is sent for sent in by_radio)]
+        return others, as_mapped(road) if road else None
 
     def close(self) -> None:
         self._socket.close()

@@ -11,27 +11,44 @@ from collections.abc import Iterator, Sequence
 
 from eacc_core.errors import InputError
 
-PLAIN, BOLD, RED, YELLOW = "", "\x1b[1m", "\x1b[1;37;41m", "\x1b[30;43m"
+#: The styles of a line, as ANSI escape codes.
+PLAIN = ""
+BOLD = "\x1b[1m"
+RED = "\x1b[1;37;41m"
+YELLOW = "\x1b[30;43m"
 #: What `read_keys` gives once the terminal has gone. It is also Ctrl-D.
 END_OF_INPUT = "\x04"
 
-_INPUT, _OUTPUT = 0, 1
-#: To the alternate screen, with no cursor and no wrapping of lines, and back.
+#: The file descriptor of standard input.
+_INPUT = 0
+#: The file descriptor of standard output.
+_OUTPUT = 1
+#: Switches to the alternate screen, with no cursor and no wrapping of lines.
 _ENTER = "\x1b[?1049h\x1b[?25l\x1b[?7l"
+#: Undoes `_ENTER`.
 _LEAVE = "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l"
-_HOME, _END_LINE, _CLEAR_BELOW = "\x1b[H", "\x1b[0m\x1b[K", "\x1b[J"
+#: Moves the cursor to the top left.
+_HOME = "\x1b[H"
+#: Resets the style, and clears the rest of the line.
+_END_LINE = "\x1b[0m\x1b[K"
+#: Clears the rest of the screen.
+_CLEAR_BELOW = "\x1b[J"
 #: An escape sequence is one key, so that its letters press nothing.
 _KEY = re.compile(r"\x1b[\[O][0-9;]*.?|.", re.DOTALL)
+#: The name of each arrow key, by both forms of its escape sequence.
 _ARROWS = {
     f"\x1b{form}{letter}": name
     for form in "[O"
     for letter, name in zip("ABCD", ("up", "down", "right", "left"), strict=True)
 }
-#: The places of the local flags and the control characters in termios's attributes.
-_FLAGS, _CHARACTERS = 3, 6
+#: The index of the local flags in termios's attributes.
+_FLAGS = 3
+#: The index of the control characters.
+_CHARACTERS = 6
 
 
 def require() -> None:
+    """Raise `InputError` unless the process has a terminal."""
     if not (os.isatty(_INPUT) and os.isatty(_OUTPUT)):
         raise InputError("the keyboard needs a terminal as both standard input and output")
 
@@ -60,7 +77,10 @@ def restored() -> Iterator[None]:
 
 @contextlib.contextmanager
 def taken_over() -> Iterator[None]:
-    """Ctrl-C and Ctrl-Z come as keys, so that neither leaves the terminal in this state."""
+    """Read keys unbuffered, and draw on the alternate screen.
+
+    Ctrl-C and Ctrl-Z come as keys, so that neither leaves the terminal in this state.
+    """
     with restored():
         attributes = termios.tcgetattr(_INPUT)
         attributes[_FLAGS] &= ~(termios.ECHO | termios.ICANON | termios.ISIG)

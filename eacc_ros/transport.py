@@ -38,11 +38,15 @@ from eacc_core.stack.topics.presses import BACKLOG
 
 #: Best effort, so that any publisher connects. Shallow, so that a flood cannot queue up.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+#: As `LATEST`, for a topic on which messages may come in a burst, or from several senders.
 REPORTS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+#: Reliable, and only the newest counts.
 COMMAND = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
+#: Reliable, so that any subscriber connects.
 OUTPUT = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 #: Reliable and deep, so that no press is lost. Volatile, so that a restart brings none back.
 PRESSES = QoSProfile(depth=3 * BACKLOG, reliability=ReliabilityPolicy.RELIABLE)
+#: Keeps the last message for a late subscriber, and connects to one that asks for that.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 #: The controller's inputs: each topic's type, and how it is subscribed to.
@@ -57,6 +61,7 @@ INPUTS = {
     "object_list": (ObjectList, REPORTS),
     **{f"leader/{source}": (LeaderTrajectory, REPORTS) for source in SOURCES},
 }
+#: The controller's outputs: each topic's type, and how it is published.
 OUTPUTS = {
     "wheel_force": (WheelForceCommand, COMMAND),
     "status": (ControllerStatus, OUTPUT),
@@ -77,6 +82,7 @@ _ITEMS = {
 
 
 def filled(message: Any, fields: Fields) -> Any:
+    """Set a message's fields from nested values, and return it. Arrays must be of float64."""
     for name, value in fields.items():
         if isinstance(value, dict):
             filled(getattr(message, name), value)
@@ -90,6 +96,7 @@ def filled(message: Any, fields: Fields) -> Any:
 
 
 def autoware_type(package: str, name: str) -> Any:
+    """The class `name` of `autoware_<package>_msgs`. Raises `InputError` if that is missing."""
     try:
         return getattr(importlib.import_module(f"autoware_{package}_msgs.msg"), name)
     except ImportError as error:
@@ -99,6 +106,7 @@ def autoware_type(package: str, name: str) -> Any:
 
 
 def radar_tracks_type() -> Any:
+    """The class `RadarTracks`. Raises `InputError` if `radar_msgs` is missing."""
     try:
         return importlib.import_module("radar_msgs.msg").RadarTracks
     except ImportError as error:

@@ -13,13 +13,14 @@ _PERIOD = 0.1
 
 
 class Watchdog:
-    """`timeouts` gives each topic's, in s. `check` is called steadily, even if nothing arrives.
+    """Times each topic's silence against `timeouts`, in s, and calls `check` periodically.
 
     Silence is timed by arrival, on the node's clock, so a sender's stamps cannot hide it.
     """
 
     def __init__(self, node: Any, timeouts: Mapping[str, float], check: Callable[[], None]) -> None:
-        self._node, self._timeouts = node, timeouts
+        self._node = node
+        self._timeouts = timeouts
         self._arrivals = dict.fromkeys(timeouts, -math.inf)
         node.create_timer(_PERIOD, check)
 

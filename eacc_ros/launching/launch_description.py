@@ -21,7 +21,11 @@ def _on_exit(event: Any, context: Any) -> Any:
 
 
 def describe(plan: LaunchPlan, ends_launch: bool) -> Any:
-    """A simulation `ends_launch` with its first node. A part of a vehicle stack must never."""
+    """The launch description of a plan.
+
+    With `ends_launch` it ends when its first node does. That suits a simulation, and never a part
+    of a vehicle stack.
+    """
 
     def start(context: Any) -> list[Any]:
         given = {k: v for k, v in context.launch_configurations.items() if isinstance(v, str)}
@@ -45,9 +49,9 @@ def describe(plan: LaunchPlan, ends_launch: bool) -> Any:
                 ],
                 remappings=list(node.remappings.items()),
                 output="screen",
-                on_exit=_on_exit if ends_launch and place == 0 else None,
+                on_exit=_on_exit if ends_launch and index == 0 else None,
             )
-            for place, node in enumerate(nodes)
+            for index, node in enumerate(nodes)
         ]
 
     arguments = [

@@ -24,6 +24,8 @@ from eacc_core.v2x.parameters import V2X_PARAMETERS
 
 @dataclass(frozen=True)
 class NodePlan:
+    """One node to start."""
+
     executable: str
     namespace: str
     parameters: Mapping[str, Value]
@@ -32,7 +34,11 @@ class NodePlan:
 
 @dataclass(frozen=True)
 class LaunchPlan:
-    """The launch ends when its first node does."""
+    """A launch file's arguments, and how its nodes follow from them.
+
+    `build` takes the launch's own arguments and the settings. The launch ends when its first node
+    does.
+    """
 
     arguments: Mapping[str, Setting]
     build: Callable[[dict[str, Value], dict[str, Value]], list[NodePlan]]
@@ -46,7 +52,10 @@ class LaunchPlan:
         }
 
     def nodes(self, given: Mapping[str, str]) -> list[NodePlan]:
-        """Check the arguments before anything starts. Any setting's full key is one too."""
+        """The nodes for these arguments, of which any setting's full key may be one.
+
+        Raises `InputError` for a bad argument, before anything starts.
+        """
         given = {name: value for name, value in given.items() if value != ""}
         own = {
             name: setting.check(name, given.get(name, setting.default))
@@ -65,9 +74,11 @@ class LaunchPlan:
         return self.build(own, settings)
 
 
+#: The settings that have a short name as an argument, with their full keys.
 _SHORT = {"controller": "controller", "set_speed": "set_speed", "motor": "motor.map"} | {
     name: f"sim.{name}" for name in ("cycle", "duration", "preview", "disturbance", "seed")
 }
+#: The arguments of every launch that starts a controller.
 _COMMON = {
     "config": Setting("", "A preset's name, a config file or a ROS parameter file"),
     "namespace": Setting("", "Namespace of the nodes and their topics"),
@@ -76,7 +87,9 @@ _COMMON = {
     "record": Setting("", "A new folder, to record the controller to as an MCAP bag"),
     "markers": Setting(False, "Publish markers for RViz"),
 }
+#: Those of a launch in a vehicle's stack.
 _STACK = _COMMON | {"use_sim_time": Setting(False, "Take the time from /clock")}
+#: Those of a simulation.
 _SIMULATION = (
     _COMMON
     | {name: SETTINGS[key] for name, key in _SHORT.items()}
@@ -89,6 +102,7 @@ _SIMULATION = (
 
 #: From base_link to the front bumper of Autoware's sample vehicle, in m.
 _SAMPLE_OVERHANG = 3.79
+#: For each launch: the topics that an argument can remap, with their defaults.
 _AUTOWARE_TOPICS = {
     "odom": "/localization/kinematic_state",
     "objects": "/perception/object_recognition/objects",
@@ -111,15 +125,18 @@ def _absolute(path: Value) -> str:
 
 
 def _controller(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
-    parameters = settings | {"use_sim_time": own.get("use_sim_time", True)}
-    parameters["autostart"] = own.get("autostart", True)
-    parameters["record"], namespace = _absolute(own["record"]), str(own["namespace"])
-    drawn = settings | {"use_sim_time": parameters["use_sim_time"]}
-    markers = [NodePlan("markers", namespace, drawn)] if own["markers"] else []
+    namespace = str(own["namespace"])
+    shared = settings | {"use_sim_time": own.get("use_sim_time", True)}
+    parameters = shared | {
+        "autostart": own.get("autostart", True),
+        "record": _absolute(own["record"]),
+    }
+    markers = [NodePlan("markers", namespace, shared)] if own["markers"] else []
     return [NodePlan("controller", namespace, parameters), *markers]
 
 
 def free_port() -> int:
+    """A UDP port that is free on localhost."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
@@ -132,14 +149,14 @@ def _v2x(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
 
 
 def _radar(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
-    Radar.from_parameters(own)
+    Radar.from_parameters(own)  # It raises for a bad parameter.
     parameters = settings | {key: own[key] for key in ("use_sim_time", *RADAR_PARAMETERS)}
     topics = {name: str(own[name]) for name in _RADAR_TOPICS}
     return [NodePlan("radar", str(own["namespace"]), parameters, topics)]
 
 
 def _joy(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
-    Joystick(own)
+    Joystick(own)  # It raises for a bad parameter.
     if settings:
         raise InputError(f"the joystick takes no settings, such as {next(iter(settings))}")
     parameters = {key: own[key] for key in ("use_sim_time", *JOY_PARAMETERS)}
@@ -151,26 +168,34 @@ def _simulation(own: dict[str, Value], settings: dict[str, Value]) -> list[NodeP
     if own["scenario"]:
         scenario = one_scenario(str(own["scenario"]))
         settings = {**scenario.defaults, **settings, **scenario.settings}
-    followers, namespace = int(own.get("followers", 0)), str(own["namespace"])
+    followers = int(own.get("followers", 0))
+    namespace = str(own["namespace"])
     simulator = settings | {key: own[key] for key in ("scenario", "realtime")}
     simulator |= {"out": _absolute(own["out"]), "followers": followers}
-    nodes = [NodePlan("simulator", namespace, simulator)]
+    extras = []
     if own.get("keyboard"):
         simulator |= {"realtime": True, "interactive": True}
-        nodes.append(NodePlan("keyboard", namespace, {}))
+        extras.append(NodePlan("keyboard", namespace, {}))
     if own.get("v2x"):
-        simulator["v2x_port"] = port = free_port()
-        nodes.append(NodePlan("v2x", namespace, settings | {"port": port, "use_sim_time": True}))
-    if not followers:
-        return nodes + _controller(own, settings)
-    for car in (f"car{place + 1}" for place in range(followers)):
-        record = own["record"] and f"{own['record']}/{car}"
-        inner = {"namespace": f"{namespace}/{car}".lstrip("/"), "record": record}
-        nodes += _controller(own | inner, settings)
+        port = free_port()
+        simulator["v2x_port"] = port
+        extras.append(NodePlan("v2x", namespace, settings | {"port": port, "use_sim_time": True}))
+    controllers = _platoon(own, settings, followers) if followers else _controller(own, settings)
+    return [NodePlan("simulator", namespace, simulator), *extras, *controllers]
+
+
+def _platoon(own: dict[str, Value], settings: dict[str, Value], followers: int) -> list[NodePlan]:
+    """A controller for each car, with a namespace and a recording of its own."""
+    nodes = []
+    for number in range(1, followers + 1):
+        namespace = f"{own['namespace']}/car{number}".lstrip("/")
+        record = f"{own['record']}/car{number}" if own["record"] else ""
+        nodes += _controller(own | {"namespace": namespace, "record": record}, settings)
     return nodes
 
 
-def _autoware(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePlan]:
+def _autoware_settings(own: dict[str, Value], settings: dict[str, Value]) -> dict[str, Value]:
+    """The given settings, completed for a car behind Autoware's command gate."""
     preset = read_config("autoware")
     if own["config"] == "autoware":
         # Its forces are for the default mass and the stock gate.
@@ -185,6 +210,11 @@ def _autoware(own: dict[str, Value], settings: dict[str, Value]) -> list[NodePla
             Config.from_mapping(settings), width, "safety.side_margin" in settings
         )
         settings["safety.side_margin"] = corridor.safety.side_margin
+    return settings
+
+
+def _autoware(own: dict[str, Value], given: dict[str, Value]) -> list[NodePlan]:
+    settings = _autoware_settings(own, given)
     topics = {name: str(own[name]) for name in _AUTOWARE_TOPICS}
     controller, *markers = _controller(own, settings)
     bridge = settings | {key: own[key] for key in ("use_sim_time", *AUTOWARE_PARAMETERS)}

@@ -21,6 +21,8 @@ from eacc_ros.launching.launch_plan import NodePlan
 
 #: Domains above 101 have ports that clash with Linux's ephemeral ones. Users favour low ones.
 _DOMAINS = range(60, 102)
+#: The exit status of a node that refuses its input.
+_REFUSED = 2
 
 
 @contextlib.contextmanager
@@ -55,7 +57,8 @@ def started(node: NodePlan, **options: Any) -> Iterator[subprocess.Popen[Any]]:
         file.flush()
         remappings = {"__ns": "/" + node.namespace.strip("/"), **node.remappings}
         command = [sys.executable, str(executable), "--ros-args"]
-        command += ["--params-file", file.name] if node.parameters else []
+        if node.parameters:
+            command += ["--params-file", file.name]
         command += [word for old, new in remappings.items() for word in ("-r", f"{old}:={new}")]
         with subprocess.Popen(command, **options) as process:
             try:
@@ -81,7 +84,7 @@ def run(nodes: list[NodePlan]) -> int:
     """Run until the first node ends, or another refuses its input. Return that exit status."""
     with contextlib.ExitStack() as stack:
         first, *others = [stack.enter_context(started(node)) for node in nodes]
-        while all(process.poll() != 2 for process in others):
+        while all(process.poll() != _REFUSED for process in others):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return first.wait(0.2)
-        return 2
+        return _REFUSED

@@ -22,10 +22,11 @@ from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.nodes.autoware_objects_node import SETTINGS_USED, SurroundingsTopics
 from eacc_ros.watchdog import Watchdog
 
+#: The node's own parameters.
 _OWN = relay.AUTOWARE_PARAMETERS | {
     "find_leader": Setting(True, "Do the work of `autoware_objects` too, which delays steering")
 }
-#: In s. The mode lasts as long as the `override` that is made from it, by the controller's default.
+#: Each input's time-out, in s. That of the mode is the controller's default for `override`.
 _TIMEOUTS = {
     "odom": ODOMETRY_TIMEOUT,
     "control_mode": 1.0,
@@ -33,13 +34,15 @@ _TIMEOUTS = {
     "wheel_force": relay.COMMAND_TIMEOUT,
     "parking": 1.0,
 }
-#: Without one of these the bridge sends no command, or does not know who drives.
-_VITAL = ("control_in", "control_mode")
+#: The problem of a bridge whose output is not connected.
 _UNHEARD = "nothing subscribes to control_out, so the gate does not hear us"
+#: The state in which nothing keeps the gap.
 _STANDBY = "stopping: the controller is in standby while Autoware drives; take over, or resume"
 
 
 class AutowareNode(Node):
+    """Passes Autoware's command on, with the lower of its acceleration and ours."""
+
     def __init__(self) -> None:
         control = transport.autoware_type("control", "Control")
         mode = transport.autoware_type("vehicle", "ControlModeReport")
@@ -49,8 +52,8 @@ class AutowareNode(Node):
         if own["find_leader"]:
             self._surroundings = SurroundingsTopics(self, config, own, self._report)
         self._slope_compensation = own["slope_compensation"]
-        self._ours: Any = None
-        self._theirs: Any = None
+        self._own_command: Any = None
+        self._autoware_command: Any = None
         self._odometry: Any = None
         self._autonomous = self._limiting = self._parking = self._standby = False
 
@@ -99,12 +102,12 @@ class AutowareNode(Node):
         self._send_override()
 
     def _on_command(self, message: Any) -> None:
-        self._ours = message
+        self._own_command = message
         if message.immediate and not self._watchdog.is_silent("control_in"):
             self._relay()
 
     def _on_control(self, message: Any) -> None:
-        self._theirs = message
+        self._autoware_command = message
         self._relay()
 
     def _on_check(self) -> None:
@@ -118,10 +121,13 @@ class AutowareNode(Node):
         if not self._engaged:
             return None
         now = transport.now(self)
-        return relay.own_demand(self._ours, now, grade * self._slope_compensation, self._standby)
+        compensated = grade if self._slope_compensation else 0.0
+        return relay.own_demand(self._own_command, now, compensated, self._standby)
 
     def _relay(self) -> None:
-        control, speed, grade = self._theirs, math.nan, 0.0
+        control = self._autoware_command
+        speed = math.nan
+        grade = 0.0
         if not self._watchdog.is_silent("odom"):
             speed = self._odometry.twist.twist.linear.x
             grade = Pose.from_message(self._odometry.pose.pose).grade
@@ -132,28 +138,37 @@ class AutowareNode(Node):
         self._report()
 
     def _report(self) -> None:
-        is_silent, problems = self._watchdog.is_silent, self._watchdog.problems()
+        if self._watchdog.is_silent("control_in"):
+            self._limiting = False
+        problems = self._problems()
+        level, state = self._state()
+        if problems:
+            level = max(level, diagnostics.WARN)
+        text = "; ".join([state, *problems])
+        self._diagnostics.report(transport.now(self), level, text, {"limiting": self._limiting})
+
+    def _problems(self) -> list[str]:
+        problems = self._watchdog.problems()
         if self._surroundings:
             # Its own reports tell why `parking` is silent.
             problems = [one for one in problems if not one.startswith(("odom", "parking"))]
             problems += self._surroundings.problems()
         if not self._control.get_subscription_count():
             problems.append(_UNHEARD)
-        level = diagnostics.WARN if problems else diagnostics.OK
-        if is_silent("control_in"):
-            state, self._limiting = "sending nothing", False
-        elif is_silent("control_mode"):
-            state = "passing through: who controls the speed is not known"
-        elif self._is_parking:
-            state = "passing through: Autoware is parking"
-        elif not self._engaged:
-            state = "passing through: Autoware does not control the speed"
-        elif self._own_demand() is None:
-            level, state = diagnostics.WARN, "passing through: the controller's command is stale"
-        elif self._standby:
-            level, state = diagnostics.ERROR, _STANDBY
-        else:
-            state = "relaying"
-        level = diagnostics.ERROR if any(map(is_silent, _VITAL)) else level
-        text = "; ".join([state, *problems])
-        self._diagnostics.report(transport.now(self), level, text, {"limiting": self._limiting})
+        return problems
+
+    def _state(self) -> tuple[bytes, str]:
+        """What the bridge is doing, after the least diagnostic level that this calls for."""
+        if self._watchdog.is_silent("control_in"):
+            return diagnostics.ERROR, "sending nothing"
+        if self._watchdog.is_silent("control_mode"):
+            return diagnostics.ERROR, "passing through: who controls the speed is not known"
+        if self._is_parking:
+            return diagnostics.OK, "passing through: Autoware is parking"
+        if not self._engaged:
+            return diagnostics.OK, "passing through: Autoware does not control the speed"
+        if self._own_demand() is None:
+            return diagnostics.WARN, "passing through: the controller's command is stale"
+        if self._standby:
+            return diagnostics.ERROR, _STANDBY
+        return diagnostics.OK, "relaying"

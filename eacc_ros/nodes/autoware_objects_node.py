@@ -21,7 +21,9 @@ from eacc_core.stack.list_leader import ListLeader
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
+#: The settings that both Autoware nodes declare.
 SETTINGS_USED = ("vehicle.front_overhang", "vehicle.width", "safety.side_margin")
+#: Each input's time-out, in s.
 _TIMEOUTS = {
     "odom": surroundings.ODOMETRY_TIMEOUT,
     "trajectory": surroundings.TRAJECTORY_TIMEOUT,
@@ -30,9 +32,10 @@ _TIMEOUTS = {
 
 
 def _with_corridor(logger: Any, given: Config, width: float) -> Config:
-    """It warns where `corridor_width` does less than it says."""
+    """The config for `corridor_width`, with a warning where that does less than it says."""
     config = corridor.with_corridor(given, width)
-    swept, margin = corridor.swept_width(config), config.safety.side_margin
+    swept = corridor.swept_width(config)
+    margin = config.safety.side_margin
     if width and not math.isclose(swept, width):
         logger.warning(f"corridor_width is taken as {swept:g} m, the nearest that the car allows")
     if margin != given.safety.side_margin:
@@ -44,7 +47,10 @@ def _with_corridor(logger: Any, given: Config, width: float) -> Config:
 
 
 class SurroundingsTopics:
-    """The work, on any node. `own` holds `AUTOWARE_PARAMETERS`. `report` is called steadily."""
+    """The subscriptions and publishers for the objects and the road, on either node.
+
+    `own` holds the values of `AUTOWARE_PARAMETERS`. `report` is called periodically.
+    """
 
     def __init__(
         self, node: Any, config: Config, own: Mapping[str, Any], report: Callable[[], None]
@@ -54,10 +60,10 @@ class SurroundingsTopics:
         config = _with_corridor(node.get_logger(), config, own["corridor_width"])
         self._overhang = config.vehicle.front_overhang
         self._surroundings = surroundings.Surroundings(config)
-        self._choice = ListLeader(config) if own["publish_leader"] else None
-        self._complaints: dict[str, str] = {}
+        self._list_leader = ListLeader(config) if own["publish_leader"] else None
+        self._refusals: dict[str, str] = {}
         self._is_parking = False
-        if self._choice:
+        if self._list_leader:
             self._leader = node.create_publisher(
                 LeaderTrajectory, "leader/sensor", transport.OUTPUT
             )
@@ -75,8 +81,8 @@ class SurroundingsTopics:
             )
 
     def problems(self) -> list[str]:
-        heard = (topic for topic in self._complaints if not self._watchdog.is_silent(topic))
-        complaints = [] if self._is_parking else [self._complaints[topic] for topic in heard]
+        heard = (topic for topic in self._refusals if not self._watchdog.is_silent(topic))
+        complaints = [] if self._is_parking else [self._refusals[topic] for topic in heard]
         if self._surroundings.left_out and not self._watchdog.is_silent("objects"):
             complaints.append("the list is full, so objects far from the path are left out")
         return self._watchdog.problems() + complaints
@@ -85,34 +91,41 @@ class SurroundingsTopics:
         self._watchdog.heard(topic)
         try:
             callback(message)
-            self._complaints.pop(topic, None)
+            self._refusals.pop(topic, None)
         except RefusedError as error:
             task = "hand over the objects" if topic == "objects" else "read the road"
-            self._complaints[topic] = f"cannot {task}: {error}"
+            self._refusals[topic] = f"cannot {task}: {error}"
 
     def _on_odometry(self, message: Any) -> None:
         self._surroundings.odometry = message
 
     def _on_trajectory(self, message: Any) -> None:
-        self._surroundings.trajectory, self._is_parking = message, False
+        self._surroundings.trajectory = message
+        # A trajectory that is refused is not one for parking.
+        self._is_parking = False
         self._is_parking = self._surroundings.is_parking()
         self._parking.publish(Bool(data=self._is_parking))
         fields = road_messages.to_fields(self._surroundings.road())
         self._road.publish(transport.filled(RoadAhead(), fields))
 
     def _on_objects(self, message: Any) -> None:
-        seen, odometry = self._surroundings.objects(message), self._surroundings.odometry
-        frame, twist = odometry.child_frame_id, odometry.twist.twist
+        seen = self._surroundings.objects(message)
+        odometry = self._surroundings.odometry
+        frame = odometry.child_frame_id
+        twist = odometry.twist.twist
         self._list.publish(transport.filled(ObjectList(), object_messages.to_fields(seen, frame)))
-        if self._choice:
-            report = self._choice.take(seen, twist.linear.x, twist.angular.z)
+        if self._list_leader:
+            report = self._list_leader.take(seen, twist.linear.x, twist.angular.z)
             fields = messages.leader_trajectory(report, 0.0, self._overhang)
             fields["header"]["frame_id"] = frame
             self._leader.publish(transport.filled(LeaderTrajectory(), fields))
 
 
 class AutowareObjectsNode(Node):
-    """A long list of objects takes tens of milliseconds, which no steering command should wait."""
+    """A node of its own, so that steering does not wait for a long list of objects.
+
+    Such a list takes tens of milliseconds.
+    """
 
     def __init__(self) -> None:
         super().__init__("eacc_autoware_objects", **parameters.NODE_OPTIONS)

@@ -13,15 +13,16 @@ from eacc_core.declaration import Setting
 from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack.beacon import beacon, is_stale
 from eacc_core.stack.messages import seconds
+from eacc_core.stack.object_messages import MAX_ID_BYTES
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
+#: The node's own parameters.
 _OWN = {
     "vehicle_id": Setting("", "The name to send; empty takes the namespace"),
     "rate": Setting(10.0, "Greatest rate of messages", "Hz", (1, 100)),
 }
-_ID_LENGTH = 64
-#: In s: the longest interval at which a follower can use leader reports.
+#: The time-out, in s: the longest interval at which a follower can use leader reports.
 _TIMEOUTS = {"odom": 1.0}
 
 
@@ -31,12 +32,14 @@ class BeaconNode(Node):
     def __init__(self) -> None:
         super().__init__("eacc_beacon", **parameters.NODE_OPTIONS)
         config, own = parameters.declare(self, _OWN, only=("vehicle.rear_overhang",))
-        self._overhang, self._period = config.vehicle.rear_overhang, 1 / own["rate"]
+        self._overhang = config.vehicle.rear_overhang
+        self._period = 1 / own["rate"]
         name = (own["vehicle_id"] or self.get_namespace()).encode()
-        self._name = name[-_ID_LENGTH:].decode(errors="ignore")
+        self._name = name[-MAX_ID_BYTES:].decode(errors="ignore")
         self._plan: Any = None
         self._stamp = self._sent = -math.inf
-        self._refusal, self._speeds_sent = "", 0
+        self._refusal = ""
+        self._speeds_sent = 0
         self._publisher = self.create_publisher(LeaderTrajectory, "v2v", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._watchdog = Watchdog(self, _TIMEOUTS, self._report)
@@ -61,13 +64,19 @@ class BeaconNode(Node):
             self._refusal = str(error)
         else:
             self._publisher.publish(transport.filled(LeaderTrajectory(), fields))
-            self._refusal, self._speeds_sent = "", len(fields["speeds"])
+            self._refusal = ""
+            self._speeds_sent = len(fields["speeds"])
         self._report()
 
     def _report(self) -> None:
-        level, text, speeds = diagnostics.OK, "sending", self._speeds_sent
-        if failure := "; ".join(self._watchdog.problems()) or self._refusal:
-            level, text, speeds = diagnostics.ERROR, failure, 0
-        elif self._plan is not None and is_stale(self._plan, self._stamp):
-            level, text = diagnostics.WARN, "plan is stale; sending the measured speed alone"
+        level, text = self._state()
+        speeds = 0 if level == diagnostics.ERROR else self._speeds_sent
         self._diagnostics.report(transport.now(self), level, text, {"speeds": speeds})
+
+    def _state(self) -> tuple[bytes, str]:
+        failure = "; ".join(self._watchdog.problems()) or self._refusal
+        if failure:
+            return diagnostics.ERROR, failure
+        if self._plan is not None and is_stale(self._plan, self._stamp):
+            return diagnostics.WARN, "plan is stale; sending the measured speed alone"
+        return diagnostics.OK, "sending"

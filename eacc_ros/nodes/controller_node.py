@@ -23,9 +23,13 @@ from eacc_core.stack.inbox import Inbox
 from eacc_core.stack.recording import Recording
 from eacc_ros import diagnostics, parameters, transport
 
+#: The parameters that can change while the node runs.
 _LIVE = ("set_speed", "controller")
+#: The fields of `status` that the diagnostics repeat.
 _DIAGNOSED = ("mode", "source", "dropped_reports", "step_time")
+#: The fields of `display` that they repeat.
 _DISPLAYED = ("set_speed", "gap_step", "alert")
+#: The node's own parameters.
 _OWN = {
     "autostart": Setting(True, "Configure and activate at once"),
     "record": Setting("", "A new folder, to record the inputs and outputs to as an MCAP bag"),
@@ -33,6 +37,8 @@ _OWN = {
 
 
 class ControllerNode(LifecycleNode):
+    """Takes inputs once it is configured, and steps the controller while it is active."""
+
     def __init__(self) -> None:
         super().__init__("eacc_controller", **parameters.NODE_OPTIONS)
         own_settings = [key for key in SETTINGS if not describes_world(key)]
@@ -43,7 +49,7 @@ class ControllerNode(LifecycleNode):
         self._given = config
         self._inputs: dict[str, Any] = {}
         #: How many objects the last list had. `None` before the first.
-        self._listed: int | None = None
+        self._object_count: int | None = None
         self._timer: Any = None
         self._outputs = {
             topic: self.create_publisher(kind, topic, qos)
@@ -75,7 +81,8 @@ class ControllerNode(LifecycleNode):
         if self._timer is not None:
             self.destroy_timer(self._timer)
             self._timer = None
-            now, command = transport.now(self), self._inbox.controller.disengage()
+            now = transport.now(self)
+            command = self._inbox.controller.disengage()
             if command.mode is not Mode.INACTIVE:
                 self._record(now, "disengaged", Bool(data=True))
             self._publish(now, command, 0.0)
@@ -126,14 +133,15 @@ class ControllerNode(LifecycleNode):
         command = self._inbox.receive(now, topic, message)
         sent = self._send_emergency(now, command) if command else {}
         if topic == "object_list":
-            self._listed = len(message.objects)
+            self._object_count = len(message.objects)
         self._record(now, topic, message)
         for output, answer in sent.items():
             self._record(now, output, answer)
 
     def _send_emergency(self, now: float, command: Command) -> dict[str, Any]:
         """Neither the brakes nor the alert and the brake lights wait for the next step."""
-        frame, config = self._inbox.car_frame, self._inbox.controller.config
+        frame = self._inbox.car_frame
+        config = self._inbox.controller.config
         force = messages.wheel_force(now, frame, command, immediate=True)
         return {
             "wheel_force": self._send("wheel_force", force),
@@ -153,43 +161,58 @@ class ControllerNode(LifecycleNode):
                 self._stop_recording(error)
 
     def _stop_recording(self, error: OSError) -> None:
-        """The car drives on, and the diagnostics say so from now on."""
+        """The car drives on, and the diagnostics keep reporting the loss."""
         problem = f"the recording has stopped: {error}"
         self.get_logger().error(problem)
-        self._recording, self._recording_problems = None, (problem,)
+        self._recording = None
+        self._recording_problems = (problem,)
 
     def _list_problems(self) -> tuple[str, ...]:
         """Each list stands for all that is around the car, so those of two sensors contradict."""
         lists = self._inputs.get("object_list")
-        if lists and self._listed is not None and self.count_publishers(lists.topic_name) > 1:
+        if lists and self._object_count is not None and self.count_publishers(lists.topic_name) > 1:
             return ("object_list has several publishers; merge their lists into one",)
         return ()
 
     def _on_step(self) -> None:
-        now, started = transport.now(self), time.perf_counter()
+        now = transport.now(self)
+        started = time.perf_counter()
         command = self._inbox.step(now)
         self._publish(now, command, time.perf_counter() - started)
 
     def _publish(self, now: float, command: Command, step_time: float) -> None:
-        inbox, config, frame = self._inbox, self._inbox.controller.config, self._inbox.car_frame
-        outputs = messages.outputs(now, frame, command, config, inbox.speed, step_time)
+        inbox = self._inbox
+        config = inbox.controller.config
+        outputs = messages.outputs(now, inbox.car_frame, command, config, inbox.speed, step_time)
         for topic, fields in outputs.items():
             self._record(now, topic, self._send(topic, fields))
 
+        problems = self._problems(command, step_time)
+        if command.mode is Mode.DEGRADED:
+            level = diagnostics.ERROR
+        else:
+            level = diagnostics.WARN if problems else diagnostics.OK
+        text = "; ".join(problems) or command.mode.value
+        values = self._diagnostic_values(command, outputs)
+        self._diagnostics.report(now, level, text, values, log=command.mode is not Mode.INACTIVE)
+
+    def _problems(self, command: Command, step_time: float) -> tuple[str, ...]:
         problems = command.status.problems + self._recording_problems + self._list_problems()
-        if step_time > config.time_step:
+        if step_time > self._inbox.controller.config.time_step:
             problems += ("a step took longer than the control period",)
         if command.mode is Mode.EMERGENCY:
             problems += ("emergency braking",)
-        level = diagnostics.WARN if problems else diagnostics.OK
-        level = diagnostics.ERROR if command.mode is Mode.DEGRADED else level
+        return problems
+
+    def _diagnostic_values(
+        self, command: Command, outputs: dict[str, messages.Fields]
+    ) -> dict[str, object]:
+        status = command.status
         values = {key: outputs["status"][key] for key in _DIAGNOSED}
-        values["limit"] = command.status.limit
+        values["limit"] = status.limit
         values |= {key: outputs["display"][key] for key in _DISPLAYED}
-        if self._listed is not None:
-            values["objects"], values["target"] = self._listed, command.status.target
-            values["targets"] = ", ".join(
-                f"{name}: {role}" for name, role in command.status.targets
-            )
-        text = "; ".join(problems) or command.mode.value
-        self._diagnostics.report(now, level, text, values, log=command.mode is not Mode.INACTIVE)
+        if self._object_count is not None:
+            values["objects"] = self._object_count
+            values["target"] = status.target
+            values["targets"] = ", ".join(f"{name}: {role}" for name, role in status.targets)
+        return values

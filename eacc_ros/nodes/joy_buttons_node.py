@@ -13,11 +13,13 @@ from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.button_sender import ButtonSender
 from eacc_ros.watchdog import Watchdog
 
-#: In s. The usual driver repeats its state at 20 Hz.
+#: The time-out, in s. The usual joystick driver repeats its state at 20 Hz.
 _TIMEOUTS = {"joy": 1.0}
 
 
 class JoyButtonsNode(Node):
+    """Publishes a press on `button` for each rising edge on `joy`."""
+
     def __init__(self) -> None:
         super().__init__("eacc_joy_buttons", **parameters.NODE_OPTIONS)
         _, own = parameters.declare(self, JOY_PARAMETERS, only=())
@@ -37,11 +39,14 @@ class JoyButtonsNode(Node):
             self._buttons.send(stamp, name)
 
     def _report(self) -> None:
-        errors, warnings = self._joystick.problems(), self._watchdog.problems()
+        errors = self._joystick.problems()
+        warnings = self._watchdog.problems()
         if not self._buttons.is_heard:
             warnings.append("nothing subscribes to button")
         if self.count_publishers(self._joy.topic_name) > 1:
             warnings.append("joy has several publishers, so a held button may press again")
-        level = diagnostics.ERROR if errors else diagnostics.WARN if warnings else diagnostics.OK
+        level = diagnostics.WARN if warnings else diagnostics.OK
+        if errors:
+            level = diagnostics.ERROR
         text = "; ".join(errors + warnings) or "listening"
         self._diagnostics.report(transport.now(self), level, text, {"presses": self._buttons.count})

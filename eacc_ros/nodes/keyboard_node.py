@@ -19,6 +19,7 @@ from eacc_ros import diagnostics, parameters, terminal, transport
 from eacc_ros.button_sender import ButtonSender
 from eacc_ros.terminal import BOLD, PLAIN, RED, YELLOW
 
+#: The button that each key presses.
 _BUTTON_KEYS = {
     "c": "cancel",
     "r": "resume",
@@ -34,18 +35,23 @@ _BUTTON_KEYS = {
 _PEDAL_KEYS = {"a": 1.5, "b": -3.0}
 #: `q`, Ctrl-C, Ctrl-\ and Ctrl-D.
 _QUIT_KEYS = ("q", "\x03", "\x1c", terminal.END_OF_INPUT)
+#: The lines below the display.
 _HELP = (
     "c cancel     up    faster    left   closer     a accelerator",
     "r resume     down  slower    right  further    b brake",
     "s set to the present speed                     q quit",
 )
-#: In wall seconds: between two looks at the keys, and until the display counts as silent.
+#: The time between two reads of the keys, in wall seconds.
 _PERIOD = 0.1
+#: The display counts as silent after this many wall seconds.
 _TIMEOUT = 1.0
+#: What is shown then.
 _WAITING = "waiting for the controller"
 
 
 class KeyboardNode(Node):
+    """Takes over its terminal until it is closed."""
+
     def __init__(self) -> None:
         terminal.require()
         super().__init__("eacc_keyboard", **parameters.NODE_OPTIONS)
@@ -54,7 +60,8 @@ class KeyboardNode(Node):
         self._display: Any = None
         self._displayed_at = -math.inf
         self._status = ControllerStatus(gap=math.nan)
-        self._speed, self._last_key = math.nan, ""
+        self._speed = math.nan
+        self._last_key = ""
         self._buttons = ButtonSender(self)
         self._pedal = self.create_publisher(Float64, "pedal", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
@@ -74,7 +81,8 @@ class KeyboardNode(Node):
         self.exit_status = 0
 
     def _on_display(self, message: Any) -> None:
-        self._display, self._displayed_at = message, time.monotonic()
+        self._display = message
+        self._displayed_at = time.monotonic()
 
     def _on_status(self, message: Any) -> None:
         self._status = message

@@ -16,15 +16,23 @@ from eacc_core.inputs.validation import RefusedError
 from eacc_core.stack.object_messages import check_frame
 from eacc_core.stack.road_messages import colour_of
 from eacc_ros import diagnostics, parameters, transport
-from eacc_ros.object_markers import object_markers
+from eacc_ros.object_markers import HEIGHT, object_markers
 from eacc_ros.watchdog import Watchdog
 
-_LENGTH, _WIDTH, _HEIGHT = 4.2, 1.8, 1.4
-_BLUE, _GREY, _GREEN, _RED = (0.0, 0.45, 0.7), (0.6, 0.6, 0.6), (0.0, 0.62, 0.45), (0.85, 0.2, 0.1)
+#: The length of a car as it is drawn, in m.
+_LENGTH = 4.2
+#: Its size along x, y and z, in m.
+_CAR_SIZE = (_LENGTH, 1.8, HEIGHT)
+#: Colours, as RGB.
+_BLUE = (0.0, 0.45, 0.7)
+_GREY = (0.6, 0.6, 0.6)
+_GREEN = (0.0, 0.62, 0.45)
+_RED = (0.85, 0.2, 0.1)
 #: The plan's line rises this many metres for each m/s.
 _SPEED_SCALE = 0.2
 #: Whole seconds for which an input is drawn: four of the controller's longest periods.
 _LIFETIME = 1
+#: Each input's time-out, in s.
 _TIMEOUTS = {
     "status": _LIFETIME,
     "plan": _LIFETIME,
@@ -32,11 +40,12 @@ _TIMEOUTS = {
     "object_list": 2 * _LIFETIME,
     "targets": _LIFETIME,
 }
+#: The colour of a stop line, by that of its signal. A plain stop is white.
 _LINE_COLOURS = {"green": _GREEN, "yellow": (0.94, 0.8, 0.2), "red": _RED, "stop": (1.0, 1.0, 1.0)}
 
 
 class MarkersNode(Node):
-    """All is in the car's own frame, so RViz needs no transforms."""
+    """Draws at each `status`, in the car's own frame, so that RViz needs no transforms."""
 
     def __init__(self) -> None:
         super().__init__("eacc_markers", **parameters.NODE_OPTIONS)
@@ -48,8 +57,9 @@ class MarkersNode(Node):
         self._lines_drawn = 0
         self._objects: Any = None
         self._targets = Targets()
-        #: The namespace and id of each marker that the list had last time, and why it had none.
+        #: The namespace and id of each marker that the list had last time.
         self._objects_drawn: set[tuple[str, int]] = set()
+        #: Why the list could not be drawn, if it could not.
         self._list_refusal = ""
         self._frame_missing = False
         self._publisher = self.create_publisher(MarkerArray, "markers", transport.OUTPUT)
@@ -93,7 +103,8 @@ class MarkersNode(Node):
 
     def _list_markers(self, frame: str) -> list[Any]:
         """Those of the last list, and a deletion for each that has gone."""
-        shown, self._list_refusal = [], ""
+        shown = []
+        self._list_refusal = ""
         if not self._watchdog.is_silent("object_list"):
             chosen = Targets() if self._watchdog.is_silent("targets") else self._targets
             try:
@@ -111,63 +122,90 @@ class MarkersNode(Node):
         return [transport.filled(Marker(), common | one) for one in shown + gone]
 
     def _on_status(self, status: Any) -> None:
-        def marker(
-            name: str, kind: int, colour: tuple[float, ...], x: float, z: float, *size: float
-        ) -> Any:
-            shown = math.isfinite(x + sum(size))
-            fields = {
-                "header": {"frame_id": status.header.frame_id},
-                "color": dict(
-                    zip("rgba", (*colour, 0.4 if name == "window" else 1.0), strict=True)
-                ),
-                "pose": {"position": {"x": self._front + x if shown else 0.0, "z": z}},
-                "scale": dict(zip("xyz", size if shown else (), strict=False)),
-                "lifetime": {"sec": _LIFETIME},
-            }
-            action = Marker.ADD if shown else Marker.DELETE
-            return transport.filled(Marker(ns=name, type=kind, action=action), fields)
-
         self._watchdog.heard("status")
-        self._frame_missing = not status.header.frame_id
+        frame = status.header.frame_id
+        self._frame_missing = not frame
         if self._frame_missing:
             return
-        car, width = (_LENGTH, _WIDTH, _HEIGHT), max(status.max_gap - status.min_gap, 0.1)
-        alarmed = status.mode in ("degraded", "emergency")
-        speeds = [] if self._watchdog.is_silent("plan") else list(self._plan.speeds)
-        plan = marker(
-            "plan", Marker.LINE_STRIP, _BLUE, 0.0 if len(speeds) > 1 else math.nan, 0.0, 0.2
-        )
-        places = itertools.accumulate(
-            (speed * self._plan.time_step for speed in speeds), initial=0.0
-        )
-        plan.points = [
-            Point(x=x, z=_SPEED_SCALE * speed) for x, speed in zip(places, speeds, strict=False)
-        ]
-        label = marker("mode", Marker.TEXT_VIEW_FACING, _GREY, -_LENGTH / 2, 3.5, 0.0, 0.0, 1.5)
-        label.text = status.mode
-        listed = self._list_markers(status.header.frame_id)
+        listed = self._list_markers(frame)
         # A leader from the list is drawn where it is, which in a bend is not on the x axis.
         gap = math.nan if any(one.text == "leader" for one in listed) else status.gap
+        colour = _RED if status.mode in ("degraded", "emergency") else _BLUE
         markers = [
-            marker("car", Marker.CUBE, _RED if alarmed else _BLUE, -_LENGTH / 2, _HEIGHT / 2, *car),
-            marker("leader", Marker.CUBE, _GREY, gap + _LENGTH / 2, _HEIGHT / 2, *car),
-            marker(
-                "window", Marker.CUBE, _GREEN, status.min_gap + width / 2, 0.0, width, 3.0, 0.05
-            ),
-            plan,
-            label,
+            self._marker(frame, "car", colour, -_LENGTH / 2, HEIGHT / 2, _CAR_SIZE),
+            self._marker(frame, "leader", _GREY, gap + _LENGTH / 2, HEIGHT / 2, _CAR_SIZE),
+            self._window_marker(frame, status.min_gap, status.max_gap),
+            self._plan_marker(frame),
+            self._mode_marker(frame, status.mode),
             *listed,
+            *self._stop_line_markers(frame),
         ]
+        self._publisher.publish(MarkerArray(markers=markers))
+
+    def _marker(
+        self,
+        frame: str,
+        name: str,
+        colour: tuple[float, ...],
+        x: float,
+        z: float,
+        size: tuple[float, ...],
+        kind: int = Marker.CUBE,
+    ) -> Any:
+        """A marker `x` metres ahead of the front bumper. It is a deletion if that is not finite."""
+        shown = math.isfinite(x + sum(size))
+        fields = {
+            "header": {"frame_id": frame},
+            "color": dict(zip("rgba", (*colour, 1.0), strict=True)),
+            "pose": {"position": {"x": self._front + x if shown else 0.0, "z": z}},
+            "scale": dict(zip("xyz", size, strict=False)) if shown else {},
+            "lifetime": {"sec": _LIFETIME},
+        }
+        action = Marker.ADD if shown else Marker.DELETE
+        return transport.filled(Marker(ns=name, type=kind, action=action), fields)
+
+    def _window_marker(self, frame: str, min_gap: float, max_gap: float) -> Any:
+        length = max(max_gap - min_gap, 0.1)
+        size = (length, 3.0, 0.05)
+        marker = self._marker(frame, "window", _GREEN, min_gap + length / 2, 0.0, size)
+        marker.color.a = 0.4
+        return marker
+
+    def _plan_marker(self, frame: str) -> Any:
+        """A line whose height shows the planned speed at each distance."""
+        speeds = [] if self._watchdog.is_silent("plan") else list(self._plan.speeds)
+        start = 0.0 if len(speeds) > 1 else math.nan
+        marker = self._marker(frame, "plan", _BLUE, start, 0.0, (0.2,), Marker.LINE_STRIP)
+        steps = (speed * self._plan.time_step for speed in speeds)
+        distances = itertools.accumulate(steps, initial=0.0)
+        marker.points = [
+            Point(x=x, z=_SPEED_SCALE * speed) for x, speed in zip(distances, speeds, strict=False)
+        ]
+        return marker
+
+    def _mode_marker(self, frame: str, mode: str) -> Any:
+        size = (0.0, 0.0, 1.5)
+        marker = self._marker(
+            frame, "mode", _GREY, -_LENGTH / 2, 3.5, size, Marker.TEXT_VIEW_FACING
+        )
+        marker.text = mode
+        return marker
+
+    def _stop_line_markers(self, frame: str) -> list[Any]:
+        """Those of every fresh road, and a deletion for each that has gone."""
         lines = [
             line
             for road, came in self._roads.values()
             if 0 <= transport.now(self) - came <= _TIMEOUTS["road_ahead"]
             for line in road.stop_lines
         ]
+        markers = []
         for number, line in itertools.zip_longest(range(max(len(lines), self._lines_drawn)), lines):
-            colour = colour_of(line.phases[0]) if line and line.phases else "stop"
-            place, shade = line.distance if line else math.nan, _LINE_COLOURS.get(colour, _GREY)
-            markers.append(marker("stop_line", Marker.CUBE, shade, place, 0.0, 0.5, 3.5, 0.1))
-            markers[-1].id = number
+            signal = colour_of(line.phases[0]) if line and line.phases else "stop"
+            colour = _LINE_COLOURS.get(signal, _GREY)
+            distance = line.distance if line else math.nan
+            marker = self._marker(frame, "stop_line", colour, distance, 0.0, (0.5, 3.5, 0.1))
+            marker.id = number
+            markers.append(marker)
         self._lines_drawn = len(lines)
-        self._publisher.publish(MarkerArray(markers=markers))
+        return markers

@@ -13,6 +13,7 @@ from eacc_core.stack.radar import RADAR_PARAMETERS, Radar, RadarConverter
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
+#: The settings that the node declares.
 _SETTINGS = ("vehicle.front_overhang", "safety.odometry_timeout", "safety.leader_timeout")
 
 
@@ -25,7 +26,8 @@ class RadarNode(Node):
         config, own = parameters.declare(self, RADAR_PARAMETERS, only=_SETTINGS)
         radar = Radar.from_parameters(own)
         self._converter = RadarConverter(config, radar)
-        self._refusal, self._count = "", 0
+        self._refusal = ""
+        self._count = 0
         self._publisher = self.create_publisher(ObjectList, "object_list", transport.OUTPUT)
         self._diagnostics = diagnostics.Diagnostics(self)
         timeouts = {"tracks": config.safety.leader_timeout}
@@ -47,11 +49,14 @@ class RadarNode(Node):
             self._refusal = f"cannot convert the tracks: {error}"
         else:
             self._publisher.publish(transport.filled(ObjectList(), fields))
-            self._refusal, self._count = "", len(fields["objects"])
+            self._refusal = ""
+            self._count = len(fields["objects"])
         self._report()
 
     def _report(self) -> None:
-        level, text, count = diagnostics.OK, "converting", self._count
-        if failure := "; ".join(self._watchdog.problems()) or self._refusal:
-            level, text, count = diagnostics.ERROR, failure, 0
-        self._diagnostics.report(transport.now(self), level, text, {"objects": count})
+        now = transport.now(self)
+        failure = "; ".join(self._watchdog.problems()) or self._refusal
+        if failure:
+            self._diagnostics.report(now, diagnostics.ERROR, failure, {"objects": 0})
+        else:
+            self._diagnostics.report(now, diagnostics.OK, "converting", {"objects": self._count})

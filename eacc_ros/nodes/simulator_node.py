@@ -33,6 +33,7 @@ from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.simulated_car import SimulatedCar
 from eacc_ros.simulated_radio import SimulatedRadio
 
+#: The node's own parameters.
 _OWN = {
     "out": Setting("", "Folder for trace.csv, summary.json and report.html"),
     "realtime": Setting(False, "Run at wall speed, and not in lockstep with the controller"),
@@ -43,8 +44,9 @@ _OWN = {
     ),
     "v2x_port": Setting(0, "Send V2X as bytes to this local UDP port; 0 does not", "", (0, 65535)),
 }
-#: Wall seconds to wait for a controller to appear, and for its answer in lockstep.
+#: Wall seconds to wait for a controller to appear.
 _START_TIMEOUT = 60.0
+#: Wall seconds to wait for its answer in lockstep.
 _ANSWER_TIMEOUT = 5.0
 #: Ticks to let pass once all is connected, since discovery ends at different times on each side.
 _SETTLING_TICKS = 3
@@ -52,14 +54,17 @@ _SETTLING_TICKS = 3
 _FIRST_TIME = 1000.0
 #: A run that is cut short has results from this length on, in s.
 _SHORTEST_RUN = 1.0
+#: The faults that act inside the controller or on its timing, which this node cannot reach.
 _OFFLINE_ONLY = ("fault.solver", "fault.step_jitter", "fault.clock_paused")
 
 
 def _scenario(config: Config, name: str) -> Scenario:
+    """The scenario to run. Raises `InputError` if it cannot be run over ROS."""
     scenario = one_scenario(name) if name else following(load_drive(config), config)
-    own, wanted, default = config.to_mapping(), config.updated(scenario.settings), Config()
-    for key, value in wanted.to_mapping().items():
-        if key in _OFFLINE_ONLY and value != default.to_mapping()[key]:
+    own = config.to_mapping()
+    defaults = Config().to_mapping()
+    for key, value in config.updated(scenario.settings).to_mapping().items():
+        if key in _OFFLINE_ONLY and value != defaults[key]:
             raise InputError(f"{key} works in `eacc check` and `eacc simulate` only")
         if not describes_world(key) and value != own[key]:
             raise InputError(f"the scenario needs {key}:={value} on the controller and here")
@@ -71,10 +76,13 @@ def _scenario(config: Config, name: str) -> Scenario:
 
 
 class SimulatorNode(Node):
+    """Waits for the controllers, and then steps in lockstep with them or in real time."""
+
     def __init__(self) -> None:
         super().__init__("eacc_simulator", **parameters.NODE_OPTIONS)
         config, own = parameters.declare(self, _OWN)
-        scenario, self._motor = _scenario(config, own["scenario"]), load_powertrain(config.motor)
+        scenario = _scenario(config, own["scenario"])
+        self._motor = load_powertrain(config.motor)
         self._out = Path(own["out"]).expanduser() if own["out"] else None
         if self._out:
             check_writable(self._out, file_names(own["followers"]))
@@ -86,13 +94,15 @@ class SimulatorNode(Node):
             for car in line_up(config, scenario, own["followers"] or 1)
         ]
         self.exit_status: int | None = None
-        self._period, self._realtime = config.time_step, own["realtime"]
+        self._period = config.time_step
+        self._realtime = own["realtime"]
         self._clock_topic = self.create_publisher(Clock, "/clock", transport.OUTPUT)
-        self._time, self._ticked = (
-            self._period * round(_FIRST_TIME / self._period),
-            time.monotonic(),
-        )
-        self._started, self._settled = time.monotonic(), 0
+        self._time = self._period * round(_FIRST_TIME / self._period)
+        #: The wall times at which the node started, and at which it last published the clock.
+        self._started = self._ticked = time.monotonic()
+        #: How many ticks have passed with everything connected.
+        self._settled = 0
+        #: Whether a controller has stopped answering, so that the timer steps the world.
         self._abandoned = False
         self._diagnostics = diagnostics.Diagnostics(self)
         self._interactive = own["interactive"]
@@ -111,7 +121,8 @@ class SimulatorNode(Node):
     def _on_timer(self) -> None:
         if self._driving:
             waited = time.monotonic() - self._ticked
-            self._abandoned |= waited > _ANSWER_TIMEOUT or any(car.disengaged for car in self._cars)
+            if waited > _ANSWER_TIMEOUT or any(car.disengaged for car in self._cars):
+                self._abandoned = True
             if self._realtime or self._abandoned:
                 self._advance()
         elif self.exit_status is None:
@@ -126,6 +137,7 @@ class SimulatorNode(Node):
             self._cars[0].world.touch_pedal(float(acceleration))
 
     def on_signal(self) -> None:
+        """Give the results of an interactive run that is cut short."""
         if self._interactive and self._driving and self._cars[0].world.time >= _SHORTEST_RUN:
             # What the scenario expects of the whole drive says nothing of a part.
             scenario = dataclasses.replace(self._cars[0].world.scenario, expect={})
@@ -133,6 +145,7 @@ class SimulatorNode(Node):
             self._conclude([dataclasses.replace(run, scenario=scenario) for run in runs])
 
     def on_answer(self) -> None:
+        """In lockstep, advance once every node has answered the present step."""
         if self._radio and not self._radio.answered():
             return
         if self._driving and not self._realtime and all(c.answered(self._time) for c in self._cars):
@@ -143,7 +156,9 @@ class SimulatorNode(Node):
     def _wait_for_controllers(self) -> None:
         """The clock runs and the world waits, since a controller's timer needs the clock."""
         bridged = self._radio is None or self._radio.connected()
-        if all([car.connected() for car in self._cars]) and bridged:  # noqa: C419
+        # Every car must be asked, since `connected` also notes which topics to wait for.
+        connected = [car.connected() for car in self._cars]
+        if all(connected) and bridged:
             self._settled += 1
         elif time.monotonic() - self._started > _START_TIMEOUT:
             if not all(car.presses_are_heard() for car in self._cars):
@@ -160,7 +175,8 @@ class SimulatorNode(Node):
             self._diagnostics.report(self._time, diagnostics.WARN, "waiting for a controller", {})
 
     def _report(self) -> None:
-        level, problems = diagnostics.OK, []
+        level = diagnostics.OK
+        problems = []
         for car in self._cars:
             prefix = f"{car.car.name}: " if len(self._cars) > 1 else ""
             if car.world.timed_out:
@@ -188,11 +204,11 @@ class SimulatorNode(Node):
         worlds = [car.world for car in self._cars]
         self._progress(worlds[0].time)
         self._report()
-        lost = [w for w in worlds if w.timed_out and not w.config.fault.controller_dead]
+        lost = [one for one in worlds if one.timed_out and not one.config.fault.controller_dead]
         stranded = any(world.plant.speed == 0 for world in lost)
         # From the back, so that each car is recorded before the one ahead has moved.
-        going_on = all([car.advance() for car in reversed(self._cars)])  # noqa: C419
-        if going_on and not stranded:
+        going_on = [car.advance() for car in reversed(self._cars)]
+        if all(going_on) and not stranded:
             self._publish_world()
             return
         self._conclude([car.recorder.run() for car in self._cars])

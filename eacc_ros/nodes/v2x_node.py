@@ -26,10 +26,17 @@ from eacc_core.v2x.parameters import V2X_PARAMETERS
 from eacc_ros import diagnostics, parameters, transport
 from eacc_ros.watchdog import Watchdog
 
-#: In s: the socket is read this often, with this much time to decode, and the road sent this often.
-_PERIOD, _BUDGET, _ROAD_PERIOD = 0.02, 0.015, 0.09
-#: At most so many packets are read at once. The system keeps this many bytes of them meanwhile.
-_BURST, _BUFFER = 1000, 2**20
+#: The time between two reads of the socket, in s.
+_PERIOD = 0.02
+#: How much of each period may be spent on decoding, in s.
+_BUDGET = 0.015
+#: The least time between two roads, in s: just under 0.1 s, so that every fifth period sends one.
+_LEAST_ROAD_INTERVAL = 0.09
+#: The most packets that are read in one period.
+_BURST = 1000
+#: How many bytes of packets the system keeps between two reads.
+_BUFFER = 2**20
+#: Each input's time-out, in s.
 _TIMEOUTS = {
     "fix": 2.0,
     "odom": ODOMETRY_TIMEOUT,
@@ -40,6 +47,7 @@ _TIMEOUTS = {
 }
 #: A step back of the clock by more than this, in s, starts everything afresh.
 _CLOCK_STEP = 0.5
+#: The settings that the node declares.
 _SETTINGS = (
     "vehicle.front_overhang",
     "safety.signal_timeout",
@@ -50,6 +58,7 @@ _SETTINGS = (
 
 
 def _listening(address: str, port: int) -> socket.socket:
+    """A bound UDP socket that does not block. Raises `InputError` if it cannot be bound."""
     listener = socket.socket(
         socket.AF_INET6 if ":" in address else socket.AF_INET, socket.SOCK_DGRAM
     )
@@ -64,20 +73,23 @@ def _listening(address: str, port: int) -> socket.socket:
 
 
 class V2xNode(Node):
+    """Reads and decodes the packets on a timer, and hands them to a `Bridge`."""
+
     def __init__(self) -> None:
         super().__init__("eacc_v2x", **parameters.NODE_OPTIONS)
         config, own = parameters.declare(self, V2X_PARAMETERS, only=_SETTINGS)
         self._new_inputs = functools.partial(Inputs, config, own["antenna"])
-        self._inputs, self._backlog = (
-            self._new_inputs(),
-            Backlog(own["framing"], own["payload_offset"]),
-        )
-        self._turn, self._next_turn = own["turn"], ""
+        self._inputs = self._new_inputs()
+        self._backlog = Backlog(own["framing"], own["payload_offset"])
+        self._turn = own["turn"]
+        self._next_turn = ""
         self._ticked = self._road_sent = -math.inf
         self._refusals: dict[str, str] = {}
         self._heard: set[str] = set()
-        #: The counts of decoded and of other packets, when the diagnostics last looked.
-        self._counted, self._garbled = (0, 0), -math.inf
+        #: The counts of decoded and of faulty packets, when the diagnostics last looked.
+        self._decoded = self._faulty = 0
+        #: When more packets were last faulty than decoded.
+        self._garbled = -math.inf
         schemas.load()
         self._socket = _listening(own["address"], own["port"])
 
@@ -118,46 +130,64 @@ class V2xNode(Node):
         if now < self._ticked - _CLOCK_STEP:
             self._inputs = self._new_inputs()
         self._ticked = now
+        self._read_socket(now)
+        self._decode(now)
+        if not 0 <= now - self._road_sent < _LEAST_ROAD_INTERVAL:
+            self._send_road(now)
+
+    def _read_socket(self, now: float) -> None:
         for _ in range(_BURST):
             try:
                 self._backlog.add(self._socket.recv(MAX_SIZE + 1), now)
             except OSError:
                 break
+
+    def _decode(self, now: float) -> None:
         for arrived, content in self._backlog.contents(now, _BUDGET):
             self._watchdog.heard("radio")
             if report := self._inputs.bridge.hear(arrived, content):
-                self._leader.publish(
-                    transport.filled(LeaderTrajectory(), self._inputs.fields(report))
-                )
-        if not 0 <= now - self._road_sent < _ROAD_PERIOD:
-            self._road_sent = now
-            next_turn = "" if self._watchdog.is_silent("turn") else self._next_turn
-            if road := self._inputs.bridge.road(now, self._turn, next_turn):
-                self._road.publish(transport.filled(RoadAhead(), road_messages.to_fields(road)))
+                fields = self._inputs.fields(report)
+                self._leader.publish(transport.filled(LeaderTrajectory(), fields))
+
+    def _send_road(self, now: float) -> None:
+        self._road_sent = now
+        next_turn = "" if self._watchdog.is_silent("turn") else self._next_turn
+        if road := self._inputs.bridge.road(now, self._turn, next_turn):
+            self._road.publish(transport.filled(RoadAhead(), road_messages.to_fields(road)))
 
     def _report(self) -> None:
         """A silent radio is no fault: there may be nobody to hear."""
-        now, backlog, is_silent = transport.now(self), self._backlog, self._watchdog.is_silent
+        now = transport.now(self)
         bridge = self._inputs.bridge
-        used = {"fix": True, "odom": True}
-        used |= {topic: topic in self._heard for topic in ("leader/sensor", "object_list")}
-        used["turn"] = bool(self._next_turn)
-        problems = [f"{topic} is silent" for topic in used if used[topic] and is_silent(topic)]
-        problems += [text for topic, text in self._refusals.items() if not is_silent(topic)]
-        counts = backlog.decoded, backlog.faults.total() - backlog.faults[OTHER_KIND]
-        if counts[1] - self._counted[1] > counts[0] - self._counted[0]:
-            self._garbled = now
-        self._counted = counts
-        if 0 <= now - self._garbled < _TIMEOUTS["radio"]:
-            problems.append("packets are not decoded: a flood, or the wrong framing")
-        problems += bridge.junctions.problems
-        level = diagnostics.WARN if problems else diagnostics.OK
-        state = "nothing on the air" if is_silent("radio") else "listening"
+        problems = self._topic_problems() + self._packet_problems(now) + bridge.junctions.problems
         if bridge.path.at(now) is None:
             level, state = diagnostics.ERROR, "the car's position is not known"
-        values = {"decoded": backlog.decoded, **backlog.faults}
+        else:
+            level = diagnostics.WARN if problems else diagnostics.OK
+            state = "nothing on the air" if self._watchdog.is_silent("radio") else "listening"
+        values = {"decoded": self._backlog.decoded, **self._backlog.faults}
         values["road subscribers"] = self._road.get_subscription_count()
         self._diagnostics.report(now, level, "; ".join([state, *problems]), values)
+
+    def _topic_problems(self) -> list[str]:
+        """An optional topic counts as silent only once it has been used."""
+        is_silent = self._watchdog.is_silent
+        used = ["fix", "odom"]
+        used += [topic for topic in ("leader/sensor", "object_list") if topic in self._heard]
+        if self._next_turn:
+            used.append("turn")
+        silences = [f"{topic} is silent" for topic in used if is_silent(topic)]
+        return silences + [text for topic, text in self._refusals.items() if not is_silent(topic)]
+
+    def _packet_problems(self, now: float) -> list[str]:
+        decoded = self._backlog.decoded
+        faulty = self._backlog.faults.total() - self._backlog.faults[OTHER_KIND]
+        if faulty - self._faulty > decoded - self._decoded:
+            self._garbled = now
+        self._decoded, self._faulty = decoded, faulty
+        if 0 <= now - self._garbled < _TIMEOUTS["radio"]:
+            return ["packets are not decoded: a flood, or the wrong framing"]
+        return []
 
     def close(self) -> None:
         self._socket.close()
