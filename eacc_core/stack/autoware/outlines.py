@@ -11,9 +11,11 @@ import numpy.typing as npt
 
 from eacc_core.arrays import Array
 from eacc_core.guard.in_path import STANDING
+from eacc_core.inputs.object_checks import _MAX_SIZE
 from eacc_core.inputs.path import Placed, Polyline
 from eacc_core.inputs.validation import RefusedError
 from eacc_core.objects import TrackedObject
+from eacc_core.perception.objects.tracks import _CROSSING_TIME, _NEAR_PATH
 from eacc_core.stack.object_messages import MAX_OBJECTS
 from eacc_core.stack.pose import Pose
 
@@ -25,14 +27,8 @@ _HARMLESS = (10, 11)
 _SMALL = 6.0
 #: A larger one is sampled this densely, in m, so that no edge steps over the car's width.
 _SPACING = 0.9
-#: The controller takes no larger object, in m.
-_LARGEST = 200.0
 #: How many points are projected on the path at once, which bounds the memory that it takes.
 _BATCH = 256
-#: Of a list that is too long, an object may be left out if it is this far from the path, in m,
-_FAR_ASIDE = 8.0
-#: after it has moved sideways for this long, in s.
-_CROSSING_TIME = 3.0
 
 _Mask = npt.NDArray[np.bool_]
 
@@ -95,8 +91,8 @@ def _obstacle(message: Any) -> Obstacle:
     if not math.isfinite(sum(pose) + twist.x + twist.y + np.abs(outline).sum()):
         raise RefusedError("an object's pose, twist or shape is not finite")
     size = math.dist(outline.min(axis=0), outline.max(axis=0))
-    if size > _LARGEST:
-        raise RefusedError(f"an object is larger than {_LARGEST:g} m")
+    if size > _MAX_SIZE:
+        raise RefusedError(f"an object is larger than {_MAX_SIZE:g} m")
     return Obstacle(
         bytes(message.object_id.uuid).hex(),
         turned(outline, pose.heading) + np.array([pose.x, pose.y]),
@@ -206,7 +202,10 @@ def _sampled(outline: Array) -> Array:
 
 
 def fitting(listed: Sequence[Listed]) -> Sequence[Listed]:
-    """As many as a message holds. Only those that are far from the path may be left out."""
+    """As many as a message holds.
+
+    Only those that are too far from the path for the controller to track may be left out.
+    """
     if len(listed) <= MAX_OBJECTS:
         return listed
 
@@ -216,6 +215,6 @@ def fitting(listed: Sequence[Listed]) -> Sequence[Listed]:
         return max(aside, behind)
 
     ranked = sorted(listed, key=remoteness)
-    if remoteness(ranked[MAX_OBJECTS]) < _FAR_ASIDE:
+    if remoteness(ranked[MAX_OBJECTS]) < _NEAR_PATH:
         raise RefusedError(f"more than {MAX_OBJECTS} of them are near the path")
     return ranked[:MAX_OBJECTS]
