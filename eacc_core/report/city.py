@@ -10,9 +10,11 @@ from eacc_core.errors import InputError
 from eacc_core.experiments.sumo.city import Journey, Run, greatest_acceleration, greatest_braking
 from eacc_core.experiments.sumo.vehicle_choice import FOLLOWERS
 from eacc_core.report import paired
+from eacc_core.report.savings import saving_text
 from eacc_core.report.summary import Figures, as_text, shown
 from eacc_core.sim.trip import GREATEST_MISMATCH, Trip
 
+#: The fields of a `Journey` that are summed over the routes.
 _COUNTS = ("collisions", "red_runs", "emergency_steps", "taps", "restarts", "yielding_time")
 _COLUMNS = {
     "distance": "Distance (m)",
@@ -36,7 +38,10 @@ _METHOD = (
 
 
 def figures(config: Config, drivers: Mapping[str, Run]) -> Figures:
-    """Ours come first. Trips count for the routes that all finished, and faults for every route."""
+    """Return the totals and the savings. Our driver comes first in `drivers`.
+
+    Trips count for the routes that every driver finished, and faults for every route.
+    """
     trips, names = _finished({driver: run.chosen for driver, run in drivers.items()})
     if not names:
         raise InputError("no route was finished by every driver; give it a longer --duration")
@@ -70,7 +75,7 @@ def _finished(
 
 
 def _behind(drivers: Mapping[str, Run]) -> Figures:
-    """The cars behind one vehicle share their luck, so they count as one group."""
+    """Compare the cars behind. Those behind one vehicle are correlated, so they form one group."""
     trips, names = _finished({driver: run.behind for driver, run in drivers.items()})
     leaders = {name: leader for run in drivers.values() for name, leader in run.leaders.items()}
     counts = {"vehicles": len(names), "unfinished": sorted(set(leaders) - set(names))}
@@ -80,6 +85,7 @@ def _behind(drivers: Mapping[str, Run]) -> Figures:
 
 
 def as_lines(figures: Figures) -> str:
+    """Return the text for the terminal."""
     body = [[row["driver"], *(shown(row[key], 0) for key in _COLUMNS)] for row in figures["totals"]]
     lines = [
         f"{figures['routes']} route{'s' if figures['routes'] > 1 else ''}",
@@ -107,14 +113,15 @@ def _lines_behind(behind: Figures) -> list[str]:
 
 
 def _comparison(saved: Figures, opening: str = "Against") -> str:
-    longer, saving = saved["longer_trip_percent"], saved["saving_percent"]
+    longer = saved["longer_trip_percent"]
+    saving = saved["saving_percent"]
     time = f"trip time {_estimate(longer, saved['longer_trip_interval'], '+')}"
-    if math.isfinite(saving):
-        energy = f"saved {_estimate(saving, saved['saving_interval'])} at equal time"
-    elif abs(longer) > 100 * GREATEST_MISMATCH:
-        energy = f"no saving is given, since only times within {GREATEST_MISMATCH:.0%} compare"
-    else:
-        energy = "no saving is given, since the trips use no energy"
+    energy = saving_text(
+        saved,
+        amount=f"{_estimate(saving, saved['saving_interval'])} at equal time",
+        if_times_differ=f"only times within {GREATEST_MISMATCH:.0%} compare",
+        if_no_energy="the trips use no energy",
+    )
     return f"{opening} {saved['against']}: {time}; {energy}."
 
 

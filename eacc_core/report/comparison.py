@@ -1,4 +1,4 @@
-"""The table, plots and files of `eacc compare`."""
+"""The table, canvas and files of `eacc compare`."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from collections.abc import Sequence
 
 from eacc_core.config import Config
 from eacc_core.experiments.compare import Entry
-from eacc_core.report.figures import plots
+from eacc_core.report.figures import canvas
 from eacc_core.report.html import page
 from eacc_core.report.summary import Figures, shown, to_json
 from eacc_core.sim import metrics
 from eacc_core.sim.evaluation.measured import Energies
 
+#: The names of the texts that `files` returns.
 FILES = ("report.html", "compare.json", "compare.csv")
+#: The key, the heading and the decimals of each column.
 _COLUMNS = (
     ("preview", "Preview (s)", 0),
     ("max_time_gap", "Max gap (s)", 0),
@@ -25,8 +27,10 @@ _COLUMNS = (
     ("median_time_gap", "Time gap (s)", 1),
     ("least_gap", "Least gap (m)", 1),
 )
-_COLOURS = {"eco": plots.GREEN, "robust": plots.BLUE, "nominal": "#56b4e9", "limit": "#000000"}
-_PEER_COLOURS = {"ACC": plots.ORANGE, "CACC": "#cc79a7", "IDM": "#e69f00"}
+#: Our planners, and the offline optimum, which is shown as "limit".
+_COLOURS = {"eco": canvas.GREEN, "robust": canvas.BLUE, "nominal": "#56b4e9", "limit": "#000000"}
+#: SUMO's models.
+_PEER_COLOURS = {"ACC": canvas.ORANGE, "CACC": "#cc79a7", "IDM": "#e69f00"}
 
 
 def refusals(entries: Sequence[Entry]) -> list[str]:
@@ -37,7 +41,7 @@ def refusals(entries: Sequence[Entry]) -> list[str]:
 
 
 def figures(entries: Sequence[Entry]) -> list[Figures]:
-    """The first entry is the leader, or the driver of a radar log."""
+    """Return a row for each entry, compared with the first: the leader, or a radar log's driver."""
     leader = entries[0].trip
     recorded = next((entry.trip for entry in entries if entry.follower == "recorded"), None)
     energies = [entry.trip.corrected_wh(leader.distance, leader.duration) for entry in entries]
@@ -62,6 +66,7 @@ def figures(entries: Sequence[Entry]) -> list[Figures]:
 
 
 def _split(rows: Sequence[Figures]) -> tuple[list[Figures], list[Figures]]:
+    """The main rows, and those of the trade-off between energy and gap."""
     trade = [row for row in rows if math.isfinite(row["max_time_gap"])]
     main = [row for row in rows if math.isnan(row["max_time_gap"])]
     return main, sorted(trade, key=lambda row: row["max_time_gap"])
@@ -85,17 +90,17 @@ def _label(follower: str, preview: float) -> str:
 
 
 def _colour(follower: str) -> str:
-    return (
-        _PEER_COLOURS[follower.split()[1]]
-        if " " in follower
-        else _COLOURS.get(follower, plots.GREY)
-    )
+    if follower.startswith("SUMO "):
+        model = follower.split()[1]
+        return _PEER_COLOURS[model]
+    return _COLOURS.get(follower, canvas.GREY)
 
 
 def _savings_image(rows: list[Figures]) -> str:
-    first, compared = rows[0], [row for row in rows[1:] if math.isfinite(row["saving_percent"])]
+    first = rows[0]
+    compared = [row for row in rows[1:] if math.isfinite(row["saving_percent"])]
     rows = sorted(compared, key=lambda row: -row["energy_wh"])
-    figure, (axes,) = plots.panels(
+    figure, (axes,) = canvas.panels(
         [""], f"Energy saved against the {first['follower']} (%)", 0.26 * len(rows) + 0.6
     )
     labels = [
@@ -111,21 +116,22 @@ def _savings_image(rows: list[Figures]) -> str:
 
 
 def _speeds_image(entries: Sequence[Entry]) -> str:
-    figure, axes = plots.panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.4)
+    figure, axes = canvas.panels(["Speed (m/s)", "Gap (m)"], "Time (s)", 2.4)
     last = {entry.follower: entry for entry in entries if math.isnan(entry.max_time_gap)}
-    for name in filter(
-        last.__contains__, ("leader", "driver", "recorded", "robust", "eco", "limit")
-    ):
-        entry, colour = last[name], plots.ORANGE if name == "recorded" else _colour(name)
+    for name in ("leader", "driver", "recorded", "robust", "eco", "limit"):
+        if name not in last:
+            continue
+        entry = last[name]
+        colour = canvas.ORANGE if name == "recorded" else _colour(name)
         label = _label(name, entry.preview)
         axes[0].plot(entry.trip.times, entry.trip.speeds, color=colour, lw=1, label=label)
         axes[1].plot(entry.trip.times, entry.gaps, color=colour, lw=1)
-    plots.legend(axes[0])
+    canvas.legend(axes[0])
     return page.image(figure, "Speed and gap of the main followers")
 
 
 def _trade_image(rows: list[Figures]) -> str:
-    figure, (axes,) = plots.panels(["Energy saved (%)"], "Median time gap (s)", 4)
+    figure, (axes,) = canvas.panels(["Energy saved (%)"], "Median time gap (s)", 4)
     curves: dict[str, list[Figures]] = {}
     for row in rows:
         curves.setdefault(_label(row["follower"], row["preview"]), []).append(row)
@@ -135,7 +141,7 @@ def _trade_image(rows: list[Figures]) -> str:
         )
         style = "o--" if points[0]["preview"] > 0 else "o-"
         axes.plot(gaps, savings, style, color=_colour(points[0]["follower"]), label=label)
-    plots.legend(axes)
+    canvas.legend(axes)
     return page.image(figure, "Energy saved against the median time gap")
 
 
@@ -146,8 +152,10 @@ def files(
     notes: list[str],
     energies: Energies | None = None,
 ) -> dict[str, str]:
+    """Return the text of each of `FILES`, by its name."""
     rows = figures(entries)
-    (main, trade), (main_table, *trade_table) = _split(rows), tables(rows)
+    (main, trade) = _split(rows)
+    (main_table, *trade_table) = tables(rows)
     parts = [
         page.table(main_table),
         *map(page.paragraph, notes),
@@ -160,22 +168,22 @@ def files(
             _trade_image(trade),
             *map(page.table, trade_table),
         ]
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    texts = (
-        page.page(title, parts),
-        to_json(
-            {
-                "name": title,
-                "notes": notes,
-                "followers": main,
-                "trade": trade,
-                "recorded_energy": energies and energies.figures(),
-                "settings": config.to_mapping(),
-            }
-        ),
-        "".join(
-            ",".join("" if str(cell) == "nan" else str(cell) for cell in line) + "\n"
-            for line in lines
-        ),
-    )
+    document = {
+        "name": title,
+        "notes": notes,
+        "followers": main,
+        "trade": trade,
+        "recorded_energy": energies.figures() if energies else None,
+        "settings": config.to_mapping(),
+    }
+    texts = (page.page(title, parts), to_json(document), _csv(rows))
     return dict(zip(FILES, texts, strict=True))
+
+
+def _csv(rows: Sequence[Figures]) -> str:
+    """A figure that is NaN leaves its cell empty."""
+    lines = [",".join(rows[0])]
+    for row in rows:
+        cells = map(str, row.values())
+        lines.append(",".join("" if cell == "nan" else cell for cell in cells))
+    return "\n".join([*lines, ""])

@@ -9,40 +9,48 @@ import numpy as np
 from scipy.special import stdtrit
 
 from eacc_core.arrays import Array
-from eacc_core.report import traffic
+from eacc_core.report.savings import corrected_figures, saving
 from eacc_core.report.summary import Figures
 from eacc_core.sim.trip import Trip
 
+#: The level of each confidence interval.
 CONFIDENCE = 0.95
 #: A trip is stretched by this share of its time, to find how its energy depends on that.
-_NUDGE = 0.01
+_TRIAL_STRETCH = 0.01
 
 
 def compare(trips: Mapping[str, Mapping[str, Trip]], groups: Mapping[str, str]) -> Figures:
-    """`trips` are by driver, ours first, and by vehicle. `groups` gives the vehicles to compare,
-    each with its group. Groups are taken to be independent of each other."""
+    """Return each driver's totals, a row for each trip, and our saving against each peer.
+
+    `trips` are by driver, ours first, and by vehicle. `groups` gives the vehicles to compare, each
+    with its group. Groups are taken to be independent of each other.
+    """
     ours = next(iter(trips.values()))
     times = np.array([sum(own[name].duration for name in groups) for own in trips.values()])
     # One route's time is mostly luck at its signals, so only the total is made equal.
     stretches = times.mean() / times
-    places = {group: place for place, group in enumerate(dict.fromkeys(groups.values()))}
-    sums = np.zeros((len(places), 3, len(trips)))
-    runs, totals = [], []
+    indices = {group: index for index, group in enumerate(dict.fromkeys(groups.values()))}
+    sums = np.zeros((len(indices), 3, len(trips)))
+    runs = []
+    totals = []
     for column, (driver, own) in enumerate(trips.items()):
         rows = []
         for name, group in groups.items():
-            trip, distance = own[name], ours[name].distance
+            trip = own[name]
+            distance = ours[name].distance
             duration = stretches[column] * trip.duration
-            energy = trip.corrected_wh(distance, duration)
-            slope = (trip.corrected_wh(distance, (1 + _NUDGE) * duration) - energy) / _NUDGE
-            sums[places[group], :, column] += trip.duration, energy, slope
-            row = {"distance": distance, "trip_time": trip.duration, "energy_wh": energy}
-            rows.append({**row, "correction_wh": energy - trip.energy_wh})
-            runs.append({"driver": driver, "vehicle": name, **rows[-1]})
+            row = corrected_figures(trip, distance, duration)
+            energy = row["energy_wh"]
+            slope = (
+                trip.corrected_wh(distance, (1 + _TRIAL_STRETCH) * duration) - energy
+            ) / _TRIAL_STRETCH
+            sums[indices[group], :, column] += trip.duration, energy, slope
+            rows.append(row)
+            runs.append({"driver": driver, "vehicle": name, **row})
         totals.append({"driver": driver, **{key: sum(row[key] for row in rows) for key in rows[0]}})
     margins = _margins(sums, stretches)
     savings = [
-        _with_intervals(traffic.saving(totals[:1], [theirs]), margins[:, peer].tolist())
+        _with_intervals(saving(totals[:1], [theirs]), margins[:, peer].tolist())
         for peer, theirs in enumerate(totals[1:])
     ]
     return {"totals": totals, "runs": runs, "savings": savings}
@@ -66,9 +74,10 @@ def _margins(sums: Array, stretches: Array) -> Array:
 
 
 def _with_intervals(saved: Figures, margins: Sequence[float]) -> Figures:
-    longer, saving = saved["longer_trip_percent"], saved["saving_percent"]
+    longer = saved["longer_trip_percent"]
+    percent = saved["saving_percent"]
     return {
         **saved,
         "longer_trip_interval": [longer - margins[0], longer + margins[0]],
-        "saving_interval": [saving - margins[1], saving + margins[1]],
+        "saving_interval": [percent - margins[1], percent + margins[1]],
     }

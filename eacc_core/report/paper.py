@@ -15,14 +15,18 @@ from eacc_core.experiments.reproduction.paper import (
     select,
 )
 from eacc_core.experiments.reproduction.paper_runs import drive
-from eacc_core.report.figures import plots
+from eacc_core.report.figures import canvas
+from eacc_core.report.figures.fixed_charts import draw_panel
+from eacc_core.report.figures.run_charts import gap_panel
 from eacc_core.report.html import page
 from eacc_core.report.summary import shown
 
-_SCHEMES = {"time": plots.BLUE, "space": plots.ORANGE}
+#: The paper's two schemes, and their colours.
+_SCHEMES = {"time": canvas.BLUE, "space": canvas.ORANGE}
 
 
 def claims_table(results: Row) -> list[list[str]]:
+    """Return each published figure beside ours, as rows of text."""
     rows = [["Figure", "Paper", "Ours", "Range over seeds"]]
     for claim in results["claims"]:
         digits = 3 if "m/s" in claim["name"] else 1
@@ -33,6 +37,7 @@ def claims_table(results: Row) -> list[list[str]]:
 
 
 def verdicts(results: Row) -> list[str]:
+    """Return a line for each check, and one for the energy model beside SUMO's."""
     energy = results["energy_check"]
     outside = (
         shown(energy["sumo_wh"]) + " Wh" if np.isfinite(energy["sumo_wh"]) else "not installed"
@@ -53,10 +58,10 @@ def _means(label: str, columns: list[list[float]], digits: int) -> list[str]:
 
 def _gap_parts(config: Config) -> list[str]:
     runs = [drive(config.updated({"controller": name})) for name in ("nominal", "robust")]
-    figure, axes = plots.panels(["Leader (m/s)", "Gap (m)", "Gap (m)"], "Time (s)")
-    axes[0].plot(runs[0].time, runs[0].leader_speed, color=plots.GREY)
-    plots.draw_gap(axes[1], runs[0], plots.ORANGE)
-    plots.draw_gap(axes[2], runs[1])
+    figure, axes = canvas.panels(["Leader (m/s)", "Gap (m)", "Gap (m)"], "Time (s)")
+    axes[0].plot(runs[0].time, runs[0].leader_speed, color=canvas.GREY)
+    draw_panel(axes[1], gap_panel(runs[0], canvas.ORANGE))
+    draw_panel(axes[2], gap_panel(runs[1]))
     return [
         page.heading("The cycle, and the gap under the same disturbance"),
         page.paragraph(f"The moving part of WLTC 3b Medium, with N = {config.horizon} and seed 0."),
@@ -65,7 +70,7 @@ def _gap_parts(config: Config) -> list[str]:
 
 
 def _energy_parts(rows: list[Row], motors: list[str]) -> list[str]:
-    figure, axes = plots.panels(["Energy (Wh)"] * len(motors), "Horizon N", 2.2)
+    figure, axes = canvas.panels(["Energy (Wh)"] * len(motors), "Horizon N", 2.2)
     table = [["N", *map(str, HORIZONS)]]
     for panel, motor in zip(axes, motors, strict=True):
         name = Path(motor).name
@@ -75,7 +80,7 @@ def _energy_parts(rows: list[Row], motors: list[str]) -> list[str]:
             )
             label = f"{scheme} domain, {name}"
             panel.plot(
-                HORIZONS, np.mean(columns, axis=1), "o-", color=colour, label=plots.literal(label)
+                HORIZONS, np.mean(columns, axis=1), "o-", color=colour, label=canvas.literal(label)
             )
             low, high = np.min(columns, axis=1), np.max(columns, axis=1)
             panel.fill_between(HORIZONS, low, high, color=colour, alpha=0.15, lw=0)
@@ -84,7 +89,7 @@ def _energy_parts(rows: list[Row], motors: list[str]) -> list[str]:
             _means("advantage (%)", [advantages(rows, motor, horizon=n) for n in HORIZONS], 1)
         )
         panel.set_xticks(HORIZONS)
-        plots.legend(panel)
+        canvas.legend(panel)
     return [
         page.heading("Battery energy"),
         page.paragraph(
@@ -98,7 +103,8 @@ def _energy_parts(rows: list[Row], motors: list[str]) -> list[str]:
 
 
 def _behaviour_parts(rows: list[Row], motor: str) -> list[str]:
-    jerk, windows = [["N", *map(str, HORIZONS)]], [["N", *map(str, HORIZONS)]]
+    jerk = [["N", *map(str, HORIZONS)]]
+    windows = [["N", *map(str, HORIZONS)]]
     for scheme in _SCHEMES:
         case = {"scheme": scheme, "motor": motor}
         jerk.append([f"{scheme} domain, paper", *map(str, PUBLISHED_JERK[scheme])])
@@ -133,7 +139,9 @@ def _solver_parts(rows: list[Row]) -> list[str]:
 
 
 def paper_page(config: Config, results: Row) -> str:
-    rows, motors = results["runs"], results["motors"]
+    """Return the report's HTML. `results` come from `reproduce`."""
+    rows = results["runs"]
+    motors = results["motors"]
     return page.page(
         "The paper's experiments, reproduced",
         [

@@ -15,9 +15,18 @@ from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import write_files
 from eacc_core.model.powertrain import JOULES_PER_WH
 from eacc_core.report import summary
-from eacc_core.report.figures.charts import Band, Line, Panel, limit_band, mode_band, object_band
+from eacc_core.report.figures.canvas import BLACK, BLUE, GREEN, GREY, ORANGE
+from eacc_core.report.figures.charts import (
+    Band,
+    Line,
+    Panel,
+    dots,
+    gap_window,
+    limit_band,
+    mode_band,
+    object_band,
+)
 from eacc_core.report.figures.fixed_charts import charts_figure
-from eacc_core.report.figures.plots import BLUE, GREEN, GREY, ORANGE, PALE
 from eacc_core.report.html import page
 from eacc_core.report.html.explorer import explorer
 from eacc_core.report.recorded_drive import RecordedDrive, recorded_events
@@ -25,6 +34,7 @@ from eacc_core.sim import metrics
 from eacc_core.sim.occurrences import Occurrence
 from eacc_core.sim.trip import Trip
 
+#: What `write_report` writes.
 FILES = ("report.html",)
 
 
@@ -43,6 +53,7 @@ def _energy(drive: RecordedDrive) -> tuple[Array, str]:
 
 
 def _differences(drive: RecordedDrive, differing: Sequence[bool]) -> list[Occurrence]:
+    """An event for each run of steps in which the replay differs, naming its worst step."""
     events = []
     for differs, group in itertools.groupby(range(len(differing)), differing.__getitem__):
         if differs:
@@ -57,45 +68,43 @@ def _differences(drive: RecordedDrive, differing: Sequence[bool]) -> list[Occurr
     return events
 
 
-def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> list[Panel | Band]:
-    time, pairs, window = drive.time, drive.pairs, drive.config.gap
-    moving = np.maximum(np.nan_to_num(drive.speed), 0.0)
-    windows = [(pair.config or drive.config).gap for pair in pairs]
-    min_time, max_time = np.array([(one.min_time, one.max_time) for one in windows]).T
-
-    def dots(name: str, flags: Sequence[bool], values: Array, colour: str) -> Line:
-        return Line(name, time, np.where(flags, values, np.nan), colour, "dots")
-
-    speeds = [Line("leader", time, drive.leader_speed, GREY), Line("car", time, drive.speed, BLUE)]
-    gaps = [
-        Line("window from", time, window.standstill + min_time * moving, PALE, "floor"),
-        Line("to", time, window.standstill + max_time * moving, PALE, "ceiling"),
-        Line("car", time, drive.gap, BLUE),
-    ]
-    forces = [
-        Line("recorded", time, drive.force, BLUE),
-        dots("eased", [one.eased for one in drive.statuses], drive.force, GREEN),
-        dots("filtered", [one.filtered for one in drive.statuses], drive.force, "#000000"),
-        dots("replayed", differing, np.array([pair.force for pair in pairs]), ORANGE),
-    ]
-    modes, limits = (
-        [pair.mode for pair in pairs],
-        [pair.status.limit or "unknown" for pair in pairs],
-    )
+def _bands(drive: RecordedDrive) -> list[Band]:
+    """The recorded modes and limits, and the replayed ones where they differ."""
+    time, pairs = drive.time, drive.pairs
     recorded_modes = [pair.recorded_mode for pair in pairs]
+    modes = [pair.mode for pair in pairs]
+    limits = [pair.status.limit or "unknown" for pair in pairs]
+    objects = [pair.status.target for pair in pairs]
     bands = [mode_band("Mode", time, recorded_modes)]
     if modes != recorded_modes:
         bands.append(mode_band("Replayed mode", time, modes))
     bands.append(limit_band("Limit", time, drive.limits))
     if limits != drive.limits:
         bands.append(limit_band("Replayed limit", time, limits, like=bands[-1]))
-    if any(objects := [pair.status.target for pair in pairs]):
+    if any(objects):
         bands.append(object_band("Replayed object", time, objects))
+    return bands
+
+
+def _charts(drive: RecordedDrive, differing: Sequence[bool], energy: Array) -> list[Panel | Band]:
+    time, pairs, standstill = drive.time, drive.pairs, drive.config.gap.standstill
+    speed = np.maximum(np.nan_to_num(drive.speed), 0.0)
+    windows = [(pair.config or drive.config).gap for pair in pairs]
+    min_time, max_time = np.array([(one.min_time, one.max_time) for one in windows]).T
+    speeds = [Line("leader", time, drive.leader_speed, GREY), Line("car", time, drive.speed, BLUE)]
+    gaps = gap_window(time, standstill + min_time * speed, standstill + max_time * speed)
+    gaps.append(Line("car", time, drive.gap, BLUE))
+    forces = [
+        Line("recorded", time, drive.force, BLUE),
+        dots("eased", time, [one.eased for one in drive.statuses], drive.force, GREEN),
+        dots("filtered", time, [one.filtered for one in drive.statuses], drive.force, BLACK),
+        dots("replayed", time, differing, np.array([pair.force for pair in pairs]), ORANGE),
+    ]
     return [
         Panel("Speed (m/s)", 2, speeds),
         Panel("Gap (m)", 2, gaps),
         Panel("Force (N)", 1, forces),
-        *bands,
+        *_bands(drive),
         Panel("Battery energy (Wh)", 1, [Line("car", time, energy, BLUE)]),
         Panel("Step time (ms)", 2, [Line("recorded", time, 1000 * drive.step_time, BLUE)]),
     ]

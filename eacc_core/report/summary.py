@@ -26,6 +26,8 @@ Figures = dict[str, Any]
 NO_OBJECT = "(none)"
 #: A table names so many objects. A radar gives out hundreds of ids.
 _MOST_OBJECTS = 8
+#: A reference trip that passes the set speed by this much, in m/s, gets a note.
+_NOTICEABLY_FASTER = 0.5
 
 
 def trip_figures(trip: Trip) -> Figures:
@@ -48,30 +50,51 @@ def _limit_shares(run: Run) -> dict[str, float]:
 
 
 def object_shares(objects: Sequence[str]) -> dict[str, float]:
-    """The same for the listed objects. The rest of the steps had none that governed."""
+    """The share of the steps that each listed object governed, the greatest first."""
     return {name: count / len(objects) for name, count in Counter(objects).most_common() if name}
 
 
-def summarise(run: Run, motor: Powertrain) -> Figures:
-    own, (name, reference) = metrics.own_trip(run, motor), metrics.reference_trip(run, motor)
-    saving = own.saving(reference) if reference else None
-    below, above = metrics.window_excess(run)
-    outside = run.time[(below > 0) | (above > 0)]
-    failures = [check.name for check in judge(run) if not check.passed]
+def _notes(run: Run, motor: Powertrain, name: str, reference: Trip | None) -> list[str]:
+    """What a reader must know about the inputs, and about the `reference` trip of `name`."""
     notes = [*(run.scenario.drive.notes if run.scenario.drive else ()), *motor.notes]
     if idle := idle_settings(run.config, run.scenario):
         notes.append(f"this run has no lists of objects, so it leaves out {', '.join(idle)}")
-    if reference and (fastest := reference.speeds.max()) > run.config.set_speed + 0.5:
+    fastest = reference.speeds.max() if reference else 0.0
+    if fastest > run.config.set_speed + _NOTICEABLY_FASTER:
         notes.append(f"the {name} reaches {fastest:.1f} m/s; raise set_speed to keep up")
     if name == "driver" and not run.scenario.log:
         notes.append("the driver is a model (IDM) who sees each signal's colour alone")
-    notes += [str(saving)] if saving else []
+    return notes
+
+
+def _window_figures(run: Run) -> Figures:
+    below, above = metrics.window_excess(run)
+    outside = run.time[(below > 0) | (above > 0)]
+    return {
+        "steps_below_window": int(np.count_nonzero(below)),
+        "steps_above_window": int(np.count_nonzero(above)),
+        "furthest_below_window": float(below.max()),
+        "furthest_above_window": float(above.max()),
+        "first_outside_window": float(outside[0]) if len(outside) else math.nan,
+    }
+
+
+def summarise(run: Run, motor: Powertrain) -> Figures:
+    """Return the figures of `summary.json`. They are in SI units, unless the key names another."""
+    own = metrics.own_trip(run, motor)
+    name, reference = metrics.reference_trip(run, motor)
+    saving = own.saving(reference) if reference else None
+    failures = [check.name for check in judge(run) if not check.passed]
     drive = run.scenario.drive
-    energies = drive and measured.energies(run.config, motor, drive, float(run.time[-1]))
+    energies = measured.energies(run.config, motor, drive, float(run.time[-1])) if drive else None
+    notes = _notes(run, motor, name, reference)
+    if saving:
+        notes.append(str(saving))
     if energies:
         notes.append(energies.verdict)
     compared = trip_figures(reference) if reference else None
-    if compared and (log := run.scenario.log):
+    log = run.scenario.log
+    if compared and log:
         gaps = log.gaps_at(run.time)
         compared["median_time_gap"] = metrics.median_time_gap(log.speeds_at(run.time), gaps)
         compared["least_gap"] = float(gaps.min())
@@ -90,11 +113,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
         "least_gap": float(run.gap.min()),
         "final_gap": float(run.gap[-1]),
         "median_time_gap": metrics.median_time_gap(run.speed, run.gap),
-        "steps_below_window": int(np.count_nonzero(below)),
-        "steps_above_window": int(np.count_nonzero(above)),
-        "furthest_below_window": float(below.max()),
-        "furthest_above_window": float(above.max()),
-        "first_outside_window": float(outside[0]) if len(outside) else math.nan,
+        **_window_figures(run),
         "eased_steps": int(run.eased.sum()),
         "filtered_steps": int(run.filtered.sum()),
         "emergency_steps": int(run.in_mode(Mode.EMERGENCY).sum()),
@@ -124,12 +143,15 @@ def to_json(figures: Figures) -> str:
 
 
 def shown(value: float | None, digits: int = 1) -> str:
+    """Format a figure for a table, with "-" for one that is missing or not finite."""
     return "-" if value is None or not math.isfinite(value) else f"{value + 0.0:.{digits}f}"
 
 
 def summary_table(figures: Figures) -> list[list[str]]:
+    """Return the car's figures beside the leader's or the driver's, as rows of text."""
     name = "driver" if "driver" in figures else "leader"
-    other, rows = figures[name] or {}, [["", figures["controller"], name]]
+    other = figures[name] or {}
+    rows = [["", figures["controller"], name]]
     for label, key, digits in (
         ("Distance (m)", "distance", 0),
         ("Trip time (s)", "trip_time", 1),
@@ -141,7 +163,8 @@ def summary_table(figures: Figures) -> list[list[str]]:
         ("Least gap (m)", "least_gap", 2),
     ):
         rows.append([label, shown(figures[key], digits), shown(other.get(key), digits)])
-        if key == "energy_wh" and (recorded := figures.get("recorded_energy")):
+        if key == "energy_wh" and "recorded_energy" in figures:
+            recorded = figures["recorded_energy"]
             rows.append(["Measured in the log (Wh)", "-", shown(recorded["measured_wh"])])
     times = (shown(1000 * figures[key], 2) for key in ("median_step_time", "p99_step_time"))
     for label, text in (
@@ -172,7 +195,7 @@ def object_table(shares: dict[str, float]) -> list[list[str]]:
 def platoon_table(cars: list[Figures]) -> list[list[str]]:
     rows = [["Car", "Energy (Wh)", "Peak |a| (m/s²)", "RMS a (m/s²)", "Least gap (m)", "Outside"]]
     leader = [("leader", cars[0]["leader"])] if cars[0]["leader"] else []
-    for name, car in [*leader, *((str(place), car) for place, car in enumerate(cars, start=1))]:
+    for name, car in [*leader, *((str(number), car) for number, car in enumerate(cars, start=1))]:
         outside = car.get("steps_below_window", 0) + car.get("steps_above_window", math.nan)
         rows.append(
             [
@@ -188,6 +211,7 @@ def platoon_table(cars: list[Figures]) -> list[list[str]]:
 
 
 def remarks(figures: Figures) -> list[str]:
+    """Return the lines under the tables: notes, problems, and the result of the checks."""
     return [
         *(f"Note: {note}" for note in figures["notes"]),
         *(f"From {time:.1f} s: {problem}" for problem, time in figures["problems"].items()),

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import itertools
-import math
 import statistics
 from collections.abc import Sequence
 
 from eacc_core.experiments.sumo.traffic import Outcome
+from eacc_core.report.savings import corrected_figures, saving, saving_text
 from eacc_core.report.summary import Figures, as_text, shown
-from eacc_core.sim.trip import GREATEST_MISMATCH, mismatch_reason
+from eacc_core.sim.trip import mismatch_reason
 
+#: The heading and the decimals of each figure.
 _COLUMNS = {
     "seed": ("Seed", 0),
     "collisions": ("Collisions", 0),
@@ -36,34 +37,17 @@ def _rows(outcomes: Sequence[Outcome]) -> list[Figures]:
     duration = statistics.fmean(trip.duration for trip in trips)
     rows = []
     for outcome, trip in zip(outcomes, trips, strict=True):
-        energy = trip.corrected_wh(distance, duration)
-        own = {
-            "distance": distance,
-            "trip_time": trip.duration,
-            "energy_wh": energy,
-            "correction_wh": energy - trip.energy_wh,
-        }
+        own = corrected_figures(trip, distance, duration)
         figures = {key: own[key] if key in own else getattr(outcome, key) for key in _COLUMNS}
         rows.append({"driver": outcome.driver, **figures})
     return rows
 
 
-def saving(ours: Sequence[Figures], theirs: Sequence[Figures]) -> Figures:
-    def ratio(key: str) -> float:
-        total = sum(row[key] for row in theirs)
-        return sum(row[key] for row in ours) / total if total > 0 else math.nan
-
-    longer = ratio("trip_time") - 1
-    comparable = abs(longer) <= GREATEST_MISMATCH
-    return {
-        "against": theirs[0]["driver"],
-        "saving_percent": 100 * (1 - ratio("energy_wh")) if comparable else math.nan,
-        "longer_trip_percent": 100 * longer,
-    }
-
-
 def figures(outcomes: Sequence[Outcome]) -> Figures:
-    """`outcomes` come seed by seed, with ours first."""
+    """Return a row for each run, and our saving against each peer.
+
+    `outcomes` come seed by seed, with ours first.
+    """
     trips = [_rows(list(group)) for _, group in itertools.groupby(outcomes, lambda one: one.seed)]
     ours, *peers = zip(*trips, strict=True)
     return {
@@ -73,6 +57,7 @@ def figures(outcomes: Sequence[Outcome]) -> Figures:
 
 
 def as_lines(figures: Figures) -> str:
+    """Return the text for the terminal."""
     body = [
         [row["driver"], *(shown(row[key], digits) for key, (_, digits) in _COLUMNS.items())]
         for row in figures["runs"]
@@ -82,11 +67,12 @@ def as_lines(figures: Figures) -> str:
 
 
 def saving_line(saved: Figures) -> str:
-    percent, longer = saved["saving_percent"], saved["longer_trip_percent"]
-    if math.isfinite(percent):
-        text = f"saved {percent:.1f}%, after correcting for {longer:+.1f}% of trip time"
-    elif abs(longer) > 100 * GREATEST_MISMATCH:
-        text = f"no saving is given, since {mismatch_reason(-longer / 100)}"
-    else:
-        text = "no saving is given, since the trip is too short"
+    percent = saved["saving_percent"]
+    longer = saved["longer_trip_percent"]
+    text = saving_text(
+        saved,
+        amount=f"{percent:.1f}%, after correcting for {longer:+.1f}% of trip time",
+        if_times_differ=mismatch_reason(-longer / 100),
+        if_no_energy="the trip is too short",
+    )
     return f"Against {saved['against']}: {text}."

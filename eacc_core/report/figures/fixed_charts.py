@@ -7,51 +7,70 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eacc_core.report.figures import plots
-from eacc_core.report.figures.charts import Band, Panel, with_values
+from eacc_core.report.figures import canvas
+from eacc_core.report.figures.charts import Band, Line, Panel, with_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: A bag may name any number of limits. The key has room for two rows of them.
-_MOST_NAMED = 12
-#: And for this many characters of each.
+#: A bag may name any number of limits or objects. The legend has room for two rows of them.
+_MOST_NAMED = 11
+#: The legend has room for this many characters of each name.
 _LONGEST_NAME = 24
+#: The states beyond `_MOST_NAMED` share this colour, which no named state has.
+_OTHERS_COLOUR = "#a39b8b"
+#: A shaded area is thinned to about this many points, which is more than a picture has pixels.
+_MOST_SHADED_POINTS = 5000
 
 
-def _draw_panel(axes: Any, panel: Panel) -> None:
-    for place, line in enumerate(panel.lines):
+def draw_panel(axes: Any, panel: Panel) -> None:
+    """Draw the lines of `panel` that have a value, and their legend."""
+    for index, line in enumerate(panel.lines):
         if line.style == "ceiling":
-            floor = panel.lines[place - 1].values
-            axes.fill_between(line.times, floor, line.values, color=line.colour, label="window")
-        elif line.style != "floor":
+            _shade(axes, panel.lines[index - 1], line)
+        elif line.style != "floor" and np.isfinite(line.values).any():
             style = "." if line.style == "dots" else "-"
             axes.plot(
                 line.times, line.values, style, color=line.colour, lw=1, ms=3, label=line.name
             )
+    canvas.legend(axes)
+
+
+def _shade(axes: Any, floor: Line, ceiling: Line) -> None:
+    kept = slice(None, None, len(floor.times) // _MOST_SHADED_POINTS + 1)
+    low, high = floor.values[kept], ceiling.values[kept]
+    axes.fill_between(floor.times[kept], low, high, color=ceiling.colour, label="gap window")
 
 
 def _draw_band(axes: Any, band: Band) -> None:
     starts = np.flatnonzero(np.diff(band.indices, prepend=-1))
     spans = np.diff(band.times[starts], append=band.times[-1])
-    for index, name in enumerate(band.names[:_MOST_NAMED]):
-        own = band.indices[starts] == index
+    states = np.minimum(band.indices[starts], _MOST_NAMED)
+    entries = list(zip(band.names, band.colours, strict=True))
+    if len(entries) > _MOST_NAMED:
+        entries[_MOST_NAMED:] = [("others", _OTHERS_COLOUR)]
+    for index, (name, colour) in enumerate(entries):
+        own = states == index
         bars = list(zip(band.times[starts][own], spans[own], strict=True))
         # With a space, since matplotlib leaves out a label that starts with an underscore.
-        label = " " + plots.literal(name[:_LONGEST_NAME])
-        axes.broken_barh(bars, (0, 1), color=band.colours[index], linewidth=0, label=label)
+        label = " " + canvas.literal(name[:_LONGEST_NAME])
+        axes.broken_barh(bars, (0, 1), color=colour, linewidth=0, label=label)
+    axes.set_ylim(0, 1)
     axes.set_yticks([])
     axes.yaxis.label.set(rotation=0, ha="right", va="center")
+    canvas.legend(axes)
 
 
-def charts_figure(charts: Sequence[Panel | Band]) -> Figure:
+def charts_figure(charts: Sequence[Panel | Band], height: float = 1.9) -> Figure:
+    """Return the charts one above the other, with each panel `height` inches high."""
     charts = with_values(charts)
     bands = [chart.label for chart in charts if isinstance(chart, Band)]
-    figure, column = plots.panels([chart.label for chart in charts], "Time (s)", bands=bands)
+    figure, column = canvas.panels(
+        [chart.label for chart in charts], "Time (s)", height, bands=bands
+    )
     for axes, chart in zip(column, charts, strict=True):
         if isinstance(chart, Band):
             _draw_band(axes, chart)
         else:
-            _draw_panel(axes, chart)
-        plots.legend(axes)
+            draw_panel(axes, chart)
     return figure

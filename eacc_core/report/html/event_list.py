@@ -49,7 +49,11 @@ def _left_out(events: Sequence[Occurrence]) -> str:
 
 
 def event_list(events: Sequence[Occurrence], linked: bool) -> str:
-    """Where there are too many, a frequent kind or problem crowds out no rare one."""
+    """Return the table of events as HTML, with links to their moments if `linked`.
+
+    Where there are too many, each kind and each problem gets its turn, so that a frequent one does
+    not crowd out a rare one.
+    """
     if not events:
         return page.paragraph("No emergency, alert, change of leader or problem.")
     longest_first = sorted(events, key=lambda event: round(event.start - event.end, 3))

@@ -41,17 +41,19 @@ def _plotly_source() -> str:
 
 
 def _contents(charts: Sequence[Panel | Band]) -> dict[str, Any]:
-    """Charts name their columns by place, so that they share the times."""
+    """The data for explorer.js. Charts refer to columns by index, so equal ones are stored once."""
     columns: list[dict[str, int | str]] = []
 
     def column(values: Array, digits: int) -> int:
-        if (one := packed(values, digits)) not in columns:
+        one = packed(values, digits)
+        if one not in columns:
             columns.append(one)
         return columns.index(one)
 
     def described(chart: Panel | Band) -> dict[str, Any]:
         if isinstance(chart, Band):
-            times, indices = column(chart.times, _TIME_DIGITS), column(chart.indices, 0)
+            times = column(chart.times, _TIME_DIGITS)
+            indices = column(chart.indices, 0)
             return vars(chart) | {"times": times, "indices": indices}
         lines = [
             vars(line)

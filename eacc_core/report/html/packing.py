@@ -14,6 +14,7 @@ _GREATEST_COUNT = 2.0**45
 
 
 def deflated(data: bytes) -> str:
+    """Return the data compressed with zlib, in base 64."""
     return base64.b64encode(zlib.compress(data)).decode()
 
 
@@ -23,7 +24,8 @@ def packed(values: Array, digits: int) -> dict[str, int | str]:
     The code of a change of 0, -1, 1, -2, ... is 1, 2, 3, 4, ..., and 0 marks a value that is not
     finite. All the codes' lowest bytes come first, then the next, which are mostly zero.
     """
-    finite, scale = np.isfinite(values), 10.0**digits
+    finite = np.isfinite(values)
+    scale = 10.0**digits
     bound = _GREATEST_COUNT / scale
     counts = np.rint(np.clip(values[finite], -bound, bound) * scale).astype(np.int64)
     changes = np.diff(counts, prepend=0)

@@ -46,10 +46,10 @@ def paragraph(text: str) -> str:
 
 def table(rows: list[list[str]]) -> str:
     """The first row holds the headings."""
-    lines = [
-        "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-        for tag, row in zip(["th"] + ["td"] * len(rows), rows, strict=False)
-    ]
+    lines = []
+    for index, row in enumerate(rows):
+        tag = "th" if index == 0 else "td"
+        lines.append("<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>")
     return '<div class="table"><table>' + "\n".join(lines) + "</table></div>"
 
 
@@ -58,10 +58,12 @@ def settings(values: Mapping[str, object]) -> str:
 
 
 def folded(title: str, content: str) -> str:
+    """Return a section that opens on a click. `content` is HTML, and is not escaped."""
     return f"<details><summary>{escape(title)}</summary>{content}</details>"
 
 
 def image(figure: Figure, description: str) -> str:
+    """Return the figure as an embedded PNG, with `description` as its alternative text."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=130)
     data = base64.b64encode(buffer.getvalue()).decode()
@@ -69,6 +71,7 @@ def image(figure: Figure, description: str) -> str:
 
 
 def page(title: str, parts: Iterable[str]) -> str:
+    """Return a whole document. `parts` are HTML, and are not escaped."""
     body = "\n".join(parts)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="generator" content="eacc">

@@ -36,6 +36,8 @@ _NOTES = (
 
 
 class FileResult(NamedTuple):
+    """The outcomes of the runs of one file."""
+
     variation: Variation
     outcomes: Sequence[Outcome]
 
@@ -88,13 +90,14 @@ def _what_happened(outcome: Outcome) -> str:
 
 
 def _bad_runs(result: FileResult) -> list[tuple[str, Outcome]]:
-    """Those that fail the file come first."""
+    """The runs that collided or were undecided, with a line for each. Failures come first."""
     bad = [one for one in result.outcomes if one.ours.collision or one.is_undecided]
     bad.sort(key=lambda one: not _fails(one))
     return [(f"{result.variation.described(one.run)}: {_what_happened(one)}", one) for one in bad]
 
 
 def as_lines(results: Sequence[FileResult]) -> str:
+    """Return the text for the terminal."""
     lines = [as_text(_table(results)), *_NOTES]
     for result in results:
         bad = [f"  {text}" for text, _ in _bad_runs(result)]
@@ -125,14 +128,15 @@ def _figures(result: FileResult) -> Figures:
 
 
 def files(results: Sequence[FileResult], config: Config, about: Sequence[str]) -> Mapping[str, str]:
-    """`about` says what the car was given."""
+    """Return the text of each file, by its name. `about` says what the car was given."""
     bad = [
         (f"{result.variation.path.name}, {text}", one)
         for result in results
         for text, one in _bad_runs(result)
     ]
     bad.sort(key=lambda pair: not _fails(pair[1]))
-    traced, others = bad[: traces.MOST_TRACES], bad[traces.MOST_TRACES :]
+    traced = bad[: traces.MOST_TRACES]
+    others = bad[traces.MOST_TRACES :]
     parts = [*map(page.paragraph, about), page.table(_table(results)), *map(page.paragraph, _NOTES)]
     if bad:
         parts.append(page.heading("Runs that ended badly"))

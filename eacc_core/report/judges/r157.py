@@ -16,12 +16,15 @@ from eacc_core.report.summary import Figures, as_text, to_json
 MAP_FILE = "r157.html"
 FIGURES_FILE = "r157.json"
 #: A grid passes with one crash in this many cases that the careful driver avoids.
-_TOLERATED = 500
+_CASES_PER_TOLERATED_CRASH = 500
+#: The terminal lists this many faults. The JSON file has all.
 _MOST_LISTED = 10
 _HEADINGS = ["", "Cases", "Of", "eacc crashes", "Careful driver crashes", "Only eacc", "Verdict"]
 
 
 class GridResult(NamedTuple):
+    """The outcomes of the cases that were driven, out of the `size` that the grid has."""
+
     name: str
     size: int
     outcomes: Sequence[Outcome]
@@ -39,7 +42,10 @@ class GridResult(NamedTuple):
     @property
     def passed(self) -> bool:
         needless = any(one.braked_needlessly for one in self.outcomes)
-        return self.counts["avoidable"] * _TOLERATED <= len(self.outcomes) and not needless
+        return (
+            self.counts["avoidable"] * _CASES_PER_TOLERATED_CRASH <= len(self.outcomes)
+            and not needless
+        )
 
 
 def described(name: str, case: Case) -> str:
@@ -65,7 +71,9 @@ def _faults(results: Sequence[GridResult]) -> list[tuple[str, Outcome]]:
 
 
 def _notes(results: Sequence[GridResult]) -> list[str]:
-    notes = [f"A grid passes if only eacc crashes in at most 1 case in {_TOLERATED}."]
+    notes = [
+        f"A grid passes if only eacc crashes in at most 1 case in {_CASES_PER_TOLERATED_CRASH}."
+    ]
     keeping = [one for result in results for one in result.outcomes if keeps_its_lane(one.case)]
     if keeping:
         braked = sum(one.braked_needlessly for one in keeping)
@@ -77,6 +85,7 @@ def _notes(results: Sequence[GridResult]) -> list[str]:
 
 
 def as_lines(results: Sequence[GridResult]) -> str:
+    """Return the text for the terminal."""
     faults = [f"  {text}" for text, _ in _faults(results)]
     if len(faults) > _MOST_LISTED:
         faults[_MOST_LISTED:] = [f"  and {len(faults) - _MOST_LISTED} more, in {FIGURES_FILE}"]
@@ -97,7 +106,7 @@ def _figures(result: GridResult) -> Figures:
 
 
 def files(results: Sequence[GridResult], config: Config, about: Sequence[str]) -> Mapping[str, str]:
-    """`about` says what the car was given."""
+    """Return the text of each file, by its name. `about` says what the car was given."""
     traced = _faults(results)[: traces.MOST_TRACES]
     parts = [*map(page.paragraph, about), page.table(_table(results))]
     parts += map(page.paragraph, _notes(results))

@@ -13,18 +13,19 @@ from eacc_core.config import Config
 from eacc_core.model.battery import JOULES_PER_WH, degrees_cold, degrees_hot
 from eacc_core.model.drive import Drive
 from eacc_core.model.powertrain import Powertrain
+from eacc_core.settings import MotorSettings
 from eacc_core.sim.trip import Trip, driven_trip
 
-#: Heating or cooling is missed in a model that has none, from this many degrees of need.
+#: A model with no heating or cooling gets a note if a drive needs this many degrees more of it.
 NOTICEABLE_DEGREES = 5.0
 #: A model within this many per cent of the measurement can be trusted for a saving.
-_TRUSTED = 10.0
-#: In s. It outlasts an offset between a log's channels.
-_POWER_WINDOW = 10.0
+_TRUSTED_ERROR_PERCENT = 10.0
+#: Powers are compared as means over this long, in s, which outlasts a log's channel offsets.
+POWER_WINDOW = 10.0
 
 
 class Energies(NamedTuple):
-    """By each of the `times`, in J, at the battery's terminals."""
+    """The energy drawn at the battery's terminals by each of the `times`, in J."""
 
     times: Array
     measured: Array
@@ -47,15 +48,15 @@ class Energies(NamedTuple):
     @property
     def unexplained_share(self) -> float:
         """The RMS misfit of the power over a few seconds, over the RMS of that power."""
-        marks = np.linspace(0, self.times[-1], int(self.times[-1] / _POWER_WINDOW) + 2)
+        marks = np.linspace(0, self.times[-1], int(self.times[-1] / POWER_WINDOW) + 2)
         true, model = (np.diff(np.interp(marks, self.times, one)) for one in self[1:])
         return float(np.linalg.norm(model - true) / max(float(np.linalg.norm(true)), 1e-9))
 
     @property
     def verdict(self) -> str:
-        """For a note beside a saving."""
+        """A note for beside a saving, which says whether the model can be trusted."""
         note = f"for the recorded drive {self}"
-        if abs(self.error_percent) <= _TRUSTED:
+        if abs(self.error_percent) <= _TRUSTED_ERROR_PERCENT:
             return note
         return f"{note}, so do not trust the saving; check the log's units, or run `eacc fit`"
 
@@ -83,8 +84,9 @@ def recorded_trip(config: Config, motor: Powertrain, drive: Drive, duration: flo
 def energies(
     config: Config, motor: Powertrain, drive: Drive, duration: float = math.inf
 ) -> Energies | None:
-    """`None` if the drive has no measured energy."""
-    if (measured := drive.measured_energies) is None:
+    """Return the measured and the modelled energy, or `None` if the drive measured none."""
+    measured = drive.measured_energies
+    if measured is None:
         return None
     at_terminals = motor.configured(config.updated({"motor.energy_at": "terminals"}).motor)
     trip = recorded_trip(config, at_terminals, drive, min(duration, drive.duration))
@@ -93,25 +95,36 @@ def energies(
 
 
 def where_measured(energies: Array, shares: Array) -> Array:
-    """A running sum, without what falls into the times that the log has no power for."""
+    """Return the cumulative `energies`, with only the measured share of each interval."""
     return np.append(0.0, np.cumsum(np.diff(energies) * shares))
 
 
 def conditions_of(
     config: Config, drive: Drive, chosen: Collection[str] = ()
 ) -> tuple[Config, list[str]]:
-    """`config` in the drive's temperature and charge, but for the `chosen` settings; and notes."""
+    """Return `config` with the drive's temperature and charge, and notes about that.
+
+    The `chosen` settings are the user's own, and are kept.
+    """
     logged = drive.battery.conditions() if drive.battery else {}
     taken = {key: value for key, value in logged.items() if key not in chosen}
     if not taken:
         return config, []
-    before, config = config.motor, config.updated(taken)
+    updated = config.updated(taken)
     listed = ", ".join(f"{key}={value:g}" for key, value in taken.items())
-    notes, after = [f"the log gives {listed}; --set overrides that"], config.motor
+    notes = [f"the log gives {listed}; --set overrides that"]
+    if missing := _missing_climate_control(config.motor, updated.motor):
+        temperature = updated.motor.temperature
+        notes.append(f"the model has no {missing}, so it reads low at {temperature:.0f} °C")
+    return updated, notes
+
+
+def _missing_climate_control(before: MotorSettings, after: MotorSettings) -> str:
+    """What the new temperature calls for and the model lacks: "heating", "cooling" or ""."""
     colder = degrees_cold(after.temperature) - degrees_cold(before.temperature)
     hotter = degrees_hot(after.temperature) - degrees_hot(before.temperature)
-    lacks_heating = colder > NOTICEABLE_DEGREES and not after.heating
-    if lacks_heating or (hotter > NOTICEABLE_DEGREES and not after.cooling):
-        need = "heating" if lacks_heating else "cooling"
-        notes.append(f"the model has no {need}, so it reads low at {after.temperature:.0f} °C")
-    return config, notes
+    if colder > NOTICEABLE_DEGREES and not after.heating:
+        return "heating"
+    if hotter > NOTICEABLE_DEGREES and not after.cooling:
+        return "cooling"
+    return ""
