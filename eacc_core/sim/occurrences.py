@@ -8,14 +8,19 @@ from dataclasses import dataclass
 
 from eacc_core.interface import Mode, Status
 
-EMERGENCY, LEADER, PROBLEM = "emergency", "leader", "problem"
+#: The kind of an occurrence of emergency braking.
+EMERGENCY = "emergency"
+#: The kind of a change of leader.
+LEADER = "leader"
+#: The kind of a problem that the controller reports.
+PROBLEM = "problem"
 #: Each alert is a kind of its own, and its text is the reason.
 ALERTS = ("take_over", "confirm")
 
 
 @dataclass(frozen=True)
 class Occurrence:
-    """`start` and `end` are the times of the first and the last step at which it held."""
+    """Something that held from the step at `start` to the step at `end`, in s."""
 
     kind: str
     text: str
@@ -24,7 +29,7 @@ class Occurrence:
 
 
 def troubles(mode: Mode, problems: Iterable[str]) -> list[tuple[str, str]]:
-    """The kind and text of what is amiss in one step."""
+    """Return the kind and text of one step's emergency and problems."""
     emergency = [(EMERGENCY, "emergency braking")] if mode is Mode.EMERGENCY else []
     return emergency + [(PROBLEM, problem) for problem in problems]
 
@@ -35,14 +40,14 @@ def alerts(status: Status) -> list[tuple[str, str]]:
 
 
 def new_leader(gap: float, name: str = "") -> str:
-    """`name` is its id in a list of objects."""
+    """Return the text for a change of leader. `name` is its id in a list of objects."""
     if math.isinf(gap):
         return "the road is clear"
     return f"a new leader, {gap:.0f} m ahead" + (f": object {name}" if name else "")
 
 
 class OccurrenceLog:
-    """Joins the steps in a row at which the same thing holds."""
+    """Joins consecutive steps at which the same thing holds into one `Occurrence`."""
 
     def __init__(self) -> None:
         self._ended: list[Occurrence] = []

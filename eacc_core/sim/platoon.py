@@ -12,6 +12,7 @@ from eacc_core.sim.run import Run
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.world import World
 
+#: The most cars in a platoon. Each runs a controller of its own.
 MAX_FOLLOWERS = 100
 
 
@@ -19,7 +20,9 @@ class PlatoonCar:
     """A simulated car, as the one behind it sees it."""
 
     def __init__(self, world: World, name: str, gap: float) -> None:
-        self.world, self.name, self._gap = world, name, gap
+        self.world = world
+        self.name = name
+        self._gap = gap
         self._plan = np.zeros(0), np.zeros(0)
 
     @property
@@ -37,7 +40,8 @@ class PlatoonCar:
         self._plan = start + time_step * np.arange(len(speeds)), speeds
 
     def planned_speeds(self, offsets: Array) -> Array:
-        now, (times, speeds) = self.world.time, self._plan
+        now = self.world.time
+        times, speeds = self._plan
         future = times > now + 1e-6
         times, speeds = np.append(now, times[future]), np.append(self.speed, speeds[future])
         return np.asarray(
@@ -46,6 +50,10 @@ class PlatoonCar:
 
 
 def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonCar]:
+    """Return the cars from the front to the back, all at the same gap.
+
+    Raises `InputError` if their number is out of range, or if the scenario takes no platoon.
+    """
     if not 1 <= followers <= MAX_FOLLOWERS:
         raise InputError(f"followers must be from 1 to {MAX_FOLLOWERS}, not {followers}")
     if followers > 1 and scenario.layout:
@@ -54,9 +62,9 @@ def line_up(config: Config, scenario: Scenario, followers: int) -> list[PlatoonC
         raise InputError("a drive with lists of objects takes one car, and no platoon")
     gap = scenario.traffic[0].gap if scenario.traffic else 3.0 + 2 * scenario.speed
     cars: list[PlatoonCar] = []
-    for place in range(followers):
-        world = World(config, scenario, ahead=cars[-1] if cars else None, place=place)
-        cars.append(PlatoonCar(world, f"car{place + 1}", gap))
+    for index in range(followers):
+        world = World(config, scenario, ahead=cars[-1] if cars else None, index=index)
+        cars.append(PlatoonCar(world, f"car{index + 1}", gap))
     return cars
 
 
@@ -67,7 +75,11 @@ def simulate_platoon(
     progress: Progress | None = None,
     listener: Listener | None = None,
 ) -> list[Run]:
-    """All cars decide at once, so each hears a plan one step old. `listener` hears car 1."""
+    """Return a run for each car, from the front to the back.
+
+    All cars decide at once, so each hears a plan one step old. `listener` is called for the first
+    car.
+    """
     cars = line_up(config, scenario, followers)
     loops = [Loop(car.world, listener if car is cars[0] else None) for car in cars]
     going_on = True

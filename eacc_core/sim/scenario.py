@@ -15,6 +15,9 @@ from eacc_core.model.radar_log import RadarLog, Target
 from eacc_core.sim.objects.lateral import Lateral
 from eacc_core.sim.scenarios.road_layout import RoadLayout
 
+#: Below this speed, in m/s, a drive counts as standing, where the space domain is singular.
+_LEAST_SPACE_DOMAIN_SPEED = 0.1
+
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -33,6 +36,8 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Event:
+    """Settings that change, and buttons that are pressed, at the time `at`, in s."""
+
     at: float
     settings: Mapping[str, Value]
     #: The buttons that the driver presses then, in order.
@@ -41,6 +46,12 @@ class Event:
 
 @dataclass(frozen=True)
 class Scenario:
+    """What to simulate for `duration` s, with the car starting at `speed` m/s.
+
+    `settings` override the config for the whole run. `expect` names checks from `EXPECTATIONS`,
+    each with its argument.
+    """
+
     name: str
     duration: float
     speed: float
@@ -51,7 +62,7 @@ class Scenario:
     #: The recorded drive, where the car takes its driver's place.
     log: RadarLog | None = None
     layout: RoadLayout | None = None
-    #: Settings for a drive of it that the user's own win over. `eacc check` leaves them out.
+    #: Settings that apply unless the user gives others. `eacc check` leaves them out.
     defaults: Mapping[str, Value] = field(default_factory=dict)
 
     @property
@@ -66,16 +77,21 @@ class Scenario:
 
 
 def following(drive: Drive, config: Config) -> Scenario:
-    """Start at the leader's speed: 1 m beyond the standstill gap at rest, more when moving.
+    """Return the scenario in which the car follows a leader that drives `drive`.
 
-    In a radar log or a table of objects, start where its driver did, with the sensor alone.
+    The car starts at the leader's speed: 1 m beyond the standstill gap at rest, more when moving.
+    In a radar log or a table of objects, it starts where the driver did, with the sensor alone.
+    Raises `InputError` if the space-domain controller would meet a stop.
     """
-    speed, window = float(drive.speeds[0]), config.gap
+    speed = float(drive.speeds[0])
+    window = config.gap
     time_gap = min(2 * window.min_time, (window.min_time + window.max_time) / 2)
     gap = config.sim.initial_gap or window.standstill + 1.0 + time_gap * speed
     duration = min(config.sim.duration or math.inf, drive.duration)
     if config.controller == "space":
-        stopped = drive.times[(drive.speeds < 0.1) & (drive.times <= duration)]
+        stopped = drive.times[
+            (drive.speeds < _LEAST_SPACE_DOMAIN_SPEED) & (drive.times <= duration)
+        ]
         if len(stopped):
             raise InputError(
                 f"the space-domain controller is singular at rest, and {drive.name} stands at "

@@ -34,7 +34,10 @@ def sensed(
     road: RoadAhead | None,
     epoch: float = 0.0,
 ) -> Iterator[tuple[str, Fields]]:
-    """The topics and messages that carry what a simulated car senses."""
+    """Yield the topics and messages that carry what a simulated car senses.
+
+    `epoch` is added to each stamp, in s.
+    """
     config = world.config
     for number, name in world.presses:
         yield "button", button_press(epoch + world.clock, name, "scenario", number)
@@ -54,7 +57,8 @@ def sensed(
         if isinstance(report, ObjectList):
             yield "object_list", _list_fields(report, epoch)
             continue
-        position, overhang = world.position_at(report.stamp), config.vehicle.front_overhang
+        position = world.position_at(report.stamp)
+        overhang = config.vehicle.front_overhang
         yield f"leader/{report.source}", leader_trajectory(report, position, overhang, epoch)
 
 
@@ -73,6 +77,7 @@ def record_step(
     road: RoadAhead | None,
     command: Command,
 ) -> None:
+    """Write one step's inputs and outputs to a bag."""
     now, config = world.clock, world.config
     sent = outputs(now, CAR_FRAME, command, config, max(world.plant.speed, 0.0), 0.0)
     for topic, fields in (*sensed(world, ego, reports, road), *sent.items()):

@@ -17,13 +17,19 @@ from eacc_core.sim.models.plant import forces_along, true_mass
 GREATEST_MISMATCH = 0.03
 #: Kinetic energy is credited with no losses, which is fair only up to this share of the whole.
 _GREATEST_KINETIC_SHARE = 0.25
-#: Below these, in m and Wh, there is no trip and nothing to save.
-_LEAST_DISTANCE, _LEAST_ENERGY = 1.0, 0.1
+#: Up to this distance, in m, there is no trip to compare.
+_LEAST_DISTANCE = 1.0
+#: Below this energy, in Wh, there is nothing to save.
+_LEAST_ENERGY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Trip:
-    """`forces` at the wheels, `grades` and the disturbance `pushes` hold between the `times`."""
+    """A car's speeds at `times`, in SI units.
+
+    The wheel `forces`, the `grades` (rise over run) and the disturbances `pushes` (m/s²) hold
+    between the times, so they have one value less.
+    """
 
     config: Config
     motor: Powertrain
@@ -64,6 +70,7 @@ class Trip:
         return np.diff(self.accelerations) / ((self.times[2:] - self.times[:-2]) / 2)
 
     def until(self, distance: float) -> Trip:
+        """Return the trip up to the first time at which it has covered `distance` m."""
         end = min(int(self.positions.searchsorted(distance - 1e-6)), len(self.forces))
         between = (self.grades[:end], self.pushes[:end], self.forces[:end])
         return Trip(
@@ -93,6 +100,7 @@ class Trip:
         return trip.energy_wh - trip._kinetic_wh
 
     def saving(self, other: Trip) -> Saving:
+        """Return the energy saved against `other`, at its distance and time."""
         if min(self.distance, other.distance) <= _LEAST_DISTANCE:
             return Saving(math.nan, "one of the two hardly moves")
         baseline = other.corrected_wh(other.distance)
@@ -112,14 +120,14 @@ class Trip:
         )
 
     def saving_percent(self, other: Trip) -> float:
-        """The bare figure, however far apart the trips are. What is shown comes from `saving`."""
+        """Return the saving with no check that the trips compare. Show only `saving`."""
         own = self.corrected_wh(other.distance, other.duration)
         return 100 * (1 - own / other.corrected_wh(other.distance))
 
 
 @dataclass(frozen=True)
 class Saving:
-    """`remark` gives the corrections, or the reason why `percent` is NaN."""
+    """A saving in per cent. `remark` gives the corrections, or the reason why it is NaN."""
 
     percent: float
     remark: str
@@ -131,6 +139,7 @@ class Saving:
 
 
 def mismatch_reason(mismatch: float) -> str:
+    """Say why trips do not compare if the car's mean speed is higher by this share."""
     return (
         f"the car was {abs(mismatch):.1%} {'slower' if mismatch < 0 else 'faster'} on average, "
         f"and only trips within {GREATEST_MISMATCH:.0%} compare"

@@ -3,43 +3,34 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
 
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.road import Phase, RoadAhead, StopLine
-from eacc_core.sim.models.roadside import Roadside
-from eacc_core.sim.scenarios.road_layout import RoadLayout, Signal
+from eacc_core.road import RoadAhead, StopLine
+from eacc_core.settings import RoadsideSettings
+from eacc_core.sim.models.roadside import RoadsideLink
 
 
-@dataclasses.dataclass(frozen=True)
-class _SumoSignal(Signal):
-    """SUMO runs its program, and has said what it shows."""
-
-    shown: Sequence[Phase] = ()
-
-    def announced(self, time: float) -> list[Phase]:
-        return list(self.shown)
-
-
-class SumoRoadside(Roadside):
-    """The simulator's roadside, on a road that is given afresh at each step."""
+class SumoRoadside:
+    """The simulator's roadside link, on a road that SUMO gives afresh at each step."""
 
     def __init__(self, random: np.random.Generator) -> None:
-        super().__init__(RoadLayout(), random)
-        self._truth = RoadAhead(0.0)
+        self._link = RoadsideLink(random)
 
     def relay(self, config: Config, truth: RoadAhead) -> RoadAhead | None:
-        """The newest road that reaches the car at the stamp of `truth`."""
-        self._truth = truth
-        return self.news(config, truth.stamp, position=0.0, speed=0.0)
+        """Return the newest road that reaches the car at the stamp of `truth`, if any does."""
+        settings = config.roadside
+        return self._link.exchange(settings, truth.stamp, lambda: self._road(settings, truth))
 
-    def _road(self, config: Config, time: float, position: float) -> RoadAhead:
-        settings, lines = config.roadside, []
-        error = self._position_error(settings, time)
-        for line in () if settings.omits_lines else self._truth.stop_lines:
-            signal = _SumoSignal(line.distance, green=0.0, yellow=0.0, red=0.0, shown=line.phases)
-            phases = self._phases(settings, signal, time, position, offset=0.0)
-            lines.append(StopLine(line.distance + error, line.id, phases))
-        return dataclasses.replace(self._truth, stop_lines=lines)
+    def _road(self, settings: RoadsideSettings, truth: RoadAhead) -> RoadAhead:
+        error = self._link.position_error(settings, truth.stamp)
+
+        def received(line: StopLine) -> StopLine:
+            phases = self._link.received_phases(
+                settings, truth.stamp, line.distance, lambda _: line.phases
+            )
+            return StopLine(line.distance + error, line.id, phases)
+
+        lines = [] if settings.omits_lines else [received(line) for line in truth.stop_lines]
+        return dataclasses.replace(truth, stop_lines=lines)

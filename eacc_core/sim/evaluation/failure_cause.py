@@ -1,4 +1,4 @@
-"""Finds the limit of a car that makes it fail a scenario."""
+"""Finds which of a car's shortcomings make it fail a scenario."""
 
 from __future__ import annotations
 
@@ -10,8 +10,12 @@ from eacc_core.sim.scenario import Scenario
 
 
 def _shortcomings(config: Config) -> dict[str, float]:
-    """Where the car falls short of the default one, weight for weight, what would match that."""
-    car, usual = config.vehicle, Config().vehicle
+    """The settings in which the car is worse than the default one, with matching values.
+
+    Forces are scaled by the car's mass.
+    """
+    car = config.vehicle
+    usual = Config().vehicle
     scale = car.mass / usual.mass
     matching = {
         "actuator_lag": min(car.actuator_lag, usual.actuator_lag),
@@ -27,7 +31,10 @@ def _shortcomings(config: Config) -> dict[str, float]:
 
 
 def limiting(config: Config, scenario: Scenario) -> dict[str, float]:
-    """Better figures for the car with which it passes, none of them needless. Empty if none do."""
+    """Return better settings with which the car passes, none of them needless.
+
+    The result is empty if the car fails even with all of them.
+    """
 
     def passes(changes: dict[str, float]) -> bool:
         try:

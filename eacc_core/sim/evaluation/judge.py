@@ -13,18 +13,26 @@ from eacc_core.arrays import Array
 from eacc_core.interface import Mode
 from eacc_core.settings import GapSettings
 from eacc_core.sim.evaluation import road_rules
+from eacc_core.sim.evaluation.road_rules import REST_SPEED
 from eacc_core.sim.occurrences import ALERTS
 from eacc_core.sim.run import Run
 
+#: A run fails if the gap ever falls below this, in m.
 LEAST_GAP = 1.0
-_OVERSPEED = 0.5
-_AT_REST = 0.05
-#: A verdict needs a number even where the thing asked for never happened.
+#: The car may pass `set_speed` by this much, in m/s, as a tolerance of control.
+_SET_SPEED_TOLERANCE = 0.5
+#: A vehicle has moved off once it passes this speed, in m/s, which is clear of `REST_SPEED`.
+_MOVED_OFF_SPEED = 2 * REST_SPEED
+#: Below this speed, in m/s, the car has really stopped, and is not just creeping.
+_STOPPED_SPEED = 1e-3
+#: The margin of a check whose condition was never met.
 _NEVER = -math.inf
 
 
 @dataclass(frozen=True)
 class Check:
+    """The result of one check: by how much it passed, in `unit`."""
+
     name: str
     margin: float
     unit: str
@@ -36,7 +44,11 @@ class Check:
 
 @dataclass(frozen=True)
 class Expectation:
-    """`shape` is an example of the argument; `meaning` says what it asks for."""
+    """A check that a scenario may ask for.
+
+    `shape` is an example of its argument, and `meaning` says what it asks for. `margin` takes the
+    run and the argument, and returns a value in `unit`.
+    """
 
     shape: object
     meaning: str
@@ -53,8 +65,9 @@ def _accelerations(run: Run) -> Array:
 
 
 def _comfort(run: Run, _: bool) -> float:
-    """The share of the ISO 15622 limits that is left, outside the driver's own doing."""
-    acceleration, own = _accelerations(run), run.overridden[:-1] == 0
+    """The share of the ISO 15622 limits that is left, over the steps without an override."""
+    acceleration = _accelerations(run)
+    own = run.overridden[:-1] == 0
     jerk = np.diff(acceleration) / ((run.time[2:] - run.time[:-2]) / 2)
 
     def limit(slow: float, fast: float) -> Array:
@@ -68,21 +81,27 @@ def _comfort(run: Run, _: bool) -> float:
 
 
 def _rest_gap(run: Run, limits: list[float]) -> float:
-    if abs(run.speed[-1]) > _AT_REST:
+    if abs(run.speed[-1]) > REST_SPEED:
         return _NEVER
     gap = float(run.gap[-1]) - (run.config.gap.standstill - GapSettings.standstill)
     return min(gap - limits[0], limits[1] - gap)
 
 
 def _moves_off(run: Run, within: float) -> float:
-    """From when the leader passes a speed to when the car does."""
-    leader, own = (run.time[speeds > 2 * _AT_REST] for speeds in (run.leader_speed, run.speed))
-    return within - float(own[0] - (leader[0] if len(leader) else 0)) if len(own) else _NEVER
+    """`within` less the time from the leader's moving off to the car's, in s."""
+    leader, own = (run.time[speeds > _MOVED_OFF_SPEED] for speeds in (run.leader_speed, run.speed))
+    if not len(own):
+        return _NEVER
+    leader_start = leader[0] if len(leader) else 0.0
+    return within - float(own[0] - leader_start)
 
 
 def _hold_interval(run: Run, interval: float) -> float:
-    """Judged on the mode, and on the car's actual stops."""
-    holds = (run.in_mode(Mode.HOLD), np.abs(run.speed) < 1e-3)
+    """The least time between two stops, less `interval`, in s.
+
+    Entries into `HOLD` and actual stops are both judged.
+    """
+    holds = (run.in_mode(Mode.HOLD), np.abs(run.speed) < _STOPPED_SPEED)
     starts = (run.time[1:][held[1:] & ~held[:-1]] for held in holds)
     return min(_least(np.diff(times)) for times in starts) - interval
 
@@ -92,7 +111,8 @@ def _reversals(run: Run, most: float) -> float:
     return float(most - 60 * np.count_nonzero(np.diff(signs)) / run.time[-1])
 
 
-def _holds(condition: object) -> float:
+def _margin_if(condition: object) -> float:
+    """The margin of a check that either holds or does not."""
     return math.inf if condition else _NEVER
 
 
@@ -100,19 +120,20 @@ def _alerts(run: Run) -> set[str]:
     return {one.kind for one in run.occurrences if one.kind in ALERTS}
 
 
+#: What a scenario may list under `expect`.
 EXPECTATIONS = {
     "comfort": Expectation(True, "Acceleration and jerk within ISO 15622", "", _comfort),
     "no_emergency": Expectation(
         True,
         "No emergency braking",
         "",
-        lambda run, _: _holds(not run.in_mode(Mode.EMERGENCY).any()),
+        lambda run, _: _margin_if(not run.in_mode(Mode.EMERGENCY).any()),
     ),
     "rest_gap": Expectation(
         [2.0, 5.0], "Ends at rest in this range of gaps, which moves with s0", "m", _rest_gap
     ),
     "stops": Expectation(
-        True, "Comes to rest", "m/s", lambda run, _: _AT_REST - _least(np.abs(run.speed))
+        True, "Comes to rest", "m/s", lambda run, _: REST_SPEED - _least(np.abs(run.speed))
     ),
     "final_speed": Expectation(
         [19.0, 21.0],
@@ -178,31 +199,38 @@ EXPECTATIONS = {
         "odometry",
         "Reports a problem that has these words",
         "",
-        lambda run, words: _holds(any(words in problem for problem in run.problems)),
+        lambda run, words: _margin_if(any(words in problem for problem in run.problems)),
     ),
     "final_mode": Expectation(
-        "follow", "Ends in this mode", "", lambda run, mode: _holds(run.modes[-1].value == mode)
+        "follow", "Ends in this mode", "", lambda run, mode: _margin_if(run.modes[-1].value == mode)
     ),
     "alert": Expectation(
-        "confirm", "Gives this alert", "", lambda run, alert: _holds(alert in _alerts(run))
+        "confirm", "Gives this alert", "", lambda run, alert: _margin_if(alert in _alerts(run))
     ),
-    "no_alert": Expectation(True, "Gives no alert", "", lambda run, _: _holds(not _alerts(run))),
+    "no_alert": Expectation(
+        True, "Gives no alert", "", lambda run, _: _margin_if(not _alerts(run))
+    ),
 }
 
 
 def _overspeed(run: Run) -> float:
-    """A car that starts above its set speed, or has it lowered, may take time to slow down."""
+    """The margin to the set speed, in m/s.
+
+    A car that starts above it, has it lowered or was overridden may take time to slow down, as long
+    as its excess never grows.
+    """
     excess: Array = run.speed - run.set_speed
     excused = (np.diff(run.set_speed, prepend=math.inf) < 0) | (run.overridden > 0)
-    worst, allowed = -math.inf, 0.0
+    worst = -math.inf
+    allowed = 0.0
     for over, restart in zip(excess.tolist(), excused.tolist(), strict=True):
         allowed = max(over, 0.0) if restart else min(allowed, max(over, 0.0))
         worst = max(worst, over - allowed)
-    return _OVERSPEED - worst
+    return _SET_SPEED_TOLERANCE - worst
 
 
 def judge(run: Run) -> list[Check]:
-    """The checks that every run gets, and then the scenario's own."""
+    """Return the checks that every run gets, and then the scenario's own."""
     car = run.config.vehicle
     spare = _least(np.minimum(run.force - car.min_force, car.max_force - run.force))
     checks = [

@@ -10,14 +10,17 @@ import numpy as np
 from eacc_core.config import Config
 from eacc_core.model.vehicle import disturbance_bounds, mismatch
 
-#: Gives w for the next step from the car's position and speed.
+#: Gives w, in m/s², for the next step from the car's position and speed.
 Disturbance = Callable[[float, float], float]
 
 #: Under `physical`, drag, rolling resistance and slope wander over this distance, in m.
 _ROAD_SCALE = 150.0
+#: Their errors are drawn at this many points along the road, and then repeat.
+_KNOTS = 1024
 
 
 def make_disturbance(config: Config, random: np.random.Generator) -> Disturbance:
+    """Return the disturbance that `sim.disturbance` names."""
     low, high = disturbance_bounds(config)
     kind, error = config.sim.disturbance, config.uncertainty
     if kind == "uniform":
@@ -28,7 +31,7 @@ def make_disturbance(config: Config, random: np.random.Generator) -> Disturbance
     knots = random.uniform(
         [-error.drag_below, -error.rolling, -error.grade],
         [error.drag_above, error.rolling, error.grade],
-        size=(1024, 3),
+        size=(_KNOTS, 3),
     )
 
     def physical(position: float, speed: float) -> float:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from eacc_core.interface import LeaderReport
 from eacc_core.road import Phase, RoadAhead, StopLine
+from eacc_core.sim.objects.bodies import CAR_LENGTH
 from eacc_core.sim.world import World
 from eacc_core.stack.messages import CAR_FRAME, Fields, header
 from eacc_core.v2x.codec import encoding
@@ -24,27 +25,37 @@ from eacc_core.v2x.contents import (
 )
 from eacc_core.v2x.plane import Plane, direction
 
-#: Where the road starts, and its heading, in degrees.
-_START, _HEADING = (53.55, 10.0), 60.0
-#: In m: the leader's length, and the mapped part of an approach, as short as real ones are.
-_LENGTH, _MAPPED = 4.5, 60.0
-_MAP_PERIOD, _GROUP = 1.0, 1
+#: The latitude and longitude at which the road starts, in degrees.
+_START = (53.55, 10.0)
+#: The road's heading, in degrees from north.
+_HEADING = 60.0
+#: The mapped part of an approach, in m, which is as short as real ones are.
+_MAPPED_LENGTH = 60.0
+#: The width of that lane, in m.
+_LANE_WIDTH = 3.5
+#: A junction repeats its map this often, in s.
+_MAP_PERIOD = 1.0
+#: Each junction has this one signal group.
+_GROUP = 1
 #: `NavSatFix.COVARIANCE_TYPE_KNOWN`. The simulated fix is exact.
-_KNOWN = 3
+_COVARIANCE_KNOWN = 3
 
 
 class Air:
+    """Encodes a simulated world as satellite fixes and V2X packets."""
+
     def __init__(self) -> None:
-        self._plane, self._way = Plane(*_START), direction(_HEADING)
+        self._plane = Plane(*_START)
+        self._direction = direction(_HEADING)
         self._stations: dict[str, int] = {}
         #: Each junction's map, and when that was last sent.
         self._maps: dict[JunctionId, tuple[bytes, float]] = {}
 
     def _degrees(self, position: float) -> tuple[float, float]:
-        return self._plane.degrees(position * self._way)
+        return self._plane.degrees(position * self._direction)
 
     def fix(self, world: World, epoch: float) -> Fields:
-        """Of the odometry's origin."""
+        """Return the `NavSatFix` of the odometry's origin. `epoch` is added to the clock, in s."""
         origin = world.plant.position - world.config.vehicle.front_overhang
         latitude, longitude = self._degrees(origin)
         return {
@@ -52,7 +63,7 @@ class Air:
             "status": {"status": 0},
             "latitude": latitude,
             "longitude": longitude,
-            "position_covariance_type": _KNOWN,
+            "position_covariance_type": _COVARIANCE_KNOWN,
         }
 
     def packets(
@@ -66,15 +77,17 @@ class Air:
                 and math.isfinite(report.gap + report.speeds[0])
             ):
                 yield self._cam(report, world.position_at(report.stamp), epoch)
-        for line in road.stop_lines if road else ():
-            if road and line.phases and line.phases[0].colour != "unknown":
+        if road is None:
+            return
+        for line in road.stop_lines:
+            if line.phases and line.phases[0].colour != "unknown":
                 yield from self._junction(line, road.stamp, world.position_at(road.stamp), epoch)
 
     def _station(self, name: str) -> int:
         return self._stations.setdefault(name, len(self._stations) + 1)
 
     def _cam(self, report: LeaderReport, position: float, epoch: float) -> bytes:
-        latitude, longitude = self._degrees(position + report.gap + _LENGTH)
+        latitude, longitude = self._degrees(position + report.gap + CAR_LENGTH)
         vehicle = Vehicle(
             kind="CAM",
             name=str(self._station(report.vehicle_id)),
@@ -86,7 +99,7 @@ class Air:
             speed=float(report.speeds[0]),
             heading=_HEADING,
             acceleration=math.nan,
-            length=_LENGTH,
+            length=CAR_LENGTH,
             position_error=math.nan,
         )
         return encoding.cam(vehicle)
@@ -96,8 +109,8 @@ class Air:
     ) -> Iterator[bytes]:
         name = JunctionId(None, self._station(line.id))
         if name not in self._maps:
-            way = Connection(_GROUP, frozenset(["straight"]))
-            lane = Lane((0j, -_MAPPED * self._way), 3.5, (way,))
+            connection = Connection(_GROUP, frozenset(["straight"]))
+            lane = Lane((0j, -_MAPPED_LENGTH * self._direction), _LANE_WIDTH, (connection,))
             layout = Layout(name, 0, *self._degrees(position + line.distance), {1: lane})
             self._maps[name] = encoding.mapem(layout), -math.inf
         packet, sent = self._maps[name]
@@ -109,7 +122,7 @@ class Air:
 
 
 def as_mapped(road: RoadAhead) -> RoadAhead:
-    """What a map knows of it: where the signals are, and not what they show."""
+    """Return the road as a map knows it: where the signals are, and not what they show."""
     lines = [
         dataclasses.replace(line, phases=[Phase("unknown")] if line.phases else ())
         for line in road.stop_lines

@@ -1,4 +1,4 @@
-"""The vehicles ahead."""
+"""The vehicles ahead, in a world with one lane."""
 
 from __future__ import annotations
 
@@ -37,6 +37,8 @@ class Ahead(Protocol):
 
 
 class ScriptedVehicle:
+    """A vehicle that follows its drive, whatever the car does."""
+
     def __init__(self, vehicle: Vehicle, name: str, car_position: float) -> None:
         self.vehicle, self.name = vehicle, name
         self.start = self.position = car_position + vehicle.gap
@@ -50,7 +52,10 @@ class ScriptedVehicle:
     def advance(self, duration: float, euler: bool) -> None:
         self._time += duration
         travelled, speed = self.vehicle.drive.state_at(self._time)
-        self.position = self.position + self.speed * duration if euler else self.start + travelled
+        if euler:
+            self.position += self.speed * duration
+        else:
+            self.position = self.start + travelled
         self.speed = speed
 
     def planned_speeds(self, offsets: Array) -> Array:
@@ -58,15 +63,20 @@ class ScriptedVehicle:
 
 
 class LoggedVehicle(ScriptedVehicle):
-    """Where a radar log has it, or further on if it would enter nearer than to the driver."""
+    """A vehicle that is where a radar log has it.
+
+    If the car is ahead of the recorded driver when it enters, it is shifted forwards by as much.
+    """
 
     def __init__(
         self, vehicle: Vehicle, target: Target, name: str, car_position: float, time: float
     ) -> None:
         super().__init__(vehicle, name, car_position)
-        log, self._target, self._time = vehicle.drive, target, time
-        self._places = target.gaps + np.interp(target.times, log.times, log.positions)
-        self._places += max(car_position - log.state_at(time)[0], 0.0)
+        log = vehicle.drive
+        self._target = target
+        self._time = time
+        self._positions = target.gaps + np.interp(target.times, log.times, log.positions)
+        self._positions += max(car_position - log.state_at(time)[0], 0.0)
         self.advance(0.0, False)
 
     @property
@@ -78,10 +88,11 @@ class LoggedVehicle(ScriptedVehicle):
         times = self._target.times
         self.speed = float(np.interp(self._time, times, self._target.speeds))
         beyond = self.speed * max(self._time - float(times[-1]), 0.0)
-        self.position = float(np.interp(self._time, times, self._places)) + beyond
+        self.position = float(np.interp(self._time, times, self._positions)) + beyond
 
 
 def entering(vehicle: Vehicle, name: str, car_position: float, time: float) -> ScriptedVehicle:
+    """Return the moving vehicle for one that enters at `time`."""
     if vehicle.target is None:
         return ScriptedVehicle(vehicle, name, car_position)
     return LoggedVehicle(vehicle, vehicle.target, name, car_position, time)
@@ -119,6 +130,7 @@ class SingleLane:
     def run_script(self, time: float, car_position: float) -> None:
         now = time + 1e-6
         while self._waiting and self._waiting[0].enters <= now:
-            name = f"leader{self._count - len(self._waiting) or ''}"
+            entered = self._count - len(self._waiting)
+            name = f"leader{entered}" if entered else "leader"
             self._vehicles.append(entering(self._waiting.popleft(), name, car_position, time))
         self._vehicles = [other for other in self._vehicles if other.vehicle.leaves > now]

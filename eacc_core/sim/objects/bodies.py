@@ -19,7 +19,10 @@ CAR_LENGTH = 4.5
 
 
 class Body(Ahead, Protocol):
-    """`position` is its rear, measured along the car's lane. `speed` is along its own."""
+    """A vehicle with a size and a lateral position.
+
+    `position` is its rear, measured along the car's lane. `speed` is along its own lane.
+    """
 
     @property
     def offset(self) -> float:
@@ -57,19 +60,21 @@ class Snapshot:
 
 
 def own_length(car: VehicleSettings) -> float:
+    """Return the controlled car's length, in m."""
     return car.front_overhang + car.rear_overhang if car.rear_overhang else CAR_LENGTH
 
 
 def overlaps(car: VehicleSettings, body: Body) -> bool:
-    """Whether the two could not pass each other."""
+    """Whether the car and the body overlap laterally, so that they could not pass."""
     return abs(body.offset) < (car.width + body.width) / 2
 
 
 def is_behind(car: VehicleSettings, position: float, body: Body) -> bool:
+    """Whether the body is wholly behind the car, whose front is at `position`."""
     return body.position + body.length < position - own_length(car)
 
 
 def in_the_way(car: VehicleSettings, position: float, bodies: Iterable[Body]) -> Body | None:
-    """The true leader. If its rear is not ahead of `position`, the two bodies have met."""
+    """Return the true leader. If its rear is not ahead of `position`, they have collided."""
     ahead = (one for one in bodies if overlaps(car, one) and not is_behind(car, position, one))
     return min(ahead, key=lambda one: one.position, default=None)

@@ -10,11 +10,14 @@ from eacc_core.sim.scenarios.road_layout import Steps, value_at
 
 
 class Pose(NamedTuple):
+    """A point in the plane, in m, with a heading in rad, left positive."""
+
     x: float
     y: float
     heading: float
 
     def moved(self, distance: float, curvature: float) -> Pose:
+        """Return the pose `distance` m further along an arc of this curvature, in 1/m."""
         turn = curvature * distance
         chord = 2 * math.sin(turn / 2) / curvature if curvature else distance
         direction = self.heading + turn / 2
@@ -22,11 +25,12 @@ class Pose(NamedTuple):
         return Pose(x, y, self.heading + turn)
 
     def aside(self, offset: float) -> Pose:
-        """To its left."""
+        """Return the pose `offset` m to the left."""
         x, y = self.x - offset * math.sin(self.heading), self.y + offset * math.cos(self.heading)
         return Pose(x, y, self.heading)
 
     def seen_from(self, other: Pose) -> Pose:
+        """Return this pose in the axes of `other`."""
         east, north = self.x - other.x, self.y - other.y
         cos, sin = math.cos(other.heading), math.sin(other.heading)
         return Pose(
@@ -35,10 +39,14 @@ class Pose(NamedTuple):
 
 
 class LaneShape:
-    """Positions are metres along the lane. Before the start it goes on as it starts."""
+    """Gives the pose at a position, in m along the lane.
+
+    Before position 0 the lane keeps its first curvature.
+    """
 
     def __init__(self, curvatures: Steps = ()) -> None:
-        self._starts, self._poses = [0.0], [Pose(0.0, 0.0, 0.0)]
+        self._starts = [0.0]
+        self._poses = [Pose(0.0, 0.0, 0.0)]
         self._curvatures = [value_at(curvatures, 0.0, 0.0)]
         for start, curvature in curvatures:
             self._poses.append(self.pose(start))

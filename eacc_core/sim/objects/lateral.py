@@ -17,7 +17,10 @@ class LateralMove:
 
 @dataclass(frozen=True)
 class Lateral:
-    """`offset` is where it starts: in m from the middle of the car's lane, left positive."""
+    """A vehicle's size and lateral moves.
+
+    `offset` is where it starts: in m from the middle of the car's lane, left positive.
+    """
 
     offset: float
     width: float
@@ -32,7 +35,8 @@ class Lateral:
             if time <= move.at:
                 break
             if time < move.at + move.duration:
-                half, rate = (move.to - offset) / 2, math.pi / move.duration
+                half = (move.to - offset) / 2
+                rate = math.pi / move.duration
                 phase = rate * (time - move.at)
                 return offset + half * (1 - math.cos(phase)), half * rate * math.sin(phase)
             offset = move.to

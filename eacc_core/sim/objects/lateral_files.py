@@ -13,19 +13,21 @@ from eacc_core.sim.scenarios.road_layout import RoadLayout
 
 #: Any of these, on any vehicle, gives the scenario lists of objects.
 LATERAL_KEYS = ("id", "offset", "lateral_moves", "width", "length")
-#: In m: many lanes either way.
+#: The range of an offset, in m: many lanes either way.
 _OFFSETS = (-50.0, 50.0)
-#: In m: from a post to an abnormal load.
+#: The range of a width, in m: from a post to an abnormal load.
 _WIDTHS = (0.1, 10.0)
-#: In m: from a post to a tram.
+#: The range of a length, in m: from a post to a tram.
 _LENGTHS = (0.1, 100.0)
-#: In s. A quicker move would be a jump between two frames.
+#: The least duration of a lateral move, in s. A quicker one would be a jump between two frames.
 _SHORTEST_MOVE = 0.2
+#: The most characters in an id.
 _LONGEST_ID = 40
 
 
 def parse_lateral(item: dict[str, Any], enters: float) -> Lateral:
-    moves, free_from = [], enters
+    moves = []
+    free_from = enters
     for given in listed(item, "lateral_moves"):
         move = mapping(given, "a lateral move", ("at", "to", "duration"))
         start = time_of(move, "at")
@@ -45,9 +47,9 @@ def parse_lateral(item: dict[str, Any], enters: float) -> Lateral:
     )
 
 
-def parse_id(item: dict[str, Any], place: int) -> str:
-    """With no `id`, a vehicle has its place in the file, from 1."""
-    given = item.get("id", place)
+def parse_id(item: dict[str, Any], ordinal: int) -> str:
+    """Return the vehicle's `id`, or else its `ordinal` in the file, counted from 1."""
+    given = item.get("id", ordinal)
     is_plain = isinstance(given, str | int) and not isinstance(given, bool)
     name = str(given).strip()
     if not (is_plain and name.isprintable() and 0 < len(name) <= _LONGEST_ID):
@@ -58,7 +60,7 @@ def parse_id(item: dict[str, Any], place: int) -> str:
 
 
 def refuse_inside_bend(name: str, lateral: Lateral, layout: RoadLayout) -> None:
-    """A lane ends where it reaches the centre of a bend."""
+    """Raise `InputError` if an offset reaches a curve's centre, where no lane can be."""
     offsets = [lateral.offset, *(move.to for move in lateral.moves)]
     for _, curvature in layout.curvatures:
         if any(offset * curvature >= 1 for offset in offsets):

@@ -22,14 +22,20 @@ REAR_RANGE = 20.0
 
 
 class ListSensor:
-    """`is_recorded` says that the bodies are what a real sensor has seen."""
+    """Measures bodies with the errors of `Sensor`, and with lateral errors and occlusion.
+
+    `is_recorded` says that the bodies are what a real sensor has seen.
+    """
 
     def __init__(
         self, random: np.random.Generator, lane: LaneShape, is_recorded: bool = False
     ) -> None:
-        self._random, self._lane, self._is_recorded = random, lane, is_recorded
+        self._random = random
+        self._lane = lane
+        self._is_recorded = is_recorded
         self._errors: dict[str, RangeErrors] = {}
-        self._false_frames, self._beyond = FalseFrames(random), CarBeyond()
+        self._false_frames = FalseFrames(random)
+        self._beyond = CarBeyond()
         self._time = 0.0
         #: The objects that are repeated while it is frozen.
         self._frozen: list[TrackedObject] | None = None
@@ -42,8 +48,13 @@ class ListSensor:
         bodies: Sequence[Body],
         leader: Ahead | None,
     ) -> ObjectList:
-        """`position` is the front bumper's along the lane, and `leader` the true one."""
-        sensor, elapsed, self._time = config.sensor, time - self._time, time
+        """Return the list at `time`.
+
+        `position` is the front bumper's along the lane, and `leader` is the true leader.
+        """
+        sensor = config.sensor
+        elapsed = time - self._time
+        self._time = time
         overhang = config.vehicle.front_overhang
         # The car's axis touches the lane at the odometry's origin.
         bumper = self._lane.pose(position - overhang).moved(overhang, 0.0)
@@ -55,7 +66,7 @@ class ListSensor:
         beyond = self._beyond.seen(sensor, elapsed, position, leader)
         if not sensor.frozen:
             frame = self._false_frames.draw(sensor, time)
-            seen = self._spoilt(frame, seen, position, leader, beyond)
+            seen = self._falsified(frame, seen, position, leader, beyond)
         objects = [self._in_axes(sensor, bumper, one) for one in seen]
         if sensor.frozen and self._frozen is not None:
             objects = self._frozen
@@ -75,7 +86,7 @@ class ListSensor:
         unseen = hidden(
             [Outline(self._rear(bumper, one), _size(one.width), _size(one.length)) for one in near]
         )
-        return [one for place, one in enumerate(near) if place not in unseen]
+        return [one for index, one in enumerate(near) if index not in unseen]
 
     def _rear(self, bumper: Pose, body: Body) -> Pose:
         return self._lane.pose(body.position).aside(body.offset).seen_from(bumper)
@@ -88,7 +99,7 @@ class ListSensor:
         sideways = body.offset, body.lateral_speed
         return Snapshot(body.name, position + gap, speed, *sideways, body.width, body.length)
 
-    def _spoilt(
+    def _falsified(
         self,
         frame: Frame,
         seen: list[Snapshot],
@@ -96,24 +107,26 @@ class ListSensor:
         leader: Ahead | None,
         beyond: tuple[float, float] | None,
     ) -> list[Snapshot]:
+        """The objects that a frame of this kind shows."""
         if frame is Frame.TRUE:
             return seen
         if frame is Frame.MISSED:
             return []
         if frame is Frame.GHOST:
-            place = position + self._false_frames.ghost_gap()
-            return [*seen, Snapshot("ghost", place, 0.0, 0.0, 0.0, CAR_WIDTH, CAR_LENGTH)]
+            ghost_position = position + self._false_frames.ghost_gap()
+            return [*seen, Snapshot("ghost", ghost_position, 0.0, 0.0, 0.0, CAR_WIDTH, CAR_LENGTH)]
 
         def misplaced(one: Snapshot) -> Snapshot:
             if frame is Frame.BEYOND and beyond:
                 gap, speed = beyond
             else:
-                gap, speed = self._false_frames.wild(one.position - position, one.speed)
+                gap, speed = self._false_frames.outlier(one.position - position, one.speed)
             return dataclasses.replace(one, position=position + max(gap, 0.0), speed=speed)
 
         return [misplaced(one) if leader and one.name == leader.name else one for one in seen]
 
     def _in_axes(self, sensor: SensorSettings, bumper: Pose, body: Body) -> TrackedObject:
+        """The body in the car's axes, with the lateral errors added."""
         x, y, heading = self._rear(bumper, body)
         cos, sin = math.cos(heading), math.sin(heading)
         has_lateral_speed = not math.isnan(body.lateral_speed)

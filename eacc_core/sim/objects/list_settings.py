@@ -1,4 +1,4 @@
-"""Finds the settings that do not fit a run, since it has lists of objects or since it has none."""
+"""Finds the settings that do not apply to a run, with lists of objects or without."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from eacc_core.errors import InputError
 from eacc_core.sim.objects.list_faults import LIST_FAULTS
 from eacc_core.sim.scenario import Scenario
 
+#: The settings that act on lists of objects alone.
 _FOR_LISTS = (
     "sensor.lateral_noise",
     "sensor.bearing_noise",
@@ -18,7 +19,7 @@ _FOR_LISTS = (
 
 
 def refuse_unfit(config: Config, scenario: Scenario) -> None:
-    """For a scenario with lists."""
+    """Raise `InputError` if a scenario with lists gets a fault that lists cannot have."""
     later = (event.settings.get("fault.report", "none") for event in scenario.events)
     for fault in (config.fault.report, *later):
         if fault not in LIST_FAULTS:
@@ -29,7 +30,7 @@ def refuse_unfit(config: Config, scenario: Scenario) -> None:
 
 
 def idle_settings(config: Config, scenario: Scenario) -> list[str]:
-    """Those that were changed, and act on lists alone, in a run that has none."""
+    """Return the changed settings that act on lists alone, if the run has no lists."""
     if scenario.has_lists:
         return []
     values = config.to_mapping()

@@ -31,25 +31,31 @@ class Outline(NamedTuple):
 
 
 def hidden(outlines: Sequence[Outline]) -> set[int]:
-    """Their places. What lies wholly behind the bumper neither hides nor is hidden."""
-    ahead = [place for place, one in enumerate(outlines) if one.rear.x + one.length > 0]
-    ahead.sort(key=lambda place: math.hypot(max(outlines[place].rear.x, 0), outlines[place].rear.y))
+    """Return the indices of the hidden outlines.
+
+    What lies wholly behind the bumper neither hides nor is hidden.
+    """
+    ahead = [index for index, one in enumerate(outlines) if one.rear.x + one.length > 0]
+    ahead.sort(key=lambda index: math.hypot(max(outlines[index].rear.x, 0), outlines[index].rear.y))
     shadows: list[_Sector] = []
     unseen = set()
-    for place in ahead:
-        right, left = sector = outlines[place].sector
+    for index in ahead:
+        right, left = sector = outlines[index].sector
         covered = _covered(sector, shadows)
         is_point_in_shadow = right == left and any(low < left < high for low, high in shadows)
         if is_point_in_shadow or covered > (1 - _VISIBLE_SHARE) * (left - right):
-            unseen.add(place)
+            unseen.add(index)
         shadows.append(sector)
     return unseen
 
 
 def _covered(sector: _Sector, shadows: Sequence[_Sector]) -> float:
-    (reached, end), covered = sector, 0.0
+    """The angle of `sector` that lies in any shadow, in rad."""
+    reached, end = sector
+    covered = 0.0
     for low, high in sorted(shadows):
         start, stop = max(low, reached), min(high, end)
         if stop > start:
-            covered, reached = covered + stop - start, stop
+            covered = covered + stop - start
+            reached = stop
     return covered

@@ -14,10 +14,14 @@ from eacc_core.sim.scenario import Vehicle
 
 
 class ScriptedBody(ScriptedVehicle):
+    """A scripted vehicle with a size, which may move across the lanes."""
+
     def __init__(self, vehicle: Vehicle, car_position: float, lane: LaneShape) -> None:
         super().__init__(vehicle, vehicle.name, car_position)
         assert vehicle.lateral
-        self._lateral, self._lane, self._travelled = vehicle.lateral, lane, 0.0
+        self._lateral = vehicle.lateral
+        self._lane = lane
+        self._travelled = 0.0
         self.width, self.length = vehicle.lateral.width, vehicle.lateral.length
         self.offset, self.lateral_speed = vehicle.lateral.state_at(vehicle.enters)
 
@@ -32,6 +36,8 @@ class ScriptedBody(ScriptedVehicle):
 
 
 class ScriptedBodies:
+    """The traffic of such a scenario."""
+
     def __init__(self, vehicles: Sequence[Vehicle], car: VehicleSettings, lane: LaneShape) -> None:
         self._waiting = deque(sorted(vehicles, key=lambda vehicle: vehicle.enters))
         self._car, self._lane = car, lane
@@ -52,7 +58,7 @@ class ScriptedBodies:
         self._find_leader(car_position)
 
     def _find_leader(self, position: float) -> None:
-        """A body that the car has met stays the leader, even if one step took it right through."""
+        """A body that the car has hit stays the leader, even if one step took it through."""
         before = self.leader
         if before and overlaps(self._car, before) and is_behind(self._car, position, before):
             self._has_collided = True

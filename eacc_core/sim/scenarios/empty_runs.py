@@ -17,6 +17,7 @@ def refuse_too_short(config: Config, duration: float) -> None:
 
 
 def refuse_empty(config: Config, scenario: Scenario) -> None:
+    """Raise `InputError` if the run is shorter than a step, or its clock never runs."""
     config = config.updated(scenario.settings)
     refuse_too_short(config, scenario.duration)
     last_step = scenario.duration - config.time_step

@@ -11,6 +11,7 @@ from eacc_core.io.tables.samples import MAX_DURATION, MAX_SPEED
 
 
 def mapping(item: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
+    """Return `item`, which must be a mapping with no other keys than `keys`."""
     if not isinstance(item, dict):
         raise InputError(f"{what} must be `key: value` pairs, not {item!r:.40}")
     for key in item:
@@ -20,6 +21,7 @@ def mapping(item: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
 
 
 def listed(item: dict[str, Any], key: str) -> list[Any]:
+    """Return the list under `key`, or an empty one."""
     values = item.get(key) or []
     if not isinstance(values, list):
         raise InputError(f"{key} must be a list")
@@ -33,6 +35,7 @@ def number(
     limits: tuple[float, float],
     default: float | None = None,
 ) -> float:
+    """Return the number under `key`, within `limits`. With no `default` it is required."""
     if key not in item:
         if default is None:
             raise InputError(f"{key} is missing")
@@ -43,6 +46,7 @@ def number(
 def speed_of(
     item: dict[str, Any], key: str, default: float | None = None, least: float = 0
 ) -> float:
+    """Return the speed under `key` or `key_kmh`, in m/s."""
     if f"{key}_kmh" not in item:
         return number(item, key, "m/s", (least, MAX_SPEED), default)
     if key in item:
@@ -51,4 +55,5 @@ def speed_of(
 
 
 def time_of(item: dict[str, Any], key: str, default: float | None = None) -> float:
+    """Return the time under `key`, in s."""
     return number(item, key, "s", (0, MAX_DURATION), default)

@@ -34,12 +34,14 @@ from eacc_core.sim.scenarios.fields import listed, mapping, number, speed_of, ti
 from eacc_core.sim.scenarios.road_files import parse_road_layout
 from eacc_core.sim.scenarios.road_layout import RoadLayout
 
+#: The most variants of one scenario. Each further name in `vary` multiplies them.
 _MAX_VARIANTS = 1000
+#: The deepest nesting of a document. A YAML alias can make one that contains itself.
 _MAX_NESTING = 8
 #: The fastest that a vehicle may reverse, in m/s.
 _REVERSING = -10.0
 #: With no lateral positions, a vehicle enters at least this far ahead, in m.
-_LEAST_GAP = 0.1
+_LEAST_ENTRY_GAP = 0.1
 #: No vehicle enters further from the car than this, in m.
 _FURTHEST = 1e4
 #: The road load of the shipped scenarios' car differs from the model's by this much.
@@ -56,10 +58,11 @@ def shipped_scenarios() -> list[Scenario]:
 
 
 def find_scenarios(source: str) -> list[Scenario]:
-    """Those in a file or folder, or the shipped one of that name with all its variants."""
+    """Return those in a file or folder, or the shipped one of that name with its variants."""
     path = Path(source).expanduser()
     if path.is_dir():
-        if not (files := sorted(path.glob("*.y*ml"))):
+        files = sorted(path.glob("*.y*ml"))
+        if not files:
             raise InputError(f"{path} is a folder with no scenario files")
         return [scenario for file in files for scenario in read_scenarios(file)]
     if path.exists() or path.suffix in (".yaml", ".yml") or path.name != source:
@@ -72,6 +75,7 @@ def find_scenarios(source: str) -> list[Scenario]:
 
 
 def one_scenario(source: str) -> Scenario:
+    """Return the scenario that `source` names. Raises `InputError` unless there is just one."""
     found = find_scenarios(source)
     if len(found) > 1:
         raise InputError(f"choose one scenario: {', '.join(one.name for one in found)}")
@@ -79,6 +83,7 @@ def one_scenario(source: str) -> Scenario:
 
 
 def read_scenarios(path: Path, defaults: dict[str, float] | None = None) -> list[Scenario]:
+    """Return every scenario and variant in a file. Their own settings override `defaults`."""
     scenarios = []
     for document in read_documents(path):
         name = document["name"] = str(document.get("name") or path.stem)
@@ -91,6 +96,21 @@ def read_scenarios(path: Path, defaults: dict[str, float] | None = None) -> list
     return scenarios
 
 
+def _substituted(item: Any, values: dict[str, Any], depth: int) -> Any:
+    """A copy of `item`, with each `$name` replaced by its value."""
+    if depth > _MAX_NESTING:
+        raise InputError("it is nested too deeply")
+    if isinstance(item, dict):
+        return {key: _substituted(value, values, depth + 1) for key, value in item.items()}
+    if isinstance(item, list):
+        return [_substituted(value, values, depth + 1) for value in item]
+    if isinstance(item, str) and re.fullmatch(r"\$\w+", item):
+        if item[1:] not in values:
+            raise unknown("variable", item[1:], map(str, values))
+        return values[item[1:]]
+    return item
+
+
 def _variants(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """One copy for each combination in `vary`, with `$name` replaced by its value."""
     vary = document.pop("vary", {})
@@ -101,23 +121,10 @@ def _variants(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if math.prod(map(len, vary.values())) > _MAX_VARIANTS:
         raise InputError(f"vary gives more than {_MAX_VARIANTS} variants")
 
-    def replaced(item: Any, values: dict[str, Any], depth: int) -> Any:
-        if depth > _MAX_NESTING:
-            raise InputError("it is nested too deeply")
-        if isinstance(item, dict):
-            return {key: replaced(value, values, depth + 1) for key, value in item.items()}
-        if isinstance(item, list):
-            return [replaced(value, values, depth + 1) for value in item]
-        if isinstance(item, str) and re.fullmatch(r"\$\w+", item):
-            if item[1:] not in values:
-                raise unknown("variable", item[1:], map(str, values))
-            return values[item[1:]]
-        return item
-
     for combination in itertools.product(*vary.values()):
         values = dict(zip(vary, combination, strict=True))
         label = ",".join(f"{key}={value}" for key, value in values.items())
-        yield replaced(document, values, 0) | {
+        yield _substituted(document, values, 0) | {
             "name": f"{document['name']}[{label}]".removesuffix("[]")
         }
 
@@ -126,10 +133,11 @@ def _traffic(items: list[Any], car_speed: float, layout: RoadLayout | None) -> t
     keys = ("gap", "time_gap", "speed", "speed_kmh", "enters", "leaves", "moves", *LATERAL_KEYS)
     items = [mapping(item, "a vehicle", keys) for item in items]
     if not any(key in item for item in items for key in LATERAL_KEYS):
-        return tuple(_vehicle(item, car_speed, _LEAST_GAP) for item in items)
+        return tuple(_vehicle(item, car_speed, _LEAST_ENTRY_GAP) for item in items)
     vehicles: dict[str, Vehicle] = {}
-    for place, item in enumerate(items, 1):
-        vehicle, name = _vehicle(item, car_speed, -_FURTHEST), parse_id(item, place)
+    for ordinal, item in enumerate(items, 1):
+        vehicle = _vehicle(item, car_speed, -_FURTHEST)
+        name = parse_id(item, ordinal)
         if name in vehicles:
             raise InputError(f"two vehicles have the id {name!r}")
         lateral = parse_lateral(item, vehicle.enters)
@@ -147,22 +155,28 @@ def _vehicle(item: dict[str, Any], car_speed: float, least_gap: float) -> Vehicl
         raise InputError("a vehicle needs either gap or time_gap")
     gap = number(item, "gap", "m", (least_gap, _FURTHEST), 0.0)
     gap += car_speed * time_of(item, "time_gap", 0.0)
-    times, speeds = (
-        np.array([0.0, 2 * MAX_DURATION]),
-        np.full(2, speed_of(item, "speed", 0.0, _REVERSING)),
-    )
+    return Vehicle(_speed_profile(item, enters), gap, enters, leaves)
+
+
+def _speed_profile(item: dict[str, Any], enters: float) -> Drive:
+    """A vehicle's speed against the time since it entered. A move cuts the one before short."""
+    times = np.array([0.0, 2 * MAX_DURATION])
+    speeds = np.full(2, speed_of(item, "speed", 0.0, _REVERSING))
     begun = enters
-    for move in listed(item, "moves"):
-        move = mapping(move, "a move", ("at", "to", "to_kmh", "rate"))
+    for given in listed(item, "moves"):
+        move = mapping(given, "a move", ("at", "to", "to_kmh", "rate"))
         if time_of(move, "at") < begun:
             raise InputError("moves must be in order, and none before its vehicle enters")
-        begun, target = time_of(move, "at"), speed_of(move, "to", least=_REVERSING)
+        begun = time_of(move, "at")
+        target = speed_of(move, "to", least=_REVERSING)
+        rate = number(move, "rate", "m/s²", (0.001, 15))
         start = begun - enters
-        speed, earlier = float(np.interp(start, times, speeds)), times < start
-        end = start + max(abs(target - speed) / number(move, "rate", "m/s²", (0.001, 15)), 1e-6)
+        speed = float(np.interp(start, times, speeds))
+        end = start + max(abs(target - speed) / rate, 1e-6)
+        earlier = times < start
         times = np.append(times[earlier], [start, end, 2 * MAX_DURATION])
         speeds = np.append(speeds[earlier], [speed, target, target])
-    return Vehicle(Drive("", times, speeds), gap, enters, leaves)
+    return Drive("", times, speeds)
 
 
 def _buttons(item: dict[str, Any]) -> tuple[str, ...]:
@@ -203,9 +217,14 @@ def _argument(name: str, value: Any) -> object:
 def parse_scenario(
     document: dict[str, Any], path: Path = Path(), defaults: dict[str, float] | None = None
 ) -> Scenario:
+    """Return the scenario of one document. Raises `InputError` if it is not valid.
+
+    File names in its settings are relative to `path`, and those settings override `defaults`.
+    """
     keys = ("name", "duration", "speed", "speed_kmh", "traffic", "settings", "events", "expect")
     item = mapping(document, "a scenario", (*keys, "road", "defaults"))
-    speed, duration = speed_of(item, "speed", 0.0), number(item, "duration", "s", (1, MAX_DURATION))
+    speed = speed_of(item, "speed", 0.0)
+    duration = number(item, "duration", "s", (1, MAX_DURATION))
     expect = mapping(item.get("expect") or {}, "expect", EXPECTATIONS)
     layout = parse_road_layout(item["road"]) if "road" in item else None
     return Scenario(

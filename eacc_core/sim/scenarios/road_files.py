@@ -13,17 +13,20 @@ from eacc_core.io.tables.samples import MAX_DURATION
 from eacc_core.sim.scenarios.fields import listed, mapping, number, speed_of, time_of
 from eacc_core.sim.scenarios.road_layout import RoadLayout, Signal, Steps, Stop
 
+#: No position, length or radius is greater than this, in m.
 _LONGEST = 1e6
+#: Checks the side to which a curve turns.
 _TURN = Setting("left", "", choices=("left", "right"))
 _Item = dict[str, Any]
 
 
 def _items(road: _Item, key: str, *keys: str) -> list[tuple[float, _Item]]:
+    """The items listed under `key`, each with its position. They may have `at` and `keys`."""
     items = [mapping(item, f"an item of {key}", ("at", *keys)) for item in listed(road, key)]
-    placed = [(number(item, "at", "m", (0, _LONGEST)), item) for item in items]
-    if any(one[0] >= other[0] for one, other in itertools.pairwise(placed)):
+    positioned = [(number(item, "at", "m", (0, _LONGEST)), item) for item in items]
+    if any(one[0] >= other[0] for one, other in itertools.pairwise(positioned)):
         raise InputError(f"{key} must be in order of `at`")
-    return placed
+    return positioned
 
 
 def _steps(road: _Item, key: str, value: Callable[[_Item], float], *keys: str) -> Steps:
@@ -35,10 +38,8 @@ def _curvatures(road: _Item) -> Steps:
     for at, item in _items(road, "curves", "length", "radius", "turn"):
         if steps and at < steps[-1][0]:
             raise InputError("curves must not overlap")
-        radius, length = (
-            number(item, "radius", "m", (2, _LONGEST)),
-            number(item, "length", "m", (1, _LONGEST)),
-        )
+        radius = number(item, "radius", "m", (2, _LONGEST))
+        length = number(item, "length", "m", (1, _LONGEST))
         turn = _TURN.check("turn", item.get("turn", _TURN.default))
         curvature = 1 / radius if turn == "left" else -1 / radius
         steps = [step for step in steps if step[0] < at] + [(at, curvature), (at + length, 0.0)]

@@ -1,4 +1,4 @@
-"""A scenario's road, as data. Places are metres from where the car starts."""
+"""A scenario's road, as data. Positions are metres from where the car starts."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from eacc_core.road import Phase
 
 #: A signal announces so many phases: two whole cycles.
-_ANNOUNCED = 7
-#: A place, and the value that holds from there on.
+_ANNOUNCED_PHASES = 7
+#: Pairs of a position and the value that holds from there on.
 Steps = Sequence[tuple[float, float]]
 
 
-def value_at(steps: Steps, place: float, unknown: float) -> float:
-    index = bisect.bisect_right(steps, (place, math.inf))
+def value_at(steps: Steps, position: float, unknown: float) -> float:
+    """Return the value that holds at `position`, or `unknown` before the first step."""
+    index = bisect.bisect_right(steps, (position, math.inf))
     return steps[index - 1][1] if index else unknown
 
 
@@ -48,7 +49,8 @@ class Signal:
         return next(end for colour, end in self.phases(time) if colour == "red") - self.red
 
     def announced(self, time: float) -> list[Phase]:
-        coming = itertools.islice(self.phases(time), _ANNOUNCED)
+        """Return the present phase and those that follow, with their exact ends."""
+        coming = itertools.islice(self.phases(time), _ANNOUNCED_PHASES)
         return [Phase(colour, end, end, end) for colour, end in coming]
 
 
@@ -62,6 +64,8 @@ class Stop:
 
 @dataclass(frozen=True)
 class RoadLayout:
+    """Limits in m/s, curvatures in 1/m, grades, signals and stop lines along the road."""
+
     #: The run ends here.
     length: float = math.inf
     speed_limits: Steps = ()
