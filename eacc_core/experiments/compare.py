@@ -1,4 +1,4 @@
-"""Our planners, the limit, the recorded follower and SUMO's models, behind one leader."""
+"""Compares followers behind one leader: ours, the offline optimum, a recorded one and SUMO's."""
 
 from __future__ import annotations
 
@@ -23,9 +23,13 @@ from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario, following
 from eacc_core.sim.trip import Trip, driven_trip
 
+#: Ours, each of which drives with every preview.
 PLANNERS = ("nominal", "robust", "eco")
+#: SUMO's car-following models, with their time gaps in s.
 PEERS = (("CACC", 1.0), ("ACC", 1.2), ("ACC", 2.0), ("IDM", 1.5), ("IDM", 4.0))
+#: The values of `gap.max_time`, in s, at which the trade-off between energy and gap is sampled.
 MAX_TIME_GAPS = (2.0, 3.0, 5.0, 8.0)
+#: A recording of two cars is resampled at this step, in s, to be smoothed.
 _RECORDING_STEP = 0.1
 
 
@@ -45,12 +49,13 @@ Job = Callable[[], list[Entry]]
 
 
 def smoothed(drive: Drive) -> Drive:
+    """Return the drive with both cars smoothed alike, if it has a recorded follower."""
     if drive.follower_speeds is None:
         return drive
     times = _RECORDING_STEP * np.arange(int(drive.duration / _RECORDING_STEP + 1e-6) + 1)
 
-    behind = round(noise.smoothing_time(drive.times, drive.follower_speeds), 1)
-    width = max(noise.SMOOTHING, drive.smoothing, behind)
+    follower_width = round(noise.smoothing_time(drive.times, drive.follower_speeds), 1)
+    width = max(noise.SMOOTHING, drive.smoothing, follower_width)
 
     def smooth(values: Array) -> Array:
         return noise.smoothed(np.interp(times, drive.times, values), _RECORDING_STEP, width)
@@ -64,14 +69,14 @@ def smoothed(drive: Drive) -> Drive:
 def _entry(
     config: Config, drive: Drive, name: str, times: Array, speeds: Array, gaps: Array
 ) -> Entry:
-    places = np.interp(times, drive.times, drive.positions) - np.nan_to_num(gaps)
-    grades = drive.grades_at(places) + config.plant.grade
+    positions = np.interp(times, drive.times, drive.positions) - np.nan_to_num(gaps)
+    grades = drive.grades_at(positions) + config.plant.grade
     trip = driven_trip(config, load_powertrain(config.motor), times, speeds, grades)
     return Entry(name, trip, gaps)
 
 
 def recorded(config: Config, drive: Drive) -> list[Entry]:
-    """The leader, and the car that followed it if the drive has one; or a log's driver."""
+    """Return the leader and its recorded follower, if it has one; or a radar log's driver."""
     times = config.time_step * np.arange(
         round(following(drive, config).duration / config.time_step) + 1
     )
@@ -97,8 +102,9 @@ def _planner(config: Config, drive: Drive) -> list[Entry]:
     return [Entry(config.controller, trip, run.gap, config.sim.preview)]
 
 
-def _limit(config: Config, drive: Drive) -> list[Entry]:
-    scenario, motor = following(drive, config), load_powertrain(config.motor)
+def _optimum(config: Config, drive: Drive) -> list[Entry]:
+    scenario = following(drive, config)
+    motor = load_powertrain(config.motor)
     found = offline_optimum.energy_limit(
         config, motor, drive, scenario.traffic[0].gap, scenario.duration
     )
@@ -111,7 +117,7 @@ def _peer(config: Config, scenario: Scenario, name: str, model: str, setting: fl
 
 
 def _trade(
-    config: Config, drive: Drive, previews: Sequence[float], with_peers: bool, with_limit: bool
+    config: Config, drive: Drive, previews: Sequence[float], with_peers: bool, with_optimum: bool
 ) -> list[Entry]:
     """The peers are set to keep the median time gap that `eco` keeps at the first preview."""
     entries = []
@@ -123,7 +129,8 @@ def _trade(
         for model in ("ACC", "CACC", "IDM"):
             setting = peers.matching_setting(config, scenario, model, wanted)
             entries += _peer(config, scenario, f"SUMO {model}", model, setting)
-    entries += _limit(config, drive) if with_limit else []
+    if with_optimum:
+        entries += _optimum(config, drive)
     return [dataclasses.replace(entry, max_time_gap=config.gap.max_time) for entry in entries]
 
 
@@ -135,18 +142,24 @@ def make_jobs(
     with_limit: bool,
     trade: bool,
 ) -> list[Job]:
+    """Return a job for each follower. `with_limit` adds the offline optimum.
+
+    `trade` adds the points of the trade-off between energy and gap.
+    """
     scenario = following(drive, config)
-    jobs: list[Job] = [functools.partial(_limit, config, drive)] * with_limit
+    jobs: list[Job] = [functools.partial(_optimum, config, drive)] if with_limit else []
     for preview in previews:
         for planner in PLANNERS:
             settings = {"controller": planner, "sim.preview": preview}
             jobs.append(functools.partial(_planner, config.updated(settings), drive))
-    for model, setting in PEERS * with_peers:
-        name = f"SUMO {model} {setting:g} s"
-        jobs.append(functools.partial(_peer, config, scenario, name, model, setting))
-    ends = sorted({min(previews), max(previews)})
-    for max_time in reversed(MAX_TIME_GAPS * trade):
-        if max_time >= config.gap.min_time + 0.5:
-            narrow = config.updated({"gap.max_time": max_time})
-            jobs.append(functools.partial(_trade, narrow, drive, ends, with_peers, with_limit))
+    if with_peers:
+        for model, setting in PEERS:
+            name = f"SUMO {model} {setting:g} s"
+            jobs.append(functools.partial(_peer, config, scenario, name, model, setting))
+    if trade:
+        ends = sorted({min(previews), max(previews)})
+        for max_time in reversed(MAX_TIME_GAPS):
+            if max_time >= config.gap.min_time + 0.5:
+                narrow = config.updated({"gap.max_time": max_time})
+                jobs.append(functools.partial(_trade, narrow, drive, ends, with_peers, with_limit))
     return jobs

@@ -43,7 +43,10 @@ def _call(job: Callable[[], _Result]) -> _Result:
 
 @contextlib.contextmanager
 def runner(workers: int = 0, scheduler: str = "") -> Iterator[Runner]:
-    """Workers that last for several rounds of jobs. No `workers` means one for each core."""
+    """Yield a runner whose workers last for several rounds of jobs.
+
+    `workers` of 0 means one for each core. `scheduler` is the address of a Dask cluster.
+    """
     workers = workers or _cores()
     if scheduler:
         with _dask_client(scheduler) as client:

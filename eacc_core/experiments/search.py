@@ -21,17 +21,21 @@ from eacc_core.sim.scenarios.files import parse_scenario
 _POPULATION = 40
 #: The least that the optimiser takes.
 _LEAST_POPULATION = 5
-#: Stands in for the margin of an episode with no leader that crosses no line.
+#: The margin of an episode that has no leader and crosses no line. The optimiser needs a number.
 _NO_DANGER = 1e3
+#: A point has the coordinates of an episode, and one more for its seed.
+_COORDINATES = DIMENSIONS + 1
 
 
 class Worst(NamedTuple):
+    """The scenario document with the least margin, and how many episodes were tried."""
+
     document: dict[str, Any]
     episodes: int
 
 
 def _episode(config: Config, make: Maker, point: Array) -> dict[str, Any]:
-    """The last share picks the noise, so the search can also keep an unlucky run of frames."""
+    """The last coordinate is the seed, so the search can also keep an unlucky run of frames."""
     return make(config, point.tolist(), int(point[-1] * 2**30))
 
 
@@ -43,22 +47,24 @@ def _margin(config: Config, make: Maker, point: Array) -> float:
 def search(
     config: Config, make: Maker, episodes: int, run: Runner, progress: Callable[[float], None]
 ) -> Worst:
+    """Return the worst of about `episodes` episodes. `progress` is told how many are done."""
     from scipy.optimize import differential_evolution
 
     population = max(min(_POPULATION, episodes), _LEAST_POPULATION)
-    random, done = np.random.default_rng(config.sim.seed), 0
+    random = np.random.default_rng(config.sim.seed)
+    done = 0
 
     def evaluate(function: Callable[[Array], float], points: Iterable[Array]) -> list[float]:
         nonlocal done
-        gaps = list(run([functools.partial(function, point) for point in points]))
-        done += len(gaps)
+        margins = list(run([functools.partial(function, point) for point in points]))
+        done += len(margins)
         progress(done)
-        return gaps
+        return margins
 
     found = differential_evolution(
         functools.partial(_margin, config, make),
-        [(0.0, 1.0)] * (DIMENSIONS + 1),
-        init=random.random((population, DIMENSIONS + 1)),
+        [(0.0, 1.0)] * _COORDINATES,
+        init=random.random((population, _COORDINATES)),
         maxiter=max(episodes // population - 1, 0),
         # A low rate of crossover keeps most of what made an episode dangerous.
         recombination=0.3,

@@ -54,15 +54,18 @@ class Frame(NamedTuple):
 
 
 class Car:
+    """The controller with its sensor and plant, moved on in ticks of at most `longest_tick` s."""
+
     def __init__(
         self, config: Config, speed: float, longest_tick: float, noise: LateralNoise, case: str
     ) -> None:
         """The name of the `case` seeds the noise, so that a case is the same in any sample."""
-        self._config, self._controller = config, CruiseController(config)
+        self._config = config
+        self._controller = CruiseController(config)
         self._plant = Plant(config, speed, grade=0.0)
         frame = config.time_step / config.sensor.frames_per_step
-        persistence = math.exp(-frame / config.sensor.wander_time)
-        self._errors = LateralErrors(noise, persistence, f"{config.sim.seed} {case}")
+        correlation = math.exp(-frame / config.sensor.wander_time)
+        self._errors = LateralErrors(noise, correlation, f"{config.sim.seed} {case}")
         self._ticks_per_frame = math.ceil(frame / longest_tick - 1e-9)
         #: How far `advance` moves the time on, in s.
         self.tick = frame / self._ticks_per_frame
@@ -94,7 +97,8 @@ class Car:
         self._ticks += 1
         if ticks_into_frame:
             return
-        view, sensor = look(), self._config.sensor
+        view = look()
+        sensor = self._config.sensor
         near = [one for one in view.objects if -_SEEN_BEHIND - one.length < one.x < sensor.range]
         seen = ObjectList(now, self._errors.added_to(near), view.path)
         ego = EgoState(now, self.speed, overridden=overridden, yaw_rate=view.yaw_rate)
@@ -102,6 +106,9 @@ class Car:
             command = self._controller.step(now, ego, [seen])
         else:
             command = self._controller.react(now, ego, [seen]) or self._command
-        self._command, status = command, command.status
-        done = command.force, command.mode.value, status.limit, status.targets
-        self.trace.append(Frame(now, self.speed, *done, seen.objects))
+        self._command = command
+        status = command.status
+        mode = command.mode.value
+        self.trace.append(
+            Frame(now, self.speed, command.force, mode, status.limit, status.targets, seen.objects)
+        )

@@ -21,14 +21,15 @@ class LateralNoise(NamedTuple):
 class LateralErrors:
     """Each error is a Gauss-Markov process of its own, since a tracker's errors are not white."""
 
-    def __init__(self, noise: LateralNoise, persistence: float, seed: str) -> None:
-        """`persistence` is the correlation of an error from one frame to the next."""
-        self._noise, self._persistence = noise, persistence
+    def __init__(self, noise: LateralNoise, correlation: float, seed: str) -> None:
+        """`correlation` is that of an error from one frame to the next."""
+        self._noise, self._correlation = noise, correlation
         self._random = random.Random(seed)
         #: By object and quantity, in standard deviations.
         self._errors: dict[tuple[str, str], float] = {}
 
     def added_to(self, objects: Sequence[TrackedObject]) -> list[TrackedObject]:
+        """Return the objects with their errors. Call it once a frame."""
         if not any(self._noise):
             return list(objects)
         return [
@@ -43,7 +44,7 @@ class LateralErrors:
     def _next(self, name: str, quantity: str) -> float:
         error = self._random.gauss(0.0, 1.0)
         if (name, quantity) in self._errors:
-            kept = self._persistence
+            kept = self._correlation
             error = kept * self._errors[name, quantity] + math.sqrt(1 - kept**2) * error
         self._errors[name, quantity] = error
         return error

@@ -12,12 +12,17 @@ from eacc_core.io.cycles import load_cycle
 from eacc_core.io.motors import load_powertrain, motor_path, read_vehicle_type
 from eacc_core.sim.trip import driven_trip
 
-#: The constants in SUMO's MMPEVEM model.
-_AIR_DENSITY, _SUMO_GRAVITY = 1.204, 9.80665
+#: The density of air in SUMO's MMPEVEM model, in kg/m³.
+_AIR_DENSITY = 1.204
+#: Its gravity, in m/s², which differs from ours.
+_SUMO_GRAVITY = 9.80665
 
 
 def own_energy_wh() -> float:
-    """With the vehicle, auxiliaries and battery of the same file, from the 1 Hz trace."""
+    """Return our model's energy on the 1 Hz trace.
+
+    The vehicle, the auxiliaries and the battery come from the file that SUMO reads.
+    """
     file = read_vehicle_type(motor_path(Config().motor))
 
     def value(key: str) -> float:

@@ -18,23 +18,30 @@ from eacc_core.experiments.reproduction.paper_runs import SchemesJob, WindowJob
 from eacc_core.experiments.sumo.programs import sumo_installed
 from eacc_core.model.vehicle import disturbance_bounds
 
+#: The horizons N that the paper tries, in steps.
 HORIZONS = (15, 20, 25, 30, 35)
+#: Its RMS jerk at each of them, in m/s³, for each scheme.
 PUBLISHED_JERK = {
     "time": (0.573, 0.562, 0.557, 0.555, 0.553),
     "space": (2.257, 2.157, 2.001, 1.334, 1.481),
 }
+#: Its bounds on the disturbance, in m/s².
 _PUBLISHED_BOUNDS = (-0.134, 0.136)
+#: When its nominal MPC first leaves the gap window, in s.
 _PUBLISHED_EXIT_TIME = 14.0
+#: The energy that its time-domain scheme saves against the space-domain one, in per cent.
 _PUBLISHED_ADVANTAGE = 11.6
 
 Row = dict[str, Any]
 
 
 def select(rows: Sequence[Row], key: str, **where: object) -> list[float]:
+    """Return the value of `key` in each row that matches `where`."""
     return [row[key] for row in rows if all(row.get(k) == value for k, value in where.items())]
 
 
 def spread(values: Sequence[float]) -> Row:
+    """Return the mean, the least and the greatest of the values that are not NaN."""
     found = [value for value in values if not math.isnan(value)] or [math.nan]
     return {"mean": float(np.mean(found)), "least": min(found), "greatest": max(found)}
 
@@ -46,7 +53,8 @@ class _SolversJob:
     config: Config
 
     def __call__(self) -> list[Row]:
-        config, situations = self.config, solve_times.planned_situations(self.config)
+        config = self.config
+        situations = solve_times.planned_situations(self.config)
         rows = []
 
         def note(solver: str, times: npt.NDArray[np.float64], error: float = math.nan) -> None:
@@ -72,7 +80,7 @@ class _SolversJob:
 
 
 def make_jobs(config: Config, motors: Sequence[str], seeds: int, window_seeds: int) -> list[Any]:
-    """The longest jobs come first, so that the workers end together."""
+    """Return all jobs, the longest first, so that the workers end together."""
     jobs: list[Any] = [
         _SolversJob(config.updated({"horizon": n})) for n in (HORIZONS[0], HORIZONS[-1])
     ]
@@ -89,13 +97,13 @@ def make_jobs(config: Config, motors: Sequence[str], seeds: int, window_seeds: i
 
 def advantages(rows: Sequence[Row], motor: str, **where: object) -> list[float]:
     """The per cent of the space-domain scheme's energy that the time-domain one saves, by run."""
-    timed, spaced = (
+    time_domain, space_domain = (
         np.array(
             select(rows, "energy_wh", scheme=scheme, motor=motor, disturbance="uniform", **where)
         )
         for scheme in ("time", "space")
     )
-    return list((100 * (1 - timed / spaced)).tolist())
+    return list((100 * (1 - time_domain / space_domain)).tolist())
 
 
 def _claims(config: Config, motors: Sequence[str], rows: Sequence[Row]) -> list[Row]:
@@ -154,6 +162,7 @@ def reproduce(
     workers: int,
     progress: Callable[[float], None],
 ) -> Row:
+    """Run the jobs, and return the checks, the figures beside the paper's, and every run."""
     rows: list[Row] = [row for result in run_jobs(jobs, progress, workers) for row in result]
     checks = _checks(config, motors[0], rows)
     energy = {"own_wh": energy_check.own_energy_wh(), "sumo_wh": math.nan}

@@ -19,7 +19,8 @@ from eacc_core.sim.run import Run
 from eacc_core.sim.scenario import following
 from eacc_core.sim.trip import GREATEST_MISMATCH
 
-_TOLERANCE = 1e-6
+#: A gap that is outside the window by less than this, in m, is so by rounding.
+_ROUNDING = 1e-6
 
 
 def drive(config: Config, disturbance: Disturbance | None = None) -> Run:
@@ -28,16 +29,17 @@ def drive(config: Config, disturbance: Disturbance | None = None) -> Run:
 
 def outside_gap_window(run: Run) -> npt.NDArray[np.bool_]:
     """The paper's window as printed, with no allowance near rest."""
-    return (run.gap < run.min_gap - _TOLERANCE) | (run.gap > run.max_gap + _TOLERANCE)
+    return (run.gap < run.min_gap - _ROUNDING) | (run.gap > run.max_gap + _ROUNDING)
 
 
 def outside_time_window(run: Run) -> npt.NDArray[np.bool_]:
     """The space-domain window: the time since the leader was s0 ahead of where the car is now."""
-    window, leader = run.config.gap, run.position + run.gap
-    places = run.position + window.standstill
-    before = (places - leader[0]) / run.leader_speed[0]
-    lateness = run.time - np.where(before < 0, before, np.interp(places, leader, run.time))
-    return np.asarray((lateness < window.min_time - 0.01) | (lateness > window.max_time + 0.01))
+    window = run.config.gap
+    leader = run.position + run.gap
+    positions = run.position + window.standstill
+    before = (positions - leader[0]) / run.leader_speed[0]
+    time_gap = run.time - np.where(before < 0, before, np.interp(positions, leader, run.time))
+    return np.asarray((time_gap < window.min_time - 0.01) | (time_gap > window.max_time + 0.01))
 
 
 def same_road(run: Run) -> Disturbance:
@@ -73,13 +75,18 @@ class SchemesJob:
     motors: tuple[str, ...]
 
     def __call__(self) -> list[dict[str, Any]]:
-        config, timed, rows = self.config, drive(self.config), []
+        config = self.config
+        time_run = drive(self.config)
+        rows = []
         for motor in self.motors:
-            spaced = config.updated({"controller": "space", "motor.map": motor})
-            for scheme, run in (("time", timed), ("space", drive(spaced, same_road(timed)))):
+            space_config = config.updated({"controller": "space", "motor.map": motor})
+            for scheme, run in (
+                ("time", time_run),
+                ("space", drive(space_config, same_road(time_run))),
+            ):
                 case = {"horizon": config.horizon, "seed": config.sim.seed, "motor": motor}
                 case |= {"scheme": scheme, "disturbance": config.sim.disturbance}
-                rows.append({"kind": "schemes", **case, **_scores(run, spaced)})
+                rows.append({"kind": "schemes", **case, **_scores(run, space_config)})
         return rows
 
 

@@ -18,7 +18,9 @@ from eacc_core.sim.scenario import following
 from eacc_core.sim.world import World
 
 
-class _Witness(MpcPlanner):
+class _RecordingPlanner(MpcPlanner):
+    """Keeps each situation in which the problem was feasible without easing."""
+
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self.situations: list[Situation] = []
@@ -32,20 +34,24 @@ class _Witness(MpcPlanner):
 
 def planned_situations(config: Config, count: int | None = None) -> list[Situation]:
     """The steps of a drive at which the paper's problem is feasible, or `count` evenly spread."""
-    witness, world = _Witness(config), World(config, following(load_drive(config), config))
-    controller = CruiseController(config, lambda _: witness)
+    recorder = _RecordingPlanner(config)
+    world = World(config, following(load_drive(config), config))
+    controller = CruiseController(config, lambda _: recorder)
     while not world.finished:
         world.command(controller.step(world.clock, *world.sense()).force)
         world.advance()
-    return spread(witness.situations, count or len(witness.situations))
+    return spread(recorder.situations, count or len(recorder.situations))
 
 
 def spread(situations: Sequence[Situation], count: int) -> list[Situation]:
+    """Return `count` situations, evenly spread."""
     return [situations[(2 * i + 1) * len(situations) // (2 * count)] for i in range(count)]
 
 
 def planner_times(config: Config, situations: Sequence[Situation]) -> Array:
-    planner, times = MpcPlanner(config), []
+    """Return the wall time of each plan, in s."""
+    planner = MpcPlanner(config)
+    times = []
     for situation in situations:
         started = time.perf_counter()
         planner.plan(situation)
@@ -59,7 +65,8 @@ def lmi_times(
     """Seconds inside the solver, and the greatest relative difference from the fast solve's γ."""
     planner = MpcPlanner(config)
     program = SemidefiniteProgram(planner.problem, solver, as_printed)
-    times, errors = [], []
+    times = []
+    errors = []
     for situation in situations:
         plan = program.solve(situation)
         times.append(program.solver_time)

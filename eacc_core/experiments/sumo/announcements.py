@@ -12,14 +12,17 @@ COLOURS = (
     dict.fromkeys("Ggs", "green") | dict.fromkeys("yY", "yellow") | dict.fromkeys("rRu", "red")
 )
 #: A fixed-time signal announces so many changes of colour: two cycles.
-_ANNOUNCED = 6
+_ANNOUNCED_PHASES = 6
 #: Its program is walked so many times over to find them.
 _CYCLES = 2
 
 
 class SumoSignals:
+    """Reads the colours and the timings of signals from their programs."""
+
     def __init__(self, sumo: Any) -> None:
-        self._sumo, self._lights = sumo, sumo.trafficlight
+        self._sumo = sumo
+        self._lights = sumo.trafficlight
         self._programs: dict[tuple[str, str], tuple[int, list[Any]]] = {}
 
     def phases(self, signal: str, link: int) -> list[Phase]:
@@ -53,15 +56,20 @@ class SumoSignals:
             yield program[index], len(choices) > 1
 
     def _fixed(self, signal: str, link: int, colour: str, program: list[Any]) -> list[Phase]:
-        """SUMO's next switch need not change this link's colour. Of several `next`, it takes the
-        first."""
-        end, phases = self._lights.getNextSwitch(signal), []
+        """The phases of a fixed-time signal, with their exact ends.
+
+        SUMO's next switch need not change this link's colour. Of several `next`, it takes the
+        first.
+        """
+        end = self._lights.getNextSwitch(signal)
+        phases = []
         for phase, _ in self._walk(signal, program):
             following = COLOURS.get(phase.state[link], "green")
             if following != colour:
                 phases.append(Phase(colour, end, end, end))
-            end, colour = end + phase.duration, following
-        return phases[:_ANNOUNCED] or [Phase(colour)]
+            end = end + phase.duration
+            colour = following
+        return phases[:_ANNOUNCED_PHASES] or [Phase(colour)]
 
     def _earliest_end(self, signal: str, link: int, colour: str, program: list[Any]) -> float:
         """Traffic decides how long a phase lasts, so only its least duration is known."""

@@ -16,10 +16,11 @@ from eacc_core.sim.models.plant import Plant
 from eacc_core.supervision.stop_or_go import LEFT_OUT
 
 #: The driver presses `resume` once the car has asked for this long, in s.
-_DRIVER_PATIENCE = 1.0
+_DRIVER_RESPONSE_TIME = 1.0
 
 
 def sensor_report(sumo: Any, name: str, reach: float, time: float) -> LeaderReport:
+    """Return a perfect report of the leader of the vehicle `name`, within `reach` m."""
     leader, distance = sumo.vehicle.getLeader(name, reach) or ("", math.inf)
     # SUMO measures from the end of the car's own minimum gap.
     gap = distance + sumo.vehicle.getMinGap(name)
@@ -30,10 +31,15 @@ def sensor_report(sumo: Any, name: str, reach: float, time: float) -> LeaderRepo
 
 
 class SumoCar:
+    """The controller and the plant, with a driver who answers the controller's requests."""
+
     def __init__(self, config: Config, speed: float) -> None:
-        self._config, self._controller = config, CruiseController(config)
+        self._config = config
+        self._controller = CruiseController(config)
         self._plant = Plant(config, speed, 0.0)
-        self._force, self._waited, self._grade = self._plant.force, 0.0, 0.0
+        self._force = self._plant.force
+        self._waited = 0.0
+        self._grade = 0.0
         self.emergency_steps = self.taps = self.restarts = 0
         #: Whether the driver switches the controller off and on before the next step.
         self._must_restart = False
@@ -49,33 +55,37 @@ class SumoCar:
         grade: float = 0.0,
         may_go: bool = True,
     ) -> None:
-        """`grade` is in radians. The driver confirms nothing unless the car `may_go`."""
-        time, self._grade = report.stamp, grade
+        """Run one control step. `grade` is in rad. The driver confirms only if `may_go`."""
+        time = report.stamp
+        self._grade = grade
         if self._must_restart:
             self._controller.disengage()
             self.restarts += 1
-        elif may_go and self._waited >= _DRIVER_PATIENCE:
+        elif may_go and self._waited >= _DRIVER_RESPONSE_TIME:
             self._controller.request("resume")
-            self.taps, self._waited = self.taps + 1, 0.0
+            self.taps = self.taps + 1
+            self._waited = 0.0
         command = self._controller.step(time, EgoState(time, self.speed, grade), [report], road)
         # A change of lane can take a signal off the car's way. `resume` would lift it only after
         # a stop at a line that is not there.
         self._must_restart = any(LEFT_OUT in problem for problem in command.status.problems)
         self._force = command.force
-        self.emergency_steps += command.mode is Mode.EMERGENCY
+        if command.mode is Mode.EMERGENCY:
+            self.emergency_steps += 1
         is_asked = command.status.alert == "confirm"
         self._waited = self._waited + self._config.time_step if is_asked else 0.0
 
     def advance(self, duration: float) -> float:
-        """Return the speed to set."""
+        """Move on by `duration` s, and return the speed to set in SUMO."""
         self._plant.advance(self._config, self._force, duration, math.tan(self._grade), 0.0)
         return self.speed
 
     def slowed_to(self, speed: float, before: float, duration: float) -> None:
         """SUMO's driver has braked the car, from the speed `before`."""
-        car, self._plant.speed = self._config.vehicle, speed
-        # SUMO stops a car dead at a lane's end. The controller would take such
-        # a jump for a dead speed sensor.
-        self._must_restart |= before - speed > HARDEST_CHANGE * duration
+        car = self._config.vehicle
+        self._plant.speed = speed
+        # SUMO stops a car at once at a lane's end, which looks like a failed speed sensor.
+        if before - speed > HARDEST_CHANGE * duration:
+            self._must_restart = True
         force = car.mass * (speed - before) / duration + road_load(car, speed, self._grade)
         self._controller.assume_applied(min(max(force, car.min_force), self._force))

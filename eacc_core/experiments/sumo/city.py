@@ -28,13 +28,15 @@ from eacc_core.model.powertrain import Powertrain
 from eacc_core.sim.trip import Trip, driven_trip
 from eacc_core.supervision.comfort import deceleration_limit
 
+#: The name of SUMO's own driver in the results.
 DRIVER = "SUMO driver"
+#: The name of that driver with SUMO's green light optimal speed advisory.
 GLOSA = "GLOSA"
 #: SUMO's speed mode with no check at all.
 _UNCHECKED = 0
 #: The one that keeps a safe speed and gives way, within the car's deceleration, and ignores red.
 _GIVING_WAY = 0b01101
-#: Its default.
+#: The default speed mode.
 _EVERY_CHECK = 0b11111
 #: By default any driver of SUMO's will brake this hard for a signal, in m/s².
 _SIGNAL_BRAKING = 3.0
@@ -44,7 +46,7 @@ _BRAKED = 0.02
 
 @dataclass
 class Journey:
-    """`trip` is set once the vehicle has arrived with no teleport."""
+    """One vehicle's counts. `trip` is set once it has arrived with no teleport."""
 
     trip: Trip | None = None
     collisions: int = 0
@@ -83,6 +85,7 @@ class _Vehicle:
     journey: Journey = field(default_factory=Journey)
     speeds: list[float] = field(default_factory=list)
     grades: list[float] = field(default_factory=list)
+    #: The signal, its link, and the distance along the route at which it stands, in m.
     next_signal: tuple[str, int, float] = ("", 0, math.inf)
     hit: set[str] = field(default_factory=set)
 
@@ -119,49 +122,67 @@ def _scenario(config: Config, path: Path, *options: object) -> Iterator[Any]:
 
 
 def _running(sumo: Any, config: Config, start: float) -> bool:
-    now, end = sumo.simulation.getTime(), sumo.simulation.getEndTime()
+    now = sumo.simulation.getTime()
+    end = sumo.simulation.getEndTime()
     limit = min(start + (config.sim.duration or math.inf), end if end > 0 else math.inf)
     return bool(now < limit and sumo.simulation.getMinExpectedNumber())
 
 
+def _options(config: Config, choice: Choice, driver: str) -> list[object]:
+    """SUMO's options for this driver."""
+    options: list[object] = []
+    if driver == GLOSA:
+        options += ["--device.glosa.explicit", ",".join(sorted(choice.names))]
+        options += ["--device.glosa.max-speedfactor", 1]
+        options += ["--device.glosa.range", config.roadside.range]
+    gentlest = greatest_braking(config, math.inf)
+    if gentlest < _SIGNAL_BRAKING:
+        options += ["--tls.yellow.min-decel", gentlest]
+    return options
+
+
 def _drive(config: Config, path: Path, choice: Choice, driver: str) -> Run:
     """All vehicles share one run, which ends when the last of them has arrived."""
-    options: tuple[object, ...] = ()
-    if driver == GLOSA:
-        options = ("--device.glosa.explicit", ",".join(sorted(choice.names)))
-        options += ("--device.glosa.max-speedfactor", 1)
-        options += ("--device.glosa.range", config.roadside.range)
-    if (gentlest := greatest_braking(config, math.inf)) < _SIGNAL_BRAKING:
-        options += ("--tls.yellow.min-decel", gentlest)
-    run, motor = Run(leaders=choice.leaders), load_powertrain(config.motor)
-    with _scenario(config, path, *options) as sumo:
-        simulation, road = sumo.simulation, SumoRoad(sumo, config)
-        start, driving = simulation.getTime(), dict[str, _Vehicle]()
+    run = Run(leaders=choice.leaders)
+    motor = load_powertrain(config.motor)
+    driving: dict[str, _Vehicle] = {}
+    with _scenario(config, path, *_options(config, choice, driver)) as sumo:
+        road = SumoRoad(sumo, config)
+        start = sumo.simulation.getTime()
         choice.begin(start)
         while _running(sumo, config, start):
-            if not driving and choice.is_complete(simulation.getTime()):
+            if not driving and choice.is_complete(sumo.simulation.getTime()):
                 break
             sumo.simulationStep()
-            for name in choice.newcomers(sumo):
-                driving[name] = _Vehicle(name, sumo.vehicle.getSpeedFactor(name))
+            for name in choice.departures(sumo):
+                vehicle = driving[name] = _Vehicle(name, sumo.vehicle.getSpeedFactor(name))
                 if name in choice.names:
-                    _equip(sumo, config, driving[name], driver)
-                (run.chosen if name in choice.names else run.behind)[name] = driving[name].journey
+                    _equip(sumo, config, vehicle, driver)
+                    run.chosen[name] = vehicle.journey
+                else:
+                    run.behind[name] = vehicle.journey
             _count_collisions(sumo, driving)
-            for name in simulation.getStartingTeleportIDList():
-                if name in driving:
-                    _hand_back(sumo, driving.pop(name))
-            for name in set(simulation.getArrivedIDList()).intersection(driving):
-                arrived = driving.pop(name)
-                arrived.journey.trip = _trip(config, motor, arrived)
+            _remove_finished(sumo, config, motor, driving)
             for vehicle in driving.values():
                 vehicle.speeds.append(sumo.vehicle.getSpeed(vehicle.name))
                 vehicle.grades.append(math.radians(sumo.vehicle.getSlope(vehicle.name)))
                 if vehicle.name in choice.names:
                     _count_red_runs(sumo, vehicle)
                     _keep_limits(sumo, config, vehicle)
-                    _steer(sumo, config, vehicle, road)
+                    _control(sumo, config, vehicle, road)
     return run
+
+
+def _remove_finished(
+    sumo: Any, config: Config, motor: Powertrain, driving: dict[str, _Vehicle]
+) -> None:
+    """Take out the vehicles that were teleported, and those that arrived, which get their trip."""
+    for name in sumo.simulation.getStartingTeleportIDList():
+        if name in driving:
+            _hand_back(sumo, driving.pop(name))
+    for name in set(sumo.simulation.getArrivedIDList()).intersection(driving):
+        arrived = driving.pop(name)
+        arrived.journey.trip = _trip(config, motor, arrived)
 
 
 def _equip(sumo: Any, config: Config, vehicle: _Vehicle, driver: str) -> None:
@@ -184,10 +205,12 @@ def _keep_limits(sumo: Any, config: Config, vehicle: _Vehicle) -> None:
 
 
 def greatest_acceleration(config: Config) -> float:
+    """Return the acceleration that comfort and the motor both allow, in m/s²."""
     return min(config.comfort.acceleration, config.vehicle.max_force / config.vehicle.mass)
 
 
 def greatest_braking(config: Config, speed: float) -> float:
+    """Return the deceleration that comfort and the brakes both allow, in m/s²."""
     car = config.vehicle
     return min(deceleration_limit(config.comfort, speed), -car.min_force / car.mass)
 
@@ -208,20 +231,24 @@ def _count_collisions(sumo: Any, driving: dict[str, _Vehicle]) -> None:
 
 
 def _count_red_runs(sumo: Any, vehicle: _Vehicle) -> None:
-    name, (signal, link, place) = vehicle.name, vehicle.next_signal
+    name = vehicle.name
+    signal, link, position = vehicle.next_signal
     travelled = sumo.vehicle.getDistance(name)
-    if travelled > place:
+    if travelled > position:
         state = sumo.trafficlight.getRedYellowGreenState(signal)[link]
-        vehicle.journey.red_runs += COLOURS.get(state) == "red"
+        if COLOURS.get(state) == "red":
+            vehicle.journey.red_runs += 1
     signal, link, distance, _ = (sumo.vehicle.getNextTLS(name) or [("", 0, math.inf, "")])[0]
     vehicle.next_signal = signal, link, travelled + distance
 
 
-def _steer(sumo: Any, config: Config, vehicle: _Vehicle, road: SumoRoad) -> None:
+def _control(sumo: Any, config: Config, vehicle: _Vehicle, road: SumoRoad) -> None:
+    """Run our controller for one step, and give SUMO the car's speed."""
     name, journey, car = vehicle.name, vehicle.journey, vehicle.car
     if car is None or vehicle.roadside is None:
         return
-    time, speed = sumo.simulation.getTime(), vehicle.speeds[-1]
+    time = sumo.simulation.getTime()
+    speed = vehicle.speeds[-1]
     if speed < car.speed - _BRAKED:
         car.slowed_to(speed, vehicle.speeds[-2], config.time_step)
         journey.yielding_time += config.time_step
@@ -229,7 +256,8 @@ def _steer(sumo: Any, config: Config, vehicle: _Vehicle, road: SumoRoad) -> None
     report = sensor_report(sumo, name, config.sensor.range, time)
     car.decide(report, vehicle.roadside.relay(config, truth), vehicle.grades[-1], may_go(truth))
     journey.emergency_steps = car.emergency_steps
-    journey.taps, journey.restarts = car.taps, car.restarts
+    journey.taps = car.taps
+    journey.restarts = car.restarts
     wanted = car.advance(config.time_step)
     # SUMO bounds its driver's braking by this deceleration, and must not bound the controller's.
     own_braking = (speed - wanted) / config.time_step

@@ -6,10 +6,12 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.config import Config
-from eacc_core.experiments.sumo.programs import CAR_LENGTH, simulation, vehicle_type
+from eacc_core.experiments.sumo.programs import simulation, vehicle_type
 from eacc_core.sim.metrics import median_time_gap
+from eacc_core.sim.objects.bodies import CAR_LENGTH
 from eacc_core.sim.scenario import Scenario
 
+#: SUMO's step, in s.
 _STEP = 0.1
 
 
@@ -23,9 +25,9 @@ def follow(
     nodes = f'<node id="a" x="0" y="0"/><node id="b" x="{length}" y="0"/>'
     edges = '<edge id="road" from="a" to="b" speed="100"/>'
     routes = '<route id="along" edges="road"/>' + vehicle_type("car", config, model, time_gap)
-    for name, place in (("leader", 10 + leader.gap + CAR_LENGTH), ("follower", 10)):
+    for name, position in (("leader", 10 + leader.gap + CAR_LENGTH), ("follower", 10)):
         routes += (
-            f'<vehicle id="{name}" type="car" route="along" depart="0" departPos="{place}" '
+            f'<vehicle id="{name}" type="car" route="along" depart="0" departPos="{position}" '
             f'departSpeed="{min(scenario.speed, config.set_speed)}" insertionChecks="none"/>'
         )
     speeds, gaps = [], []

@@ -15,9 +15,10 @@ from typing import Any
 from eacc_core.config import Config
 from eacc_core.errors import InputError, require
 from eacc_core.model.vehicle import acceleration_bounds
+from eacc_core.sim.objects.bodies import CAR_LENGTH
 
+#: What to install, for the message when SUMO is missing.
 PACKAGES = "eclipse-sumo==1.28.0 libsumo==1.28.0"
-CAR_LENGTH = 4.5
 
 
 def sumo_installed() -> bool:
@@ -25,7 +26,7 @@ def sumo_installed() -> bool:
 
 
 def run_tool(name: str, *arguments: object) -> str:
-    """Return what it printed."""
+    """Run one of SUMO's programs, and return what it printed. Raises `InputError` if it fails."""
     home = require("sumo", "SUMO", PACKAGES).SUMO_HOME
     result = subprocess.run(
         [str(Path(home, "bin", name)), *map(str, arguments)],
@@ -64,12 +65,13 @@ def started(*options: object) -> Iterator[Any]:
 
 @contextlib.contextmanager
 def simulation(nodes: str, edges: str, routes: str, *options: object) -> Iterator[Any]:
-    """The same, on these XML elements."""
+    """Yield libsumo, started on a network and routes that are given as XML elements."""
     with tempfile.TemporaryDirectory() as scratch:
         files = {tag: Path(scratch, f"{tag}.xml") for tag in ("nodes", "edges", "routes", "net")}
         for tag, content in (("nodes", nodes), ("edges", edges), ("routes", routes)):
             files[tag].write_text(f"<{tag}>{content}</{tag}>")
-        net, traffic = files["net"], files["routes"]
+        net = files["net"]
+        traffic = files["routes"]
         sources = ("-n", files["nodes"], "-e", files["edges"])
         run_tool("netconvert", *sources, "-o", net, "-X", "never", "--no-internal-links")
         with started("-n", net, "-r", traffic, "--time-to-teleport", -1, *options) as libsumo:

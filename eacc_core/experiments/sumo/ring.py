@@ -19,14 +19,19 @@ class Ring:
         self._length = self._edge_length * len(edges)
 
     def around(self, own: str, reach: float) -> list[Snapshot]:
-        """Their `position` is from the front of `own`, and their `offset` from its middle."""
-        vehicles, half = self._sumo.vehicle, self._length / 2
+        """Return the vehicles from `REAR_RANGE` behind `own` to `reach` m ahead of it.
+
+        Their `position` is from its front, and their `offset` from its middle.
+        """
+        vehicles = self._sumo.vehicle
+        half = self._length / 2
         origin = self._edges.index(vehicles.getRoadID(own)) * self._edge_length
         origin += vehicles.getLanePosition(own)
-        own_offset, bodies = self._offset(own), []
-        for place, edge in enumerate(self._edges):
+        own_offset = self._offset(own)
+        bodies = []
+        for index, edge in enumerate(self._edges):
             for name in self._sumo.edge.getLastStepVehicleIDs(edge):
-                front = place * self._edge_length + vehicles.getLanePosition(name) - origin
+                front = index * self._edge_length + vehicles.getLanePosition(name) - origin
                 front = (front + half) % self._length - half
                 if name == own or front < -REAR_RANGE:
                     continue

@@ -10,10 +10,10 @@ from eacc_core.road import RoadAhead, StopLine
 
 #: The states in which a link has the right of way, or is for the controller to judge.
 _NO_YIELDING = "GMOyYrRu"
-#: Cross traffic, or a lane that must be left, is the driver's business within this many metres,
+#: The driver attends to cross traffic, or to a lane that must be left, within this distance, in m.
 _DRIVER_REACH = 50.0
-#: or within a comfortable stop and this time, in s, if that is further.
-_DRIVER_LEAD = 1.0
+#: At speed that grows to the distance of a comfortable stop after this reaction time, in s.
+_DRIVER_REACTION_TIME = 1.0
 #: The map lists the signals within this many metres, even those that cannot be heard yet.
 _MAP_REACH = 300.0
 #: The driver takes a signal within this many metres for the one that the car waits at.
@@ -21,27 +21,32 @@ _AT_THE_SIGNAL = 15.0
 
 
 class SumoRoad:
+    """Reads the road ahead of a vehicle from SUMO's network."""
+
     def __init__(self, sumo: Any, config: Config) -> None:
-        self._sumo, self._signals = sumo, SumoSignals(sumo)
+        self._sumo = sumo
+        self._signals = SumoSignals(sumo)
         self._reach = max(config.roadside.range, _MAP_REACH)
         self._braking = config.comfort.deceleration
 
     def ahead(self, name: str, time: float) -> tuple[RoadAhead, bool]:
         """The true road, and whether the car is near something that only its driver can see."""
         vehicles, lanes = self._sumo.vehicle, self._sumo.lane
-        lane, speed = vehicles.getLaneID(name), vehicles.getSpeed(name)
-        near = max(_DRIVER_REACH, speed * (_DRIVER_LEAD + speed / (2 * self._braking)))
-        place = lanes.getLength(lane) - vehicles.getLanePosition(name)
-        limits, needs_driver = [(0.0, lanes.getMaxSpeed(lane))], lane.startswith(":")
+        lane = vehicles.getLaneID(name)
+        speed = vehicles.getSpeed(name)
+        near = max(_DRIVER_REACH, speed * (_DRIVER_REACTION_TIME + speed / (2 * self._braking)))
+        lane_end = lanes.getLength(lane) - vehicles.getLanePosition(name)
+        limits = [(0.0, lanes.getMaxSpeed(lane))]
+        needs_driver = lane.startswith(":")
         links = vehicles.getNextLinks(name)
         for following, _, _, _, via, state, _, length in links:
-            needs_driver |= place < near and state not in _NO_YIELDING
+            needs_driver |= lane_end < near and state not in _NO_YIELDING
             if via:
-                limits.append((place, lanes.getMaxSpeed(via)))
-            limits.append((place + length, lanes.getMaxSpeed(following)))
-            place += length + lanes.getLength(following)
+                limits.append((lane_end, lanes.getMaxSpeed(via)))
+            limits.append((lane_end + length, lanes.getMaxSpeed(following)))
+            lane_end += length + lanes.getLength(following)
         last = links[-1][0] if links else lane
-        needs_driver |= place < near and lanes.getEdgeID(last) != vehicles.getRoute(name)[-1]
+        needs_driver |= lane_end < near and lanes.getEdgeID(last) != vehicles.getRoute(name)[-1]
         lines = [
             StopLine(distance, signal, self._signals.phases(signal, link))
             for signal, link, distance, state in vehicles.getNextTLS(name)

@@ -21,18 +21,30 @@ from eacc_core.sim.trip import Trip, driven_trip
 
 #: SUMO's step, in s. The controller runs every whole number of these.
 STEP = 0.1
-_LANES, _ARCS, _ARC_LENGTH = 3, 4, 750.0
+#: The car keeps the middle one of these lanes.
+_LANES = 3
+#: The ring is made of this many edges.
+_ARCS = 4
+#: The length of each, in m.
+_ARC_LENGTH = 750.0
+#: The density of the traffic: a vehicle about every 68 m in each lane.
 _CARS_PER_LANE_AND_ARC = 11
+#: In m/s.
 _SPEED_LIMIT = 25.0
 #: A change of lane takes this long, in s, whoever drives. SUMO's default is a jump.
 _LANE_CHANGE = 4.0
-#: From the first jam on, a car in each lane stops for a while at these intervals, in s.
-_FIRST_JAM, _JAM_INTERVAL, _JAM_DURATION = 60.0, 600.0, 45.0
+#: In a jam, a car in each lane stops. The first starts at this time, in s.
+_FIRST_JAM = 60.0
+#: From the start of one jam to the next, in s.
+_JAM_INTERVAL = 600.0
+#: How long the cars stand, in s.
+_JAM_DURATION = 45.0
 #: SUMO's models that drive for comparison, with their time gaps in s.
 PEERS = {"ACC": 1.2, "IDM": 1.5}
 #: Others change lanes in front of a car by its model's safe gap. Ours has SUMO's default model for
 #: that, since the gap of SUMO's ACC is one that no car with a lagging actuator can stop in.
 _OURS = "Krauss", 1.2
+#: SUMO's id of the car, and of its type.
 _EGO = "ego"
 
 
@@ -77,18 +89,22 @@ def _routes(config: Config, duration: float, model: str) -> str:
         routes += f'<route id="r{arc}" edges="{order}" repeat="{laps}"/>'
     for number, (arc, lane, slot) in enumerate(np.ndindex(_ARCS, _LANES, _CARS_PER_LANE_AND_ARC)):
         is_ego = (arc, lane, slot) == (0, 1, 0)
-        kind = _EGO if is_ego else "car" if number % 8 else "lorry"
-        place = 15 + (slot + lane / _LANES) * (_ARC_LENGTH - 15) / _CARS_PER_LANE_AND_ARC
+        other_kind = "lorry" if number % 8 == 0 else "car"
+        kind = _EGO if is_ego else other_kind
+        position = 15 + (slot + lane / _LANES) * (_ARC_LENGTH - 15) / _CARS_PER_LANE_AND_ARC
         routes += (
             f'<vehicle id="{_EGO if is_ego else number}" type="{kind}" route="r{arc}" depart="0" '
-            f'departLane="{lane}" departPos="{place:.1f}" departSpeed="0"/>'
+            f'departLane="{lane}" departPos="{position:.1f}" departSpeed="0"/>'
         )
     return routes
 
 
 class _Jams:
+    """Stops a car in each lane at intervals, and lets it go again."""
+
     def __init__(self, sumo: Any) -> None:
-        self._sumo, self._stopped = sumo, list[str]()
+        self._sumo = sumo
+        self._stopped = list[str]()
 
     def update(self, time: float) -> None:
         jammed = time >= _FIRST_JAM and (time - _FIRST_JAM) % _JAM_INTERVAL < _JAM_DURATION
@@ -96,9 +112,10 @@ class _Jams:
             return
         for name in self._stopped:
             self._sumo.vehicle.setSpeed(name, -1)
-        lanes = (
-            self._sumo.lane.getLastStepVehicleIDs(f"e2_{lane}") for lane in range(_LANES * jammed)
-        )
+        self._stopped = []
+        if not jammed:
+            return
+        lanes = (self._sumo.lane.getLastStepVehicleIDs(f"e2_{lane}") for lane in range(_LANES))
         self._stopped = [names[0] for names in lanes if names and names[0] != _EGO]
         for name in self._stopped:
             self._sumo.vehicle.setSpeed(name, 0)
@@ -109,27 +126,34 @@ def steps_per_decision(config: Config) -> int:
 
 
 def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome:
-    """The car keeps the middle lane. Unless a `peer` drives, no safety check of SUMO's acts."""
-    ours, car = not peer, SumoCar(config, 0.0)
+    """Drive in the middle lane for `duration` s, with our controller or with a `peer`.
+
+    Unless a peer drives, no safety check of SUMO's acts on the car.
+    """
+    ours = not peer
+    car = SumoCar(config, 0.0)
     every = steps_per_decision(config)
-    samples, names = [], [""]
-    options: tuple[object, ...] = ("--step-length", STEP, "--seed", config.sim.seed)
-    options += ("--lanechange.duration", _LANE_CHANGE)
+    samples = []
+    leader_names = [""]
+    options: list[object] = ["--step-length", STEP, "--seed", config.sim.seed]
+    options += ["--lanechange.duration", _LANE_CHANGE]
     sensor = ListSensor(np.random.default_rng(config.sim.seed), LaneShape())
     with programs.simulation(*_network(), _routes(config, duration, peer), *options) as sumo:
         sumo.simulationStep()
         sumo.vehicle.setLaneChangeMode(_EGO, 0)
         if ours:
             sumo.vehicle.setSpeedMode(_EGO, 0)
-        jams, ring = _Jams(sumo), Ring(sumo, [f"e{arc}" for arc in range(_ARCS)])
+        jams = _Jams(sumo)
+        ring = Ring(sumo, [f"e{arc}" for arc in range(_ARCS)])
         for step in range(round(duration / STEP) + 1):
-            time, speed = step * STEP, sumo.vehicle.getSpeed(_EGO)
+            time = step * STEP
+            speed = sumo.vehicle.getSpeed(_EGO)
             if step % every == 0:
                 bodies = ring.around(_EGO, config.sensor.range)
                 leader = in_the_way(config.vehicle, 0.0, bodies)
                 samples.append((time, speed, leader.position if leader else math.inf))
-                if leader and leader.name != names[-1]:
-                    names.append(leader.name)
+                if leader and leader.name != leader_names[-1]:
+                    leader_names.append(leader.name)
                 if ours:
                     car.decide(sensor.report(config, time, 0.0, bodies, leader))
             if ours:
@@ -143,7 +167,7 @@ def drive_in_traffic(config: Config, duration: float, peer: str = "") -> Outcome
         config.sim.seed,
         driven_trip(config, load_powertrain(config.motor), times, speeds),
         collisions,
-        len(names) - 1,
+        len(leader_names) - 1,
         car.emergency_steps,
         car.taps,
         float(gaps.min()),

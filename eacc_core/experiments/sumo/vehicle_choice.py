@@ -11,18 +11,21 @@ from typing import Any
 
 import numpy as np
 
-#: Cars are picked once the traffic has built up for this long, in s,
+#: Cars are picked once the traffic has built up for this long, in s.
 _WARM_UP = 300.0
-#: at random intervals in this range, in s, so that each seed picks others.
+#: They are picked at random intervals in this range, in s, so that each seed picks others.
 _INTERVALS = (2.5, 7.5)
-#: So many of the next cars to set off in a chosen vehicle's lane are watched,
+#: This many of the next cars to set off in a chosen vehicle's lane are watched.
 FOLLOWERS = 3
-#: if they do so within this time, in s. Later ones seldom meet it.
+#: They must set off within this time of it, in s. Later ones seldom meet it.
 FOLLOWING_TIME = 30.0
 
 
 class Choice:
-    """The vehicles `names`, and `count` more. Without `behind`, it finds those too."""
+    """Chooses the vehicles `names`, and `count` more.
+
+    Unless `behind` names the cars to watch, it finds those too.
+    """
 
     def __init__(
         self,
@@ -31,13 +34,16 @@ class Choice:
         count: int = 0,
         seed: int = 0,
     ) -> None:
-        self.names, self.behind = set(names), set(behind or ())
+        self.names = set(names)
+        self.behind = set(behind or ())
         #: The chosen vehicle that each car which was found here set off behind.
         self.leaders: dict[str, str] = {}
         #: The cars that were passed over, for a scenario in which none is picked.
         self.spare: list[str] = []
-        self._finds_behind, self._to_pick = behind is None, count
-        self._random, self._due = np.random.default_rng(seed), math.inf
+        self._finds_behind = behind is None
+        self._to_pick = count
+        self._random = np.random.default_rng(seed)
+        self._due = math.inf
         self._set_off: set[str] = set()
         #: By lane: the last chosen vehicle, how many more cars to watch, and until when.
         self._open: dict[str, tuple[str, int, float]] = {}
@@ -50,9 +56,10 @@ class Choice:
         is_open = any(left and time < until for _, left, until in self._open.values())
         return not (self._to_pick or is_open) and self._set_off >= self.names | self.behind
 
-    def newcomers(self, sumo: Any) -> list[str]:
+    def departures(self, sumo: Any) -> list[str]:
         """The vehicles of interest that set off in the last step."""
-        time, departed = sumo.simulation.getTime(), sorted(sumo.simulation.getDepartedIDList())
+        time = sumo.simulation.getTime()
+        departed = sorted(sumo.simulation.getDepartedIDList())
         if self._to_pick:
             self._pick(sumo.vehicle, time, departed)
         if self._finds_behind:

@@ -27,6 +27,8 @@ def declarations(scenario: Element) -> list[Element]:
 
 
 class Parameters:
+    """The declared parameters of a scenario: their defaults and their constraints."""
+
     def __init__(self, scenario: Element) -> None:
         self.defaults: dict[str, str] = {}
         #: A value must meet every rule of at least one of its groups.
@@ -37,20 +39,20 @@ class Parameters:
             groups = [list(map(_constraint, group)) for group in declared.iter("ConstraintGroup")]
             if groups:
                 self._groups[name] = groups
-        #: A variation repeats few values many times, so each verdict is kept by what it rests on.
-        self._rests_on = {name: self._inputs_of(name) for name in self._groups}
-        self._verdicts: dict[tuple[str, ...], bool] = {}
+        #: A variation repeats few values many times, so each check is cached by its inputs.
+        self._inputs = {name: self._inputs_of(name) for name in self._groups}
+        self._is_met: dict[tuple[str, ...], bool] = {}
 
     def violated(self, assigned: Mapping[str, str]) -> str:
         """The name of the first parameter that breaks its constraints, or "" if none does."""
         values = {**self.defaults, **assigned}
         has_references = "$" in "".join(assigned.values())
         for name, groups in self._groups.items():
-            key = (name, *map(values.__getitem__, self._rests_on[name]))
-            if has_references or key not in self._verdicts:
-                verdicts = (all(_meets(name, *one, values) for one in group) for group in groups)
-                self._verdicts[key] = any(verdicts)
-            if not self._verdicts[key]:
+            key = (name, *map(values.__getitem__, self._inputs[name]))
+            if has_references or key not in self._is_met:
+                are_met = (all(_meets(name, *one, values) for one in group) for group in groups)
+                self._is_met[key] = any(are_met)
+            if not self._is_met[key]:
                 return name
         return ""
 
@@ -74,7 +76,8 @@ def _constraint(element: Element) -> tuple[str, str]:
 
 
 def _meets(name: str, rule: str, written_limit: str, values: Mapping[str, str]) -> bool:
-    value, limit = value_of(values[name], values), value_of(written_limit, values)
+    value = value_of(values[name], values)
+    limit = value_of(written_limit, values)
     if isinstance(value, str) or isinstance(limit, str):
         if rule not in ("equalTo", "notEqualTo"):
             raise InputError(f"{name}: {rule} needs numbers, not {value!r:.40} and {limit!r:.40}")

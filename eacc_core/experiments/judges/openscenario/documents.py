@@ -15,6 +15,7 @@ _MAX_BYTES = 2 * 10**7
 
 
 def read_tree(path: Path) -> Element:
+    """Return the root of an XML file. Raises `InputError` if it cannot be read."""
     #: By depth, the elements whose parent has not yet ended.
     waiting: dict[int, list[Element]] = defaultdict(list)
     with naming(path):

@@ -1,4 +1,4 @@
-"""Decides when a run has shown all that it has to show."""
+"""Decides when a run is over."""
 
 from __future__ import annotations
 
@@ -10,15 +10,17 @@ from typing import NamedTuple
 from eacc_core.experiments.judges.openscenario.esmini import Body
 from eacc_core.experiments.judges.openscenario.sight import from_bumper
 
-#: Nothing more is to come once nothing has happened for this long, in s, and the script's delays.
+#: A run is over once nothing has happened for this long, in s, plus the script's delays.
 _QUIET_TIME = 5.0
-#: Slower closing or swerving than this, in m/s, is none.
+#: Closing or lateral motion counts from this speed on, in m/s.
 _LEAST_SPEED = 0.05
-#: A smaller acceleration than this, in m/s², is none.
+#: A change of speed counts from this acceleration on, in m/s².
 _LEAST_ACCELERATION = 0.01
 
 
 class End(enum.Enum):
+    """Why a run ended."""
+
     PLAYED = "played"
     COLLISION = "collision"
     #: The script waits for something that does not come, such as a gap below 0 m.
@@ -36,14 +38,17 @@ class Timing(NamedTuple):
 
 
 class Ending:
+    """Watches a run for its end."""
+
     def __init__(self, ego: str, timing: Timing) -> None:
         self._ego, self._timing = ego, timing
         self._time = self._quiet_since = 0.0
         self._before: Mapping[str, Body] = {}
 
     def reached(self, time: float, bodies: Mapping[str, Body], script_ended: bool) -> End | None:
-        """No run ends while the ego is still closing in on something ahead."""
-        ego, elapsed = bodies[self._ego], time - self._time
+        """Return why the run ends now, or `None`. None ends while the ego is closing in."""
+        ego = bodies[self._ego]
+        elapsed = time - self._time
         others = [one for one in bodies.values() if one is not ego]
         closing = any(_closes_in(ego, one) for one in others)
         acting = any(_acts(self._before.get(one.name, one), one, elapsed) for one in others)

@@ -27,8 +27,8 @@ _ONLY_BEFORE_3 = "SE_GetSimulationTimeDouble"
 _SEEN_BY_SENSORS = 4
 #: Look ahead along the lane at the object's present offset from its middle.
 _AT_PRESENT_OFFSET = 2
-#: A look ahead is sure while it stays on one road, or on the only one that follows.
-_SURE_OF_THE_WAY = (0, 1)
+#: The results of a look ahead that stays on one road, or on the only one that follows.
+_UNAMBIGUOUS_ROUTE = (0, 1)
 #: Room for fields that a later version may add to a structure.
 _SPARE = ("spare", ctypes.c_byte * 512)
 
@@ -79,7 +79,7 @@ class Body(NamedTuple):
 
 @functools.cache
 def load(given: Path) -> ctypes.CDLL:
-    """`given` is the library, or esmini's folder."""
+    """Return the library. `given` is its file, or esmini's folder."""
     found = [given, *(given / folder / name for folder in ("", "bin") for name in _FILE_NAMES)]
     path = next((one for one in found if one.is_file()), None)
     if path is None:
@@ -128,12 +128,14 @@ class Player:
 
     def lane_ahead(self, name: str, distances: range) -> list[tuple[float, float]]:
         """Points in the world's axes, as far as the way is known."""
-        own, point, points = self._id(name), _RoadPoint(), []
+        own = self._id(name)
+        point = _RoadPoint()
+        points = []
         for distance in distances:
             result = self._library.SE_GetRoadInfoAlongRoute(
                 own, c_double(distance), byref(point), _AT_PRESENT_OFFSET, c_bool(False)
             )
-            if result not in _SURE_OF_THE_WAY:
+            if result not in _UNAMBIGUOUS_ROUTE:
                 break
             points.append((point.x, point.y))
         return points
@@ -145,7 +147,8 @@ class Player:
         return (self._library.SE_GetObjectName(object_id) or b"").decode(errors="replace")
 
     def _body(self, object_id: int) -> Body:
-        state, vx, vy, vz = _ObjectState(), c_double(), c_double(), c_double()
+        state = _ObjectState()
+        vx, vy, vz = (c_double() for _ in range(3))
         self._library.SE_GetObjectState(object_id, byref(state))
         self._library.SE_GetObjectVelocityGlobalXYZ(object_id, byref(vx), byref(vy), byref(vz))
         cos, sin = math.cos(state.heading), math.sin(state.heading)
@@ -169,7 +172,10 @@ class Player:
 
 @contextlib.contextmanager
 def playing(library_path: Path, xml: str, folder: Path, seed: int) -> Iterator[Player]:
-    """esmini looks in `folder` for any file that it does not find by its path."""
+    """Yield the scenario `xml`, ready to play.
+
+    esmini looks in `folder` for any file that it does not find by its path.
+    """
     library = load(library_path)
     with tempfile.TemporaryDirectory(prefix="eacc-") as scratch:
         log = Path(scratch, "esmini.log")

@@ -14,7 +14,10 @@ from eacc_core.errors import InputError, unknown
 Value = float | str
 #: Marks a parameter in the parsed expression, since `$` is no part of Python's names.
 _PARAMETER = "parameter_"
+#: Booleans evaluate to numbers.
 _TRUTHS = {"true": 1.0, "false": 0.0}
+#: The names that an expression may use beside its parameters.
+_CONSTANTS = {"pi": math.pi, **_TRUTHS}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -27,6 +30,14 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.And: lambda *values: all(values),
     ast.Or: lambda *values: any(values),
 }
+
+
+def _sign(value: float) -> float:
+    if value > 0:
+        return 1.0
+    return -1.0 if value < 0 else 0.0
+
+
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "acos": math.acos,
@@ -39,7 +50,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": min,
     "pow": math.pow,
     "round": round,
-    "sign": lambda value: (value > 0) - (value < 0),
+    "sign": _sign,
     "sin": math.sin,
     "sqrt": math.sqrt,
     "tan": math.tan,
@@ -93,10 +104,8 @@ def _evaluated(node: ast.expr, parameters: Mapping[str, str]) -> float:
             return float(number)
         case ast.Name(id=name) if name.startswith(_PARAMETER):
             return float(_value("$" + name.removeprefix(_PARAMETER), parameters))
-        case ast.Name(id="pi"):
-            return math.pi
-        case ast.Name(id=name) if name in _TRUTHS:
-            return _TRUTHS[name]
+        case ast.Name(id=name) if name in _CONSTANTS:
+            return _CONSTANTS[name]
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
             return applied(_OPERATORS[type(sign)], left, right)
         case ast.UnaryOp(prefix, operand) if type(prefix) in _OPERATORS:

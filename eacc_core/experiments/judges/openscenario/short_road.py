@@ -1,4 +1,4 @@
-"""The start of a long road. esmini loads the road anew for each run, in seconds for 10 km."""
+"""Cuts a long road down to its start. esmini reloads it for each run, and 10 km take seconds."""
 
 from __future__ import annotations
 
@@ -24,12 +24,13 @@ def start_of_road(path: Path) -> str | None:
         if len(roads) != 1 or not _cut(roads[0]):
             return None
     except (InputError, KeyError, ValueError):
-        # esmini gets the file as it is, and has the last word on it.
+        # esmini gets the file as it is, and reports any error in it.
         return None
     return tostring(network, encoding="unicode")
 
 
 def _cut(road: Element) -> bool:
+    """Shorten the road in place. Return whether it is long and simple enough for that."""
     is_long = float(road.attrib["length"]) >= _WORTH_CUTTING * KEPT_LENGTH
     if not is_long or road.find("link/*") is not None:
         return False
@@ -38,7 +39,8 @@ def _cut(road: Element) -> bool:
     pieces = road.findall("planView/geometry")
     if not pieces:
         return False
-    start, length = float(pieces[-1].attrib["s"]), float(pieces[-1].attrib["length"])
+    start = float(pieces[-1].attrib["s"])
+    length = float(pieces[-1].attrib["length"])
     # The shape of any other piece depends on its length, so it stays whole.
     if any(shape.tag in ("line", "arc") for shape in pieces[-1]):
         length = KEPT_LENGTH - start

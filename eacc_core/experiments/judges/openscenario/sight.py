@@ -35,7 +35,10 @@ def from_bumper(ego: Body, x: float, y: float) -> tuple[float, float]:
 
 
 def as_tracked(ego: Body, other: Body) -> TrackedObject:
-    """Its "rear" is the face that is turned towards the ego: a side, if it is crossing."""
+    """Return `other` in the axes of an `ObjectList`.
+
+    Its "rear" is the face that is turned towards the ego: a side, if it is crossing.
+    """
     turn = other.heading - ego.heading
     quarter_turns = round(turn / (math.pi / 2))
     depth, width = other.length, other.width
@@ -48,7 +51,7 @@ def as_tracked(ego: Body, other: Body) -> TrackedObject:
 
 
 def seen(ego: Body, others: Iterable[Body]) -> list[TrackedObject]:
-    """An object is seen unless a nearer one hides all of it."""
+    """Return the objects in view. One is in view unless a nearer one hides all of it."""
     outlines = [(one, _outline(ego, one)) for one in others if one.is_visible]
     return [
         as_tracked(ego, one)

@@ -22,10 +22,15 @@ from eacc_core.experiments.judges.openscenario.expressions import number_of, val
 
 #: A stop condition of these kinds follows the script. Any other judges the ego's driving.
 _SCRIPTED = ("SimulationTimeCondition", "StoryboardElementStateCondition", "ParameterCondition")
+#: With any of these actions, the lane ahead is not the ego's path.
 _LEAVES_THE_LANE = ("FollowTrajectoryAction", "LateralAction")
+#: The element that names the OpenDRIVE file.
 _ROAD = "RoadNetwork/LogicFile"
+#: A condition that never holds.
 _NEVER = '<SimulationTimeCondition value="1e12" rule="greaterThan"/>'
+#: A condition that holds from the start.
 _ALWAYS = '<SimulationTimeCondition value="0" rule="greaterOrEqual"/>'
+#: esmini's own model of the careful driver of UN R157.
 _CAREFUL_DRIVER = """
 <ObjectController><Controller name="ALKS_R157SM_Controller"><Properties>
   <Property name="model" value="ReferenceDriver"/>
@@ -33,6 +38,8 @@ _CAREFUL_DRIVER = """
 
 
 class Cue(enum.Enum):
+    """A moment of the script that the runner must know of."""
+
     #: The scenario has activated the ego's controller.
     HANDED_OVER = "eacc_handed_over"
     #: It has put a vehicle at a set distance from the ego,
@@ -44,6 +51,8 @@ class Cue(enum.Enum):
 
 
 class Staged(NamedTuple):
+    """A rewritten scenario, and what the runner needs to know about it."""
+
     scenario: Element
     ego: str
     cues: frozenset[Cue]
@@ -67,6 +76,7 @@ class Staged(NamedTuple):
 
 
 def find_ego(scenario: Element, wanted: str | None) -> str:
+    """Return the name of the entity to drive: `wanted`, or else the one called Ego."""
     names = [attribute(one, "name") for one in scenario.iterfind("Entities/ScenarioObject")]
     if wanted is not None:
         if wanted not in names:
@@ -85,13 +95,13 @@ def stage(
     ego: str,
     careful_driver: bool = False,
 ) -> Staged:
-    """`folder` is the one that holds the scenario's file."""
+    """Return a rewritten copy, with the `assigned` parameters. `folder` holds its file."""
     scenario = copy.deepcopy(original)
     for declared in declarations(scenario):
         declared.set("value", assigned.get(attribute(declared, "name"), declared.get("value", "")))
-    _anchor_paths(scenario, folder)
+    _make_paths_absolute(scenario, folder)
     script = _Script(scenario, ego)
-    _seat_driver(scenario, ego, careful_driver)
+    _set_controller(scenario, ego, careful_driver)
     activations = script.story_events(ego, "ActivateControllerAction")
     triggers = {Cue.HANDED_OVER: _begun(activations)}
     triggers |= _gap_triggers(script)
@@ -114,7 +124,8 @@ class _Script:
     """Finds who does what in a storyboard."""
 
     def __init__(self, scenario: Element, ego: str) -> None:
-        self.storyboard, self.ego = child(scenario, "Storyboard"), ego
+        self.storyboard = child(scenario, "Storyboard")
+        self.ego = ego
         local = self.storyboard.iter("ParameterDeclaration")
         self._parameters = {attribute(one, "name"): attribute(one, "value") for one in local}
         self._parameters |= Parameters(scenario).defaults
@@ -151,7 +162,7 @@ class _Script:
                 yield from group.iter("Event")
 
 
-def _anchor_paths(scenario: Element, folder: Path) -> None:
+def _make_paths_absolute(scenario: Element, folder: Path) -> None:
     """esmini gets the scenario as text, and so does not know where its paths start."""
     parameters = Parameters(scenario).defaults
     for place, key in (("CatalogLocations/*/Directory", "path"), ("RoadNetwork/*", "filepath")):
@@ -164,8 +175,11 @@ def _anchor_paths(scenario: Element, folder: Path) -> None:
                 element.set(key, str(path))
 
 
-def _seat_driver(scenario: Element, ego: str, careful_driver: bool) -> None:
-    """With no controller, esmini steers the ego and takes its speed from outside."""
+def _set_controller(scenario: Element, ego: str, careful_driver: bool) -> None:
+    """Give the ego the careful driver, or no controller.
+
+    With none, esmini steers it and takes its speed from outside.
+    """
     for entity in scenario.iterfind("Entities/ScenarioObject"):
         if entity.get("name") == ego:
             for controller in entity.findall("ObjectController"):
@@ -175,8 +189,13 @@ def _seat_driver(scenario: Element, ego: str, careful_driver: bool) -> None:
 
 
 def _gap_triggers(script: _Script) -> dict[Cue, list[Element]]:
-    """Euro NCAP's braking leader must brake at the protocol's gap, which the car would widen."""
-    placed, released = [], []
+    """The conditions for a vehicle's being set at a distance, and for its change of speed.
+
+    The scenario keeps the ego's speed in between, since Euro NCAP's leader must brake at the
+    protocol's gap, which the car would widen.
+    """
+    placed = []
+    released = []
     for entity in script.entities:
         changes = script.story_events(entity, "SpeedAction")
         for event in script.story_events(entity, "LongitudinalDistanceAction"):
@@ -190,7 +209,7 @@ def _gap_triggers(script: _Script) -> dict[Cue, list[Element]]:
 def _take_stop_trigger(storyboard: Element) -> list[Element]:
     """Let the scenario play on, and return the groups of conditions that follow the script.
 
-    Euro NCAP's stop as soon as the ego slows, which suits emergency braking alone.
+    Euro NCAP's scenarios stop as soon as the ego slows, which suits emergency braking alone.
     """
     groups = storyboard.findall("StopTrigger/ConditionGroup")
     for trigger in storyboard.findall("StopTrigger"):

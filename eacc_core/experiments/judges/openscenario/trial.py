@@ -24,17 +24,18 @@ from eacc_core.experiments.judges.openscenario.variations import Run
 
 #: esmini's longest step, in s.
 _TICK = 0.05
-#: A few short steps let the first actions place the vehicles, and give them velocities.
+#: This many short steps let the first actions position the vehicles, and give them velocities.
 _OPENING_STEPS = 4
+#: The length of each, in s, in which the vehicles hardly move.
 _OPENING_STEP = 0.001
 #: Without `sim.duration`, a run is cut off this long after the last time in its script, in s.
 _OVERTIME = 600.0
 #: Where the path is sampled, in m. In a bend of 250 m the chords miss it by 3 cm.
 _PATH_DISTANCES = range(0, 257, 8)
-#: Below this speed, in m/s, the ego stands.
-_STANDING = 0.1
+#: A collision in which the ego is slower than this, in m/s, is not its fault.
+_STRUCK_AT_REST_SPEED = 0.1
 #: If esmini's ego is this far from the speed that it was given, in m/s, the scenario drives it.
-_OVERRULED = 0.01
+_SPEED_TOLERANCE = 0.01
 
 
 class Setup(NamedTuple):
@@ -52,6 +53,8 @@ class Setup(NamedTuple):
 
 
 class Collision(NamedTuple):
+    """A collision with the entity `other`. `speed` is the ego's. All are in SI units."""
+
     time: float
     other: str
     speed: float
@@ -59,6 +62,8 @@ class Collision(NamedTuple):
 
 
 class Result(NamedTuple):
+    """How one driver's run ended, and after how many seconds."""
+
     end: End
     duration: float
     collision: Collision | None = None
@@ -66,7 +71,7 @@ class Result(NamedTuple):
     @property
     def was_struck(self) -> bool:
         """Whether something ran into the ego while it stood, which no braking can prevent."""
-        return self.collision is not None and abs(self.collision.speed) < _STANDING
+        return self.collision is not None and abs(self.collision.speed) < _STRUCK_AT_REST_SPEED
 
     @property
     def crashed(self) -> bool:
@@ -74,6 +79,8 @@ class Result(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """The results of one run, for both drivers."""
+
     run: Run
     ours: Result
     #: None where the scenario activates no controller.
@@ -159,11 +166,14 @@ def _until_the_end(
     tick = driver.car.tick if driver else _TICK
     longest = config.sim.duration or staged.timing.last_time + _OVERTIME
     for count in range(math.ceil(longest / tick) + 1):
-        time, bodies = count * tick, _bodies_with(player, staged.ego)
+        time = count * tick
+        bodies = _bodies_with(player, staged.ego)
         if any(one.s > usable_road for one in bodies.values()):
             raise _RoadTooShortError
-        if (name := player.touching(staged.ego)) is not None:
-            ego, other = bodies[staged.ego], bodies[name]
+        name = player.touching(staged.ego)
+        if name is not None:
+            ego = bodies[staged.ego]
+            other = bodies[name]
             closing = math.hypot(ego.vx - other.vx, ego.vy - other.vy)
             return Result(End.COLLISION, time, Collision(time, name, ego.speed, closing))
         if end := ending.reached(time, bodies, _has_come(Cue.ENDED, staged, player)):
@@ -218,7 +228,7 @@ class _Driver:
             self.car.be_driven(time, look, ego.speed)
             self._given_speed = None
             return
-        if self._given_speed is not None and abs(ego.speed - self._given_speed) > _OVERRULED:
+        if self._given_speed is not None and abs(ego.speed - self._given_speed) > _SPEED_TOLERANCE:
             raise InputError(
                 f"at {time:.1f} s the scenario sets the speed of {ego.name}, or its road ends"
             )

@@ -20,12 +20,16 @@ Assignment = dict[str, str]
 
 
 class Run(NamedTuple):
+    """One combination of parameter values."""
+
     #: From 1, among all combinations, with the last parameter changing fastest.
     number: int
     assigned: Assignment
 
 
 class Variation(NamedTuple):
+    """A file's scenario, and the runs that it asks for."""
+
     path: Path
     scenario_path: Path
     scenario: Element
@@ -41,13 +45,17 @@ class Variation(NamedTuple):
 
 
 def read_variation(path: Path) -> Variation:
-    scenario_path, scenario, axes = path, read_document(path), []
+    """Read a scenario, or a variation of one. Raises `InputError` if it is not valid."""
+    scenario_path = path
+    scenario = read_document(path)
+    axes = []
     with naming(path):
         distribution = scenario.find("ParameterValueDistribution")
         if distribution is not None:
             named = attribute(child(distribution, "ScenarioFile"), "filepath")
             scenario_path = path.parent / named.strip().replace("\\", "/")
-            scenario, axes = read_document(scenario_path), _axes(distribution)
+            scenario = read_document(scenario_path)
+            axes = _axes(distribution)
         if scenario.find("Storyboard") is None:
             raise InputError(f"{scenario_path} has no <Storyboard>, so it is not a scenario")
         parameters = Parameters(scenario)
@@ -61,7 +69,8 @@ def read_variation(path: Path) -> Variation:
 
 
 def _allowed_runs(axes: list[list[Assignment]], parameters: Parameters) -> list[Run]:
-    runs, violated = [], ""
+    runs = []
+    violated = ""
     for number, parts in enumerate(itertools.product(*axes), start=1):
         assigned = {name: value for part in parts for name, value in part.items()}
         violated = parameters.violated(assigned)

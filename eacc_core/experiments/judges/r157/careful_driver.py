@@ -9,18 +9,20 @@ from eacc_core.experiments.judges.r157.road import LONGEST, TICK, in_line, is_ov
 
 #: From perceiving a danger to the first braking, in s.
 REACTION_TIME = 0.75
-#: With the foot between the pedals, in m/s².
+#: The deceleration with the foot between the pedals, in m/s².
 COASTING = 0.4
-#: The braking builds up at this rate, in m/s³,
+#: The braking builds up at this rate, in m/s³.
 JERK = 12.65
-#: to this, in m/s².
+#: The full deceleration, in m/s².
 BRAKING = 0.774 * G
 #: A cut-in is critical at this time to collision or less, in s.
 CRITICAL_TIME = 2.0
 
 
 def crashes(case: Case) -> bool:
-    speed, front = case.speed_kmh * KMH, 0.0
+    """Return whether the careful driver collides in this case."""
+    speed = case.speed_kmh * KMH
+    front = 0.0
     perceived_at = math.inf
     deceleration = 0.0
     for tick in range(round(LONGEST / TICK)):
@@ -52,7 +54,7 @@ def _perceives(case: Case, time: float, front: float) -> bool:
 def _is_uncritical(case: Case, time: float, front: float, speed: float) -> bool:
     """The JRC counts such a cut-in as avoided, without driving it to its end.
 
-    That flatters the driver at high closing speeds, and so makes it harder to beat.
+    That favours the driver at high closing speeds, and so makes it harder to beat.
     """
     if not isinstance(case, CutIn):
         return False

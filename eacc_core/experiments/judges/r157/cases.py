@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from eacc_core.objects import TrackedObject
 
-#: Of every vehicle, in m.
+#: The length of every vehicle, in m.
 LENGTH = 4.3
+#: The width of every vehicle, in m.
 WIDTH = 1.9
 #: The regulation's g, in m/s².
 G = 9.81
+#: One km/h, in m/s.
 KMH = 1 / 3.6
 #: The time gap at which the careful driver follows, in s.
 TIME_GAP = 2.0
@@ -45,7 +47,8 @@ class CutIn(NamedTuple):
             inward = self.lateral_speed - _LATERAL_ACCELERATION * to_go
             moved = -to_go * (self.lateral_speed + inward) / 2
         else:
-            inward, moved = self.lateral_speed, self.lateral_speed * time
+            inward = self.lateral_speed
+            moved = self.lateral_speed * time
         y = max(_SIDE_GAP + WIDTH - moved, 0.0)
         speed = self.other_kmh * KMH
         return [_vehicle("other", self.gap + speed * time, y, speed, -inward if y else 0.0)]
@@ -82,7 +85,8 @@ class Deceleration(NamedTuple):
     braking_g: float
 
     def vehicles(self, time: float) -> list[TrackedObject]:
-        start, braking = self.speed_kmh * KMH, self.braking_g * G
+        start = self.speed_kmh * KMH
+        braking = self.braking_g * G
         until = min(time, start / braking)
         braked = max(until, 0.0)
         x = start * (TIME_GAP + until) - braking * braked**2 / 2

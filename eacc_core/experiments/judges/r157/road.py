@@ -25,6 +25,7 @@ def in_line(other: TrackedObject) -> bool:
 
 
 def touches(case: Case, time: float, front: float) -> bool:
+    """Whether the car, with its front at `front` m, overlaps another vehicle at `time`."""
     return any(in_line(one) and -2 * LENGTH < one.x - front < 0 for one in case.vehicles(time))
 
 

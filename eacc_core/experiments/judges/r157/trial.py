@@ -21,6 +21,8 @@ _NEEDLESS_LOSS = 1.0
 
 
 class Outcome(NamedTuple):
+    """How both drivers did in one case."""
+
     case: Case
     crashed: bool
     careful_driver_crashed: bool
@@ -39,7 +41,7 @@ def keeps_its_lane(case: Case) -> bool:
 
 
 def drive(config: Config, case: Case, noise: LateralNoise) -> Outcome:
-    """`set_speed` is the case's speed."""
+    """Drive one case with both drivers. `set_speed` is the case's speed."""
     speed = case.speed_kmh * KMH
     car = Car(config.updated({"set_speed": speed}), speed, TICK, noise, repr(case))
     crashed = False
