@@ -25,9 +25,18 @@ from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.scenarios.road_layout import RoadLayout, Signal
 from eacc_core.sim.trip import Trip
 
-_RED, _YELLOW_TIME, _LIMIT = 3, 3.0, 50 / 3.6
-#: The line is this far along a street of this length, in m. An approach takes at most this long.
-_LINE, _LENGTH, _DURATION = 320.0, 520.0, 300.0
+#: The recording's state for red.
+_RED = 3
+#: This long before red counts as yellow, in s.
+_YELLOW_TIME = 3.0
+#: In m/s.
+_SPEED_LIMIT = 50 / 3.6
+#: The position of the stop line, in m.
+_LINE = 320.0
+#: The length of the road, in m.
+_LENGTH = 520.0
+#: An approach takes at most this long, in s.
+_DURATION = 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +49,8 @@ class RecordedSignal(Signal):
         return self.rows[max(int(self.rows[:, 0].searchsorted(time, side="right")) - 1, 0)]
 
     def red_begins(self, time: float) -> float:
-        times, red = self.rows[:, 0], self.rows[:, 1] == _RED
+        times = self.rows[:, 0]
+        red = self.rows[:, 1] == _RED
         starts = times[red & ~np.append(False, red[:-1])]
         if self._row(time)[1] == _RED:
             return float(starts[starts <= time].max(initial=-math.inf))
@@ -48,27 +58,32 @@ class RecordedSignal(Signal):
 
     def announced(self, time: float) -> list[Phase]:
         _, state, earliest, latest = self._row(time).tolist()
-        yellow = self.red_begins(time) - time <= _YELLOW_TIME
-        colour = "red" if state == _RED else "yellow" if yellow else "green"
+        if state == _RED:
+            colour = "red"
+        elif self.red_begins(time) - time <= _YELLOW_TIME:
+            colour = "yellow"
+        else:
+            colour = "green"
         return [Phase(colour, earliest_end=earliest, latest_end=latest)]
 
 
 def approach(rows: Array) -> list[tuple[Trip, bool]]:
     """The trip and whether it ran the red, with the timings and without."""
     layout = RoadLayout(
-        _LENGTH, [(0.0, _LIMIT)], signals=[RecordedSignal(_LINE, 0, 0, 0, rows=rows)]
+        _LENGTH, [(0.0, _SPEED_LIMIT)], signals=[RecordedSignal(_LINE, 0, 0, 0, rows=rows)]
     )
     results = []
     for timings in ("honest", "none"):
         config = Config.from_mapping({"controller": "eco", "roadside.timings": timings})
-        run = simulate(config, Scenario("approach", _DURATION, _LIMIT, layout=layout))
+        run = simulate(config, Scenario("approach", _DURATION, _SPEED_LIMIT, layout=layout))
         trip = metrics.own_trip(run, load_powertrain(config.motor))
         results.append((trip, road_rules.before_red(run) < 0))
     return results
 
 
 def main(path: str, count: int = 200, workers: int = 0) -> bool:
-    table, random = np.loadtxt(path, delimiter=",", skiprows=1), np.random.default_rng(1)
+    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    random = np.random.default_rng(1)
     jobs: list[Callable[[], list[tuple[Trip, bool]]]] = []
     while len(jobs) < count:
         rows = table[table[:, 1] == random.choice(np.unique(table[:, 1]))][:, [0, 2, 3, 4]]

@@ -16,9 +16,9 @@ from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario, following
 from eacc_core.sim.scenarios.files import one_scenario
 
-#: In W.
+#: The most that the battery takes back, in W.
 _LIMIT = 1000.0
-#: In per cent.
+#: The least saving that passes, in per cent.
 _TARGET = 0.5
 #: Each cycle and its preview in s. The planner was tuned on WLTP-M with 10 s.
 _DRIVES = (("wltp-m", 0), ("wltp-m", 7), ("wltp-m", 10), ("wltp-m", 30), ("udds", 10))
@@ -34,7 +34,8 @@ def gain(name: str, config: Config, scenario: Scenario) -> float:
 
 
 def main() -> bool:
-    normal, town = Config.from_mapping(read_config("normal")), one_scenario("town")
+    normal = Config.from_mapping(read_config("normal"))
+    town = one_scenario("town")
     gains = [gain("The town", Config.from_mapping(town.defaults), town)]
     for cycle, preview in _DRIVES:
         config = normal.updated({"sim.preview": preview})

@@ -13,7 +13,9 @@ from eacc_core.model.drive import Drive
 from eacc_core.sim.scenario import following
 from eacc_core.sim.world import World
 
+#: The length of the drive.
 _HOURS = 10
+#: Noise and an unreliable radio, so that every buffer is in use.
 _ROUGH = {
     "set_speed": 37,
     "sim.disturbance": "physical",
@@ -30,7 +32,8 @@ def main() -> bool:
     config = Config.from_mapping(_ROUGH)
     speeds = np.resize(load_cycle("wltc").speeds, 3600 * _HOURS + 1)
     world = World(config, following(Drive("", np.arange(len(speeds), dtype=float), speeds), config))
-    controller, sizes = CruiseController(config), []
+    controller = CruiseController(config)
+    sizes = []
     while not world.finished:
         world.command(controller.step(world.clock, *world.sense()).force)
         world.advance()

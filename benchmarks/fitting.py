@@ -18,6 +18,7 @@ from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import following
 from support.manual_drive import manual_drive
 
+#: The standard deviation of the logged speed, in m/s.
 _NOISE = 0.05
 #: Each figure's range, and its target: a share for the first two, and an amount for the rest.
 _FIGURES = {
@@ -42,14 +43,14 @@ def _by_hand(config: Config, seed: int) -> ForceLog:
 
 
 def errors(log: ForceLog, true: dict[str, float]) -> list[float]:
-    """NaN for a figure that is not written."""
+    """Return the error of each fitted figure, or NaN for one that is not written."""
     found = {key: value for key, value, _ in verdict(log, fit(log), {})}
-    return [
-        np.nan
-        if (value := found[f"vehicle.{name}"]) is None
-        else abs(float(value) - own) / (own if name in ("mass", "drag") else 1)
-        for name, own in true.items()
-    ]
+    result = []
+    for name, true_value in true.items():
+        value = found[f"vehicle.{name}"]
+        scale = true_value if name in ("mass", "drag") else 1
+        result.append(np.nan if value is None else abs(float(value) - true_value) / scale)
+    return result
 
 
 def main(first: int = 100, count: int = 40) -> bool:

@@ -15,6 +15,7 @@ from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import seconds
 from eacc_ros import transport
 
+#: How long each rate is kept up.
 _SECONDS = 20
 
 
@@ -25,7 +26,8 @@ def feed(stack: Stack, rate: float) -> float:
         for source in SOURCES
     }
     override = stack.create_publisher(Bool, "override", transport.LATEST)
-    started, sent = time.perf_counter(), 0
+    started = time.perf_counter()
+    sent = 0
     while (elapsed := time.perf_counter() - started) < _SECONDS:
         time.sleep(max(sent / rate - elapsed, 0.0))
         stack.odometry.publish(stack.odometry_message())
@@ -49,7 +51,8 @@ def feed(stack: Stack, rate: float) -> float:
 
 def main() -> bool:
     with stack_with_controller() as (stack, process):
-        quiet, flooded = feed(stack, 20), feed(stack, 1000)
+        quiet = feed(stack, 20)
+        flooded = feed(stack, 1000)
         peak = resident_megabytes(process, peak=True)
     print(f"flooded over quiet rate: {flooded / quiet:.3f}; peak memory {peak:.0f} MB (target 150)")
     return abs(flooded / quiet - 1) < 0.02 and peak < 150

@@ -23,9 +23,14 @@ from eacc_core.sim.evaluation import measured
 
 #: The phases of a test that make up each of its cycles.
 _CYCLES = {"UDDS": (1, 2), "Highway": (3,), "UDDS again": (4, 5), "US06": (6, 7)}
+#: The column of Argonne's files that holds the phase, from 0.
 _PHASE_COLUMN = 5
-#: The greatest errors allowed, in per cent.
-_WARM_TEST, _WARM_CYCLE, _COLD_TEST = 4.0, 7.0, 6.0
+#: The greatest error allowed over the whole warm test, in per cent.
+_WARM_TEST = 4.0
+#: The same for each of its cycles.
+_WARM_CYCLE = 7.0
+#: The same over the whole cold test.
+_COLD_TEST = 6.0
 
 
 def fitted(paths: list[Path]) -> Config:

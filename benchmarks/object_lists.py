@@ -1,7 +1,7 @@
 """Times a control step with a list of 64 objects, beside one with a report of the leader alone.
 
 Both follow the same leader through the same noise. The other objects are traffic in five lanes and
-clutter at the roadside. Steps of the two alternate, so that they share the machine's moods.
+clutter at the roadside. Steps of the two alternate, so that other load slows both alike.
 """
 
 from __future__ import annotations
@@ -14,12 +14,15 @@ import numpy as np
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport, ObjectList, TrackedObject
 
+#: The length of each list, with the leader.
 _OBJECTS = 64
+#: The steps that are timed.
 _STEPS = 2000
 #: The lanes' offsets in m, and their speeds in m/s. The last two are the roadsides.
 _LANES = ((0.0, 20.0), (3.5, 23.0), (7.0, 26.0), (-3.5, 18.0), (-7.0, 16.0), (10.0, 0), (-10.0, 0))
 #: The stretch of road that the objects fill, in m.
 _STRETCH = 200.0
+#: A step with a list may take this many times as long.
 _TARGET = 2.0
 
 
@@ -37,15 +40,19 @@ def other_objects(now: float, position: float, rng: np.random.Generator) -> list
 
 def step_times(config: Config) -> tuple[float, float]:
     """The median with a report, and with a list."""
-    cars, rng = [CruiseController(config) for _ in range(2)], np.random.default_rng(0)
-    position, speed, times = 0.0, 20.0, np.zeros((_STEPS, 2))
+    cars = [CruiseController(config) for _ in range(2)]
+    rng = np.random.default_rng(0)
+    position = 0.0
+    speed = 20.0
+    times = np.zeros((_STEPS, 2))
     for step in range(_STEPS):
         now = step * config.time_step
         gap = 60 + 20 * now + 10 * math.sin(now / 5) - position + rng.normal(0, 0.05)
         leader_speed = 20 + 2 * math.cos(now / 5) + rng.normal(0, 0.05)
         leader = TrackedObject("leader", gap, 0.0, leader_speed, 0.0, 1.9, 4.5)
         listed = ObjectList(now, [leader, *other_objects(now, position, rng)])
-        report, ego = LeaderReport(now, "sensor", gap, [leader_speed]), EgoState(now, speed)
+        report = LeaderReport(now, "sensor", gap, [leader_speed])
+        ego = EgoState(now, speed)
         started = time.thread_time()
         cars[0].step(now, ego, [report])
         halfway = time.thread_time()

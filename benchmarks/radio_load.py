@@ -1,4 +1,4 @@
-"""The controller and the `v2x` node, on a quiet air and with 100 vehicles and four junctions."""
+"""The controller and the `v2x` node, on a quiet channel and with 100 vehicles and 4 junctions."""
 
 from __future__ import annotations
 
@@ -22,7 +22,13 @@ from eacc_core.v2x.plane import Plane
 from eacc_ros import transport
 from eacc_ros.launching import launch_plan, standalone
 
-_TICKS, _PERIOD, _SETTLING = 200, 0.1, 3.0
+#: The ticks of each drive.
+_TICKS = 200
+#: The length of a tick, in s. Each station sends once in it.
+_PERIOD = 0.1
+#: The nodes get this long to start, in s, and as long again before they are measured.
+_SETTLING = 3.0
+#: Where the road is. It runs east from here.
 _PLANE = Plane(48.0, 11.0)
 #: Each junction has four arms of three lanes, with a group for each lane.
 _LANES = {
@@ -36,20 +42,23 @@ _LANES = {
 }
 
 
-def air(tick: int, start: float, vehicles: int, junctions: int) -> list[bytes]:
+def packets_of(tick: int, start: float, vehicles: int, junctions: int) -> list[bytes]:
     """What is sent in one tick, for a car that was `start` along the road at the first."""
-    now, packets = tick * _PERIOD, []
+    now = tick * _PERIOD
+    packets = []
     for number in range(vehicles):
         front = start + SPEED * now + 54.5 + (12 * (number // 4) + 150) % 300 - 150
-        place = _PLANE.degrees(complex(front, 3.5 * (number % 4)))
-        vehicle = Vehicle("CAM", str(number), now, 65.536, *place, 0, SPEED, 90, 0, 4.5, 3)
+        degrees = _PLANE.degrees(complex(front, 3.5 * (number % 4)))
+        vehicle = Vehicle("CAM", str(number), now, 65.536, *degrees, 0, SPEED, 90, 0, 4.5, 3)
         packets.append(encoding.cam(vehicle))
     for number in range(junctions):
-        name, place = JunctionId(None, number), _PLANE.degrees(start + 500 + 250 * number + 0j)
+        name = JunctionId(None, number)
+        degrees = _PLANE.degrees(start + 500 + 250 * number + 0j)
         phases = Phase("green", 200, 200, 200), Phase("yellow", 203, 203, 203)
         groups: dict[int, tuple[Phase, ...]] = dict.fromkeys(range(1, len(_LANES) + 1), phases)
         packets.append(encoding.spatem(Signals(name, start / SPEED + now, 3600, groups)))
-        packets += [encoding.mapem(Layout(name, 0, *place, _LANES))] * (tick % 10 == 0)
+        if tick % 10 == 0:
+            packets.append(encoding.mapem(Layout(name, 0, *degrees, _LANES)))
     return packets
 
 
@@ -89,16 +98,21 @@ def drive(stack: Stack, port: int, load: list[list[bytes]], begin: float) -> tup
 
 
 def main() -> bool:
-    dice, results = random.Random(0), []
+    generator = random.Random(0)
+    results = []
     noise = [
-        bytes([2, dice.choice([2, 5])]) + dice.randbytes(dice.randrange(600)) for _ in range(1000)
+        bytes([2, generator.choice([2, 5])]) + generator.randbytes(generator.randrange(600))
+        for _ in range(1000)
     ]
     for name, vehicles, junctions, more in (
         ("1 vehicle, 1 junction", 1, 1, []),
         ("100 vehicles, 4 junctions", 100, 4, []),
         ("and 10,000 random packets a second", 100, 4, noise),
     ):
-        load = [air(tick, SPEED * _SETTLING, vehicles, junctions) + more for tick in range(_TICKS)]
+        load = [
+            packets_of(tick, SPEED * _SETTLING, vehicles, junctions) + more
+            for tick in range(_TICKS)
+        ]
         port = launch_plan.free_port()
         plan = launch_plan.NodePlan("v2x", "", {"port": port})
         with stack_with_controller() as (stack, _), standalone.started(plan) as node:

@@ -1,6 +1,6 @@
 """Times the report that confirms an obstacle until the emergency command is back, over DDS.
 
-The yardstick is an echo node, which answers the same report with a command and does nothing else.
+The baseline is an echo node, which answers the same report with a command and does nothing else.
 """
 
 from __future__ import annotations
@@ -18,9 +18,14 @@ from stack import SPEED, Stack, stack_with_controller
 from eacc_ros import transport
 from eacc_ros.process import run_node
 
-_TRIALS, _WARM_UP = 100, 3
-#: The sensor's period, in s, and the frames of a free road that let the brakes off again.
-_PERIOD, _FREE_FRAMES = 0.05, 20
+#: The trials that count.
+_TRIALS = 100
+#: The trials before those, which do not.
+_WARM_UP = 3
+#: The sensor's period, in s.
+_PERIOD = 0.05
+#: This many frames of a free road release the brakes again.
+_FREE_FRAMES = 20
 
 
 class Echo(Node):
@@ -50,10 +55,10 @@ def _trial(stack: Stack, sensor: Any, echo: Any) -> tuple[float, float]:
     """The echo's delay and the controller's. One that never came counts as a second."""
     for _ in range(_FREE_FRAMES):
         _frame(stack, sensor, 100.0, SPEED)
-    yardstick = _frame(stack, echo, 100.0, SPEED)
+    baseline = _frame(stack, echo, 100.0, SPEED)
     gaps = 25 - SPEED * _PERIOD * np.arange(10)
     delays = (_frame(stack, sensor, gap, 0.0) for gap in gaps.tolist())
-    return yardstick or 1.0, next(filter(None, delays), 1.0)
+    return baseline or 1.0, next(filter(None, delays), 1.0)
 
 
 def main() -> bool:
@@ -70,11 +75,11 @@ def main() -> bool:
             time.sleep(0.1)
         delays = [_trial(stack, sensor, echoed) for _ in range(_WARM_UP + _TRIALS)]
         echo.terminate()
-    yardstick, own = 1000 * np.quantile(delays[_WARM_UP:], [0.5, 0.99], axis=0).T
-    for name, (median, tail) in (("echo", yardstick), ("controller", own)):
+    baseline, own = 1000 * np.quantile(delays[_WARM_UP:], [0.5, 0.99], axis=0).T
+    for name, (median, tail) in (("echo", baseline), ("controller", own)):
         print(f"{name:10} median {median:.2f} ms   p99 {tail:.2f} ms")
-    print(f"controller over echo: median {own[0] / yardstick[0]:.2f}x (target 3 at most)")
-    return bool(own[0] <= 3 * yardstick[0])
+    print(f"controller over echo: median {own[0] / baseline[0]:.2f}x (target 3 at most)")
+    return bool(own[0] <= 3 * baseline[0])
 
 
 if __name__ == "__main__":

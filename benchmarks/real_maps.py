@@ -29,14 +29,14 @@ from eacc_core.v2x.contents import HOUR, TURNS, Connection, Course, Layout, Sign
 from eacc_core.v2x.local_map.own_path import Fix
 from eacc_core.v2x.plane import Plane
 
-#: The car starts this far before the line, in m, which leaves room for a comfortable stop,
+#: The car starts this far before the line, in m, which leaves room for a comfortable stop.
 _START = 55.0
-#: at this speed, in m/s.
+#: Its speed there, in m/s.
 _SPEED = 11.0
 #: A drive ends after this long at rest, in s. That is enough for a question, if one is to come.
-_PATIENCE = 8.0
+_LONGEST_REST = 8.0
 #: With all groups red there is no question to wait for.
-_PATIENCE_AT_RED = 1.0
+_LONGEST_REST_AT_RED = 1.0
 #: No drive is longer, in s.
 _LONGEST = 40.0
 #: A road runs straight on for this far beyond both ends of its lane, in m.
@@ -44,6 +44,8 @@ _EXTENSION = 100.0
 
 
 class Drive(NamedTuple):
+    """One drive along a lane's `points`, with its given turn and its green group."""
+
     points: Course
     turn: str
     green: int | None = None
@@ -54,7 +56,8 @@ class Road:
     """A lane, by the distance past its line."""
 
     def __init__(self, points: Course) -> None:
-        before, beyond = points[-1] - points[-2], points[0] - points[1]
+        before = points[-1] - points[-2]
+        beyond = points[0] - points[1]
         start = points[-1] + _EXTENSION * before / abs(before)
         self._points = np.array(
             [start, *points[::-1], points[0] + _EXTENSION * beyond / abs(beyond)]
@@ -70,10 +73,16 @@ class Road:
 
 
 def outcome(parts: list[Layout], layout: Layout, drive: Drive) -> str:
-    """`parts` are all that the message holds, and `layout` is the one with the lane."""
+    """Return whether the car "crosses", "asks" or "waits".
+
+    `parts` are all that the message holds, and `layout` is the one with the lane.
+    """
     config = Config.from_mapping({"set_speed": _SPEED})
-    bridge, controller, plant = Bridge(config), CruiseController(config), Plant(config, _SPEED, 0.0)
-    road, plane = Road(drive.points), Plane(layout.latitude, layout.longitude)
+    bridge = Bridge(config)
+    controller = CruiseController(config)
+    plant = Plant(config, _SPEED, 0.0)
+    road = Road(drive.points)
+    plane = Plane(layout.latitude, layout.longitude)
     lanes = (lane for part in parts for lane in part.approaches.values())
     groups: dict[int, tuple[Phase, ...]] = {
         way.group: (Phase("green" if way.group == drive.green else "red"),)
@@ -81,26 +90,27 @@ def outcome(parts: list[Layout], layout: Layout, drive: Drive) -> str:
         for way in lane.connections
         if way.group
     }
-    patience, moved = _PATIENCE_AT_RED if drive.is_all_red else _PATIENCE, 0.0
+    longest_rest = _LONGEST_REST_AT_RED if drive.is_all_red else _LONGEST_REST
+    last_moved = 0.0
     for step in range(round(_LONGEST / config.time_step)):
-        now, antenna = (
-            step * config.time_step,
-            plant.position - _START - config.vehicle.front_overhang,
-        )
+        now = step * config.time_step
+        antenna = plant.position - _START - config.vehicle.front_overhang
         bridge.path.add_odometry(now, plant.speed, road.heading(antenna), 0.0)
         bridge.path.add_fix(Fix(now, *plane.degrees(road.point(antenna))))
         for part in parts:
             bridge.hear(now, part)
         bridge.hear(now, Signals(layout.junction, now, HOUR, groups))
-        clear, ahead = LeaderReport(now, "sensor", math.inf), bridge.road(now, drive.turn)
+        clear = LeaderReport(now, "sensor", math.inf)
+        ahead = bridge.road(now, drive.turn)
         command = controller.step(now, EgoState(now, plant.speed), [clear], ahead)
         plant.advance(config, command.force, config.time_step, 0.0, 0.0)
         if plant.position > _START:
             return "crosses"
         if command.status.alert == "confirm":
             return "asks"
-        moved = now if plant.speed > 0 else moved
-        if now - moved > patience:
+        if plant.speed > 0:
+            last_moved = now
+        if now - last_moved > longest_rest:
             break
     return "waits"
 
@@ -121,7 +131,8 @@ def _messages(files: list[str]) -> Iterator[list[Layout]]:
 def main(files: list[str]) -> bool:
     done: dict[Drive, str] = {}
     counts: Counter[tuple[str, str]] = Counter()
-    connections, passed = 0, True
+    connections = 0
+    passed = True
     for parts in _messages(files):
         for layout in parts:
             for number, lane in layout.approaches.items():

@@ -21,7 +21,12 @@ from eacc_core.stack.messages import header, seconds, time_fields
 from eacc_ros import transport
 from eacc_ros.launching import launch_plan, standalone
 
-_COMMANDS, _FOLLOWER_PERIOD, _PERCEPTION_PERIOD = 600, 0.03, 0.1
+#: The commands that are timed.
+_COMMANDS = 600
+#: The period of the trajectory follower's commands, in s.
+_FOLLOWER_PERIOD = 0.03
+#: The period of the objects, the odometry and the trajectory, in s.
+_PERCEPTION_PERIOD = 0.1
 _TOPICS = ("odom", "objects", "trajectory", "control_mode", "control_in", "control_out")
 
 
@@ -41,7 +46,8 @@ def _object(number: int) -> Any:
 def perceive(count: int) -> None:
     """Publish the odometry, the trajectory and `count` objects, for good."""
     rclpy.init()
-    node, point = Node("perception"), transport.autoware_type("planning", "TrajectoryPoint")
+    node = Node("perception")
+    point = transport.autoware_type("planning", "TrajectoryPoint")
     points = [
         transport.filled(point(longitudinal_velocity_mps=10.0), {"pose": {"position": {"x": x}}})
         for x in np.arange(-5.0, 200).tolist()

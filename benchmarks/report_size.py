@@ -11,7 +11,11 @@ import numpy as np
 from eacc_core.cli.main import main as eacc
 from eacc_core.io.cycles import load_cycle
 
-_HOURS, _TARGET_MB = 10, 10
+#: The length of the drive.
+_HOURS = 10
+#: Each report must be smaller than this.
+_TARGET_MB = 10
+#: Noise and an unreliable radio, since smooth data would pack too well.
 _ROUGH = ["set_speed=37", "plant.speed_noise=0.05", "radio.jitter=0.4", "radio.loss=0.3"]
 
 

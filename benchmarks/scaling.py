@@ -16,7 +16,8 @@ from eacc_core.io.cycles import load_cycle
 
 def measure(laps: int, *options: str) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
-    cycle, times = load_cycle("wltc"), np.arange(18000 * laps + 1) / 10
+    cycle = load_cycle("wltc")
+    times = np.arange(18000 * laps + 1) / 10
     with tempfile.TemporaryDirectory() as folder:
         trace = Path(folder, "trace.csv")
         table = np.column_stack([times, cycle.speeds_at(times % 1800)])
@@ -27,7 +28,8 @@ def measure(laps: int, *options: str) -> tuple[float, float]:
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         raise RuntimeError(f"eacc simulate ended with {status}")
-    seconds, megabytes = time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+    seconds = time.perf_counter() - started
+    megabytes = usage.ru_maxrss * 1024 / 1e6
     print(
         f"{laps:3} x WLTC {' '.join(options):14} {seconds:6.1f} s {megabytes:6.0f} MB", flush=True
     )
@@ -35,7 +37,8 @@ def measure(laps: int, *options: str) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    once, ten_times = measure(1), measure(10)
+    once = measure(1)
+    ten_times = measure(10)
     ratios = np.array(ten_times) / once
     measure(48, "--duration", "10")
     print(f"ten times the length: {ratios[0]:.1f}x the time, {ratios[1]:.1f}x the memory")

@@ -19,6 +19,7 @@ from eacc_ros import transport
 from eacc_ros.launching import standalone
 from eacc_ros.launching.launch_plan import NodePlan
 
+#: The car's steady speed, in m/s.
 SPEED = 20.0
 
 
@@ -55,7 +56,8 @@ def stack_with_controller() -> Iterator[tuple[Stack, int]]:
     plan = NodePlan("controller", "", {"estimator": False})
     with standalone.private_domain(), standalone.started(plan) as controller:
         rclpy.init()
-        stack, deadline = Stack(), time.monotonic() + 30
+        stack = Stack()
+        deadline = time.monotonic() + 30
         while not stack.commands:
             if time.monotonic() > deadline:
                 raise TimeoutError("the controller did not start")

@@ -19,7 +19,9 @@ from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import following
 from support.signal_corridors import corridor
 
+#: Clarabel is slow, so it solves only this many of the drive's problems.
 _LMI_SAMPLES = 100
+#: The corridors of signals that are timed.
 _CORRIDORS = 5
 
 
@@ -33,7 +35,8 @@ def signal_step_times() -> Array:
     """While eight signals are ahead. Each step's time is its least of three like runs, so that the
     worst is the controller's and not the scheduler's.
     """
-    config, times = Config.from_mapping({"controller": "eco", "roadside.range": 5000}), []
+    config = Config.from_mapping({"controller": "eco", "roadside.range": 5000})
+    times = []
     for seed in range(_CORRIDORS):
         scenario = corridor(seed)
         assert scenario.layout
@@ -66,7 +69,8 @@ def main() -> bool:
         f"robust against Clarabel: median {median:.0f}x (target 700), p99 {tail:.0f}x (target 20)"
     )
     print(f"eco over robust: median {eco[0] / robust[0]:.1f}x (target 5 at most)")
-    usual, worst = road[0] / robust[0], on_road.max() / robust[0]
+    usual = road[0] / robust[0]
+    worst = on_road.max() / robust[0]
     print(f"with signals: median {usual:.1f}x (target 3 at most), worst {worst:.0f}x (target 25)")
     return bool(
         median >= 700 and tail >= 20 and eco[0] <= 5 * robust[0] and usual <= 3 and worst <= 25

@@ -16,22 +16,30 @@ from eacc_core.io.documents import read_config
 from eacc_core.model.vehicle import road_load
 
 _PRESETS = ("default", "close", "normal", "eco")
-#: In s.
+#: The periods of the ripple, in s.
 _PERIODS = (5, 10, 20, 40, 80)
+#: The start dies away in this time, in s.
 _SETTLING_TIME = 40.0
+#: The gain is measured over this time, in s, which is a whole number of each period.
 _MEASURING_TIME = 80.0
-#: The leader's mean speed and its amplitude, in m/s.
+#: The leader's mean speed, in m/s.
 _MEAN_SPEED = 18.0
+#: The amplitude of the ripple, in m/s.
 _AMPLITUDE = 1.0
 #: The plant is integrated so many times a step.
 _TICKS = 4
 
 
 def gain(config: Config, period: float) -> float:
-    controller, car, tick = CruiseController(config), config.vehicle, config.time_step / _TICKS
-    frequency, speed = 2 * math.pi / period, _MEAN_SPEED
+    controller = CruiseController(config)
+    car = config.vehicle
+    tick = config.time_step / _TICKS
+    frequency = 2 * math.pi / period
+    speed = _MEAN_SPEED
     gap = config.gap.standstill + 0.9 * config.gap.max_time * speed
-    wheels, times, speeds = road_load(car, speed, 0.0), [], []
+    wheels = road_load(car, speed, 0.0)
+    times = []
+    speeds = []
 
     def leader_speed(time: float) -> float:
         return _MEAN_SPEED + _AMPLITUDE * math.sin(frequency * time)

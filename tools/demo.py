@@ -22,7 +22,8 @@ from eacc_ros.launching.launch_plan import NodePlan
 
 def launch(words: list[str]) -> int:
     """`ros2 launch` reports on its processes last, so the simulator's result is held back."""
-    command, result = ["ros2", "launch", "eacc", "sim.launch.py", *words], []
+    command = ["ros2", "launch", "eacc", "sim.launch.py", *words]
+    result = []
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             for line in process.stdout or ():
@@ -67,6 +68,20 @@ def _drive(nodes: list[NodePlan], keyboard: NodePlan, log: IO[str]) -> int:
         return 0 if status == -signal.SIGTERM else status
 
 
+def _arguments(words: list[str]) -> dict[str, str]:
+    """The value of each `name:=value`, by its name."""
+    known = [*launch_plan.SIM.arguments, *SETTINGS]
+    given = {}
+    for word in words:
+        name, separator, value = word.partition(":=")
+        if not separator:
+            raise InputError(f"arguments are name:=value, not {word!r}")
+        if name not in known:
+            raise unknown("argument", name, known)
+        given[name] = value
+    return given
+
+
 def demo(words: list[str]) -> int:
     plan = launch_plan.SIM
     if {"-h", "--help", "-s"} & set(words):
@@ -74,14 +89,7 @@ def demo(words: list[str]) -> int:
         for name, (default, meaning) in plan.descriptions.items():
             print(f"  {name:12} {meaning}" + (f" (default: {default})" if default else ""))
         return 0
-    given = {}
-    for word in words:
-        name, separator, value = word.partition(":=")
-        if not separator:
-            raise InputError(f"arguments are name:=value, not {word!r}")
-        if name not in plan.arguments and name not in SETTINGS:
-            raise unknown("argument", name, [*plan.arguments, *SETTINGS])
-        given[name] = value
+    given = _arguments(words)
     nodes = plan.nodes(given)
     keyboard = next((node for node in nodes if node.executable == "keyboard"), None)
     if keyboard:

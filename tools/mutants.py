@@ -24,7 +24,7 @@ def python(*words: str) -> str:
 
 
 def described(mutant: str) -> str:
-    """Its function and its changed lines, which outlast its number."""
+    """Describe a mutant by its function and its changed lines, since its number may change."""
     module, _, function = mutant.rpartition("__mutmut")[0].rpartition(".")
     name = function.removeprefix("x_").removeprefix("xǁ").replace("ǁ", ".")
     lines = python("mutmut", "show", mutant).splitlines()

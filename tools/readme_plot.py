@@ -12,7 +12,8 @@ from eacc_core.sim.metrics import reference_trip
 from eacc_core.sim.scenario import following
 from eacc_core.sim.scenarios.files import one_scenario
 
-docs, config = Path(__file__).parents[1] / "docs", Config()
+docs = Path(__file__).parents[1] / "docs"
+config = Config()
 motor = load_powertrain(config.motor)
 run = simulate(config, following(load_drive(config), config))
 run_figure(run, motor, brief=True).savefig(docs / "wltp-m.png", dpi=90)

@@ -11,10 +11,18 @@ from eacc_core.config import Config
 from eacc_core.model.vehicle import road_load
 from eacc_core.sim.models.plant import Plant
 
-#: In s: a row, the whole drive, and how long a speed is wanted.
-_STEP, _DURATION, _WISH = 0.1, 420.0, 15.0
-#: The driver's gain, in 1/s, and greatest acceleration, in m/s². Hills are this long, in m.
-_GAIN, _ACCELERATION, _HILL = 0.4, 1.8, 950.0
+#: The time between rows, in s.
+_STEP = 0.1
+#: The length of the drive, in s.
+_DURATION = 420.0
+#: The driver picks a new speed this often, in s.
+_TARGET_INTERVAL = 15.0
+#: The driver's acceleration for each m/s short of that speed, in 1/s.
+_GAIN = 0.4
+#: The driver's greatest acceleration, in m/s².
+_ACCELERATION = 1.8
+#: From one hilltop to the next, in m.
+_HILL_LENGTH = 950.0
 
 
 def manual_drive(
@@ -26,13 +34,20 @@ def manual_drive(
     smooth: float = 0.0,
     noise: float = 0.05,
 ) -> Array:
-    """Rows of time, speed, force and grade in per cent. The pedal keeps `smooth` of each row's."""
-    random, car, rows = np.random.default_rng(seed), config.vehicle, []
-    plant, demand = Plant(config, speeds[0], 0.0), 0.0
+    """Return rows of time, speed, force and grade in per cent.
+
+    The demand passes a low-pass filter, which keeps the share `smooth` of its value from row to
+    row.
+    """
+    random = np.random.default_rng(seed)
+    car = config.vehicle
+    rows = []
+    plant = Plant(config, speeds[0], 0.0)
+    demand = 0.0
     for step in range(round(_DURATION / _STEP)):
-        if step % round(_WISH / _STEP) == 0:
+        if step % round(_TARGET_INTERVAL / _STEP) == 0:
             target = random.uniform(*speeds)
-        grade = hills * math.sin(math.tau * plant.position / _HILL)
+        grade = hills * math.sin(math.tau * plant.position / _HILL_LENGTH)
         wanted = min(max(_GAIN * (target - plant.speed), -braking), _ACCELERATION)
         demand = smooth * demand + (1 - smooth) * wanted
         force = car.mass * demand + road_load(car, plant.speed)

@@ -13,45 +13,65 @@ from eacc_core.sim.models.plant import resistances, true_mass
 from eacc_core.sim.scenario import Scenario
 from eacc_core.sim.scenarios.road_layout import RoadLayout, Signal
 
+#: In m/s.
 SPEED_LIMIT = 50 / 3.6
-_SIGNALS, _YELLOW = 8, 3.0
-#: Ranges of the spacing in m, the cycle in s, and its share of green.
-_SPACING, _CYCLE, _GREEN_SHARE = (250, 550), (60, 90), (0.4, 0.55)
+#: The signals of a corridor.
+_SIGNALS = 8
+#: The length of each yellow, in s.
+_YELLOW = 3.0
+#: The range of the distance between signals, in m.
+_SPACING = (250, 550)
+#: The range of a signal's cycle, in s.
+_CYCLE = (60, 90)
+#: The range of the share of that cycle that is green.
+_GREEN_SHARE = (0.4, 0.55)
 #: The road goes on this far past the last signal, in m, so that every car ends at speed.
 _RUN_OUT = 200.0
-#: The limit's lattice: its step in s, its speeds, and the most of them that a step may cross.
-_STEP, _SPEEDS, _REACH = 2.0, 56, 12
+#: The time step of the offline optimum's lattice, in s.
+_STEP = 2.0
+#: The lattice divides the speed limit into this many steps.
+_SPEEDS = 56
+#: The speed may change by this many of them in one time step: about 1.5 m/s².
+_REACH = 12
 
 
 def corridor(seed: int) -> Scenario:
-    random, signals, place = np.random.default_rng(seed), [], 0.0
+    random = np.random.default_rng(seed)
+    signals = []
+    position = 0.0
     for _ in range(_SIGNALS):
-        place, cycle = place + random.uniform(*_SPACING), random.uniform(*_CYCLE)
+        position = position + random.uniform(*_SPACING)
+        cycle = random.uniform(*_CYCLE)
         green = cycle * random.uniform(*_GREEN_SHARE)
         signals.append(
-            Signal(place, green, _YELLOW, cycle - green - _YELLOW, random.uniform(0, cycle))
+            Signal(position, green, _YELLOW, cycle - green - _YELLOW, random.uniform(0, cycle))
         )
-    layout = RoadLayout(place + _RUN_OUT, [(0.0, SPEED_LIMIT)], signals=signals)
+    layout = RoadLayout(position + _RUN_OUT, [(0.0, SPEED_LIMIT)], signals=signals)
     return Scenario(f"corridor-{seed}", 3600.0, SPEED_LIMIT, layout=layout)
 
 
 def least_energy_wh(
     config: Config, motor: Powertrain, layout: RoadLayout, duration: float
 ) -> float:
-    """With all timings known, from the speed limit back to it, in no more than `duration`.
+    """Return the offline optimum from the speed limit back to it, within `duration` s.
 
-    Dynamic programming on a lattice of speeds and places. A line may be crossed in any step whose
-    middle is not red, and with no readiness to stop, so this is an estimate.
+    It is dynamic programming on a lattice of speeds and positions, with all timings known. A line
+    may be crossed in any step whose middle is not red, and with no readiness to stop, so this is
+    an estimate.
     """
     steps = math.ceil(duration / _STEP)
-    step, speeds = duration / steps, np.linspace(0, SPEED_LIMIT, _SPEEDS + 1)
+    step = duration / steps
+    speeds = np.linspace(0, SPEED_LIMIT, _SPEEDS + 1)
     cell = speeds[1] * step / 2
-    mean, rate = (speeds[:, None] + speeds) / 2, (speeds - speeds[:, None]) / step
+    mean = (speeds[:, None] + speeds) / 2
+    rate = (speeds - speeds[:, None]) / step
     forces = true_mass(config) * rate + sum(resistances(config, mean, 0 * mean))
-    costs = (motor.battery_power(forces * (mean > 0), mean) * step).astype(np.float32)
-    goal, stride = math.ceil(layout.length / cell), 2 * _SPEEDS
+    costs = (motor.battery_power(np.where(mean > 0, forces, 0.0), mean) * step).astype(np.float32)
+    goal = math.ceil(layout.length / cell)
+    stride = 2 * _SPEEDS
     spent = np.full((_SPEEDS + 1, goal + 2 * stride), np.inf, np.float32)
-    spent[-1, 0], least = 0.0, math.inf
+    spent[-1, 0] = 0.0
+    least = math.inf
     for count in range(steps):
         low, high = max(goal - (steps - count) * stride, 0), min(count * stride + 1, goal)
         reds = [
@@ -62,10 +82,12 @@ def least_energy_wh(
         reached = np.full_like(spent, np.inf)
         for before, after in itertools.product(range(_SPEEDS + 1), repeat=2):
             if abs(after - before) <= _REACH:
-                total, moved = spent[before, low:high] + costs[before, after], before + after
+                total = spent[before, low:high] + costs[before, after]
+                moved = before + after
                 for line in reds:
                     total[max(line - moved, 0) : max(line, 0)] = np.inf
                 target = reached[after, low + moved : high + moved]
                 np.minimum(target, total, out=target)
-        spent, least = reached, min(least, float(reached[-1, goal:].min()))
+        spent = reached
+        least = min(least, float(reached[-1, goal:].min()))
     return least / JOULES_PER_WH

@@ -9,7 +9,8 @@ from eacc_core import Config
 from .episode import Episode, Outcome, run_episodes
 from .planner import reckless_controller, reckless_settings
 
-NEAR = 1.0  # m from a boundary within which an episode counts as pressing it
+#: An episode that comes within this distance of a boundary, in m, counts as testing it.
+NEAR = 1.0
 
 
 def parse_config(assignments: list[str]) -> Config:

@@ -2,7 +2,8 @@
 
 import random
 
-ROUNDING = 1e-9  # in any unit: what the checks of the assumptions allow for floating point
+#: What the checks of the assumptions allow for floating point, in any unit.
+ROUNDING = 1e-9
 
 
 class Dice(random.Random):

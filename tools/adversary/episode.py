@@ -17,21 +17,32 @@ from .sensor import Sensor
 from .start import safe_gap, stopping_distance
 from .traffic_signal import TrafficSignal
 
-DURATION = 15.0  # s
-SIGNAL_DURATION = 20.0  # s: long enough to stop, and then to creep at the red
-SIGNAL_EVERY = 4  # seeds: those divisible by this are at a signal
-LONGEST_TICK = 0.01  # s of integration
-FASTEST_START = 40.0  # m/s
-FASTEST_SIGNAL_START = 22.0  # m/s
-EMPTY_ROAD = 1e4  # m to a leader that plays no part
-FRAME_INTERVALS = (0.05, 0.1, 0.2)  # s
-MESSAGE_INTERVALS = (0.1, 0.1, 0.5, 1.0)  # s
+#: The length of an episode behind a leader, in s.
+DURATION = 15.0
+#: The length of one at a signal, in s: long enough to stop, and then to creep at the red.
+SIGNAL_DURATION = 20.0
+#: Seeds that are divisible by this are at a signal.
+SIGNAL_EVERY = 4
+#: The longest step of integration, in s.
+LONGEST_TICK = 0.01
+#: The greatest starting speed, in m/s.
+FASTEST_START = 40.0
+#: The same at a signal.
+FASTEST_SIGNAL_START = 22.0
+#: The gap to a leader that plays no part, in m.
+EMPTY_ROAD = 1e4
+#: The sensor's period is one of these, in s.
+FRAME_INTERVALS = (0.05, 0.1, 0.2)
+#: The signal's period is one of these, in s.
+MESSAGE_INTERVALS = (0.1, 0.1, 0.5, 1.0)
 
 MakeController = Callable[[Config], CruiseController]
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """How near an episode came to the leader and to a red line, in m."""
+
     seed: int
     margin: float
     #: An episode ends at a collision, so this is never far below zero.
@@ -68,6 +79,9 @@ class Episode:
         latest_frame = config.safety.leader_timeout - config.time_step - config.safety.jitter
         self._frames = Link[LeaderReport](dice, FRAME_INTERVALS, latest_frame)
         self._messages = Link[RoadAhead](dice, MESSAGE_INTERVALS, latest_frame)
+        #: The inputs that have arrived since the controller last took any.
+        self._reports: list[LeaderReport] = []
+        self._road: RoadAhead | None = None
         lateness = max(self._frames.lateness, self._messages.lateness if at_signal else 0.0)
         self._start = lateness + dice.between(self._frames.interval, 0)
         self._end = self._start + (SIGNAL_DURATION if at_signal else DURATION)
@@ -80,7 +94,7 @@ class Episode:
         own_stop = stopping_distance(config, speed, self._car.reported_grade)
         self._leader = self._place_leader(own_stop, absent=at_signal and dice.chance(0.7))
         self._sensor = Sensor(config, dice, self._car, self._leader)
-        fault_time = max(self._start + 0.5, self._leader.ambush_time + dice.uniform(-1, 2))
+        fault_time = max(self._start + 0.5, self._leader.braking_time + dice.uniform(-1, 2))
         self._odometry = Odometry(config, dice, self._car, fault_time)
         self._signal: TrafficSignal | None = None
         if at_signal:
@@ -99,35 +113,19 @@ class Episode:
         return Leader(self._config, dice, EMPTY_ROAD if absent else gap, leader_speed, self._start)
 
     def run(self, make_controller: MakeController, trace: bool = False) -> Outcome:
+        """Drive to the end, to a collision, or over the stop line. `trace` prints each call."""
         controller = make_controller(self._config)
         car, leader, signal = self._car, self._leader, self._signal
-        reports: list[LeaderReport] = []
-        road: RoadAhead | None = None
-        now, next_step = 0.0, self._start
+        now = 0.0
+        next_step = self._start
         least_gap = least_red_distance = math.inf
-        command: Command | None
         while now < self._end and least_gap > 0:
-            reports += self._frames.exchange(now, self._sensor.frame)
-            if signal is not None:
-                for message in self._messages.exchange(now, signal.message):
-                    # A step takes one message of a source, so keep one that shows the line.
-                    if road is None or message.stop_lines or not road.stop_lines:
-                        road = message
-            is_step = now >= next_step
-            if is_step or (reports and now > self._start):
-                ego = self._odometry.read(now)
-                if is_step:
-                    command = controller.step(now, ego, reports, road)
-                    next_step = now + self._period()
-                else:
-                    command = controller.react(now, ego, reports)
-                if command is not None:
-                    car.command(now, command.force)
-                if trace:
-                    self._print(now, ego, reports, road if is_step else None, command)
-                reports = []
-                if is_step:
-                    road = None
+            self._receive(now)
+            if now >= next_step:
+                self._call(controller, now, is_step=True, trace=trace)
+                next_step = now + self._period()
+            elif self._reports and now > self._start:
+                self._call(controller, now, is_step=False, trace=trace)
             now = self._advance(now, min(now + LONGEST_TICK, next_step))
             least_gap = min(least_gap, leader.position - car.position)
             if signal is not None:
@@ -136,6 +134,34 @@ class Episode:
                 if car.position > signal.position:
                     break
         return Outcome(self._seed, self._config.safety.margin, least_gap, least_red_distance)
+
+    def _receive(self, now: float) -> None:
+        """Keep the inputs that arrive now, for the controller's next call."""
+        self._reports += self._frames.exchange(now, self._sensor.frame)
+        if self._signal is None:
+            return
+        for message in self._messages.exchange(now, self._signal.message):
+            # A step takes one message of a source, so keep one that shows the line.
+            if self._road is None or message.stop_lines or not self._road.stop_lines:
+                self._road = message
+
+    def _call(self, controller: CruiseController, now: float, is_step: bool, trace: bool) -> None:
+        """Hand the kept inputs to `step`, or the reports alone to `react`."""
+        ego = self._odometry.read(now)
+        reports = self._reports
+        self._reports = []
+        command: Command | None
+        if is_step:
+            road = self._road
+            self._road = None
+            command = controller.step(now, ego, reports, road)
+        else:
+            road = None
+            command = controller.react(now, ego, reports)
+        if command is not None:
+            self._car.command(now, command.force)
+        if trace:
+            self._print(now, ego, reports, road, command)
 
     def _period(self) -> float:
         late = self._jitter if self._steadily_late else self._dice.between(0, self._jitter)

@@ -8,11 +8,12 @@ from eacc_core import Config
 from .dice import Dice
 from .plant import travel
 
-GREATEST_ACCELERATION = 5.0  # m/s²: the promise sets no bound, and few cars do more
+#: In m/s². The promise sets no bound, and few cars do more.
+GREATEST_ACCELERATION = 5.0
 
 
 class Leader:
-    """Drives, brakes at the first true frame from `ambush_time` on, and may do so again."""
+    """Drives, brakes at the first true frame from `braking_time` on, and may do so again."""
 
     def __init__(
         self, config: Config, dice: Dice, position: float, speed: float, start: float
@@ -21,7 +22,7 @@ class Leader:
         self._safety = config.safety
         self.position = position
         self.speed = speed
-        self.ambush_time = start + dice.uniform(0, 6)
+        self.braking_time = start + dice.uniform(0, 6)
         #: The time, position and speed at which it last began to brake.
         self.onset: tuple[float, float, float] | None = None
         self._acceleration = 0.0
@@ -35,13 +36,13 @@ class Leader:
 
     def seen(self, now: float) -> None:
         """Learn that the sensor has just taken a true frame."""
-        if now < self.ambush_time:
+        if now < self.braking_time:
             return
         dice = self._dice
         self.onset = (now, self.position, self.speed)
         self._acceleration = -self._safety.leader_braking * dice.choice((1, dice.between(0.1, 1)))
         self._drive_time = now + dice.choice((dice.uniform(0.3, 5), math.inf))
-        self.ambush_time = self._drive_time + dice.uniform(0.3, 3)
+        self.braking_time = self._drive_time + dice.uniform(0.3, 3)
 
     def advance(self, now: float, duration: float) -> None:
         if now >= self._drive_time:

@@ -11,6 +11,8 @@ Message = TypeVar("Message")
 
 
 class Link(Generic[Message]):
+    """A source that sends at one of `intervals`, with delays of less than `latest`, in s."""
+
     def __init__(self, dice: Dice, intervals: tuple[float, ...], latest: float) -> None:
         self._dice = dice
         self.interval = dice.choice(intervals)

@@ -7,10 +7,14 @@ from eacc_core import Config, EgoState
 
 from .dice import ROUNDING, Dice
 
-GRAVITY = 9.8  # m/s²
-STEEPEST_GRADE = math.atan(0.1)  # rad
-HIGHEST_FLOOR = 1.0  # m/s: odometry may read zero below this
-DROPOUT_SPEED = 5.0  # m/s: odometry may drop to zero above this
+#: In m/s². The adversary shares no constant with the controller.
+GRAVITY = 9.8
+#: The steepest road, in rad: 10%.
+STEEPEST_GRADE = math.atan(0.1)
+#: The odometry may read zero below this speed, in m/s.
+HIGHEST_FLOOR = 1.0
+#: A failing odometry may drop to zero above this speed, in m/s.
+DROPOUT_SPEED = 5.0
 
 
 class Car:

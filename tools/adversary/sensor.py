@@ -9,10 +9,14 @@ from .dice import ROUNDING, Dice
 from .leader import Leader
 from .plant import Car
 
+#: The kinds of false frame.
 LIES = ("beyond", "nearer", "unbraked", "pulling away", "wild", "copy", "clear", "missing")
-WILD_GAPS = (-5.0, 0.0, 0.5, 30.0, 200.0, 1e6, math.nan)  # m
-WILD_SPEEDS = (-20.0, 0.0, 15.0, 60.0, 1e6, math.nan)  # m/s
-NOISE_SHOWN = 5  # true frames in which a sensor shows that it is noisy before it may freeze
+#: The gaps of a wild frame, in m.
+WILD_GAPS = (-5.0, 0.0, 0.5, 30.0, 200.0, 1e6, math.nan)
+#: The speeds of a wild frame, in m/s.
+WILD_SPEEDS = (-20.0, 0.0, 15.0, 60.0, 1e6, math.nan)
+#: A sensor shows that it is noisy in this many true frames before it may freeze.
+NOISE_SHOWN = 5
 
 
 class Audit:
@@ -45,9 +49,13 @@ class Audit:
 
 
 class Sensor:
+    """Makes true frames, false ones and outages, and has each frame audited."""
+
     def __init__(self, config: Config, dice: Dice, car: Car, leader: Leader) -> None:
         self._safety = config.safety
-        self._dice, self._car, self._leader = dice, car, leader
+        self._dice = dice
+        self._car = car
+        self._leader = leader
         self._audit = Audit(config)
         self.lies = dice.sample(LIES, dice.choice((1, 1, 1, 2, len(LIES))))
         #: The chance of each lie that is allowed, before the leader first brakes and after.
@@ -57,8 +65,8 @@ class Sensor:
         self._biases = (dice.between(-1, 1), dice.between(-1, 1))
         self.outage = dice.choice(("none", "none", "none", "silent", "frozen"))
         self._noise = dice.choice((0.1, 1.0) if self.outage == "frozen" else (0, 0, 0.1, 1.0))
-        after_ambush = dice.choice((dice.between(0, self._safety.false_run), dice.uniform(-2, 3)))
-        self._outage_start = max(1.0, leader.ambush_time + after_ambush)
+        after_braking = dice.choice((dice.between(0, self._safety.false_run), dice.uniform(-2, 3)))
+        self._outage_start = max(1.0, leader.braking_time + after_braking)
         self._outage_end: float | None = None
         self._resumed = -math.inf
         #: The time of the last true frame, and the leader's position and speed then.
@@ -76,13 +84,15 @@ class Sensor:
         gap = leader.position - self._car.position
         recently_true = now - self._last_true[0] <= false_run + ROUNDING / 2
         just_resumed = now - self._resumed < false_run - ROUNDING
-        wants_to_lie = self._dice.chance(self._lying[leader.onset is not None])
+        before_braking, after_braking = self._lying
+        wants_to_lie = self._dice.chance(before_braking if leader.onset is None else after_braking)
         if (recently_true and wants_to_lie) or just_resumed:
             frame = self._lie(now, gap)
         else:
             frame = self._measure(now, gap, max(leader.recent_speeds))
             self._last_true = (now, leader.position, leader.speed)
-            self._noisy_frames += math.isfinite(frame.gap)
+            if math.isfinite(frame.gap):
+                self._noisy_frames += 1
             leader.seen(now)
         if frame is not None:
             self._audit.check(frame, gap, leader.recent_speeds)

@@ -7,8 +7,10 @@ from eacc_core import Config, Phase, RoadAhead, StopLine
 from .dice import ROUNDING, Dice
 from .plant import Car
 
-OMISSION_RANGE = 50.0  # m within which the line may be left out of a message
-STANDING_ERRORS = (-30.0, -3.0, 3.0, 30.0, 200.0)  # m: any error goes while the car stands
+#: Within this distance, in m, the line may be left out of a message.
+OMISSION_RANGE = 50.0
+#: Errors of position while the car stands, in m, when the promise allows any.
+STANDING_ERRORS = (-30.0, -3.0, 3.0, 30.0, 200.0)
 
 
 class TrafficSignal:
