@@ -1,4 +1,4 @@
-"""The table, canvas and files of `eacc compare`."""
+"""The table, plots and files of `eacc compare`."""
 
 from __future__ import annotations
 
