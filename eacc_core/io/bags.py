@@ -19,7 +19,9 @@ from eacc_core.io.tables.samples import row_range, usable_samples
 from eacc_core.model.battery_log import BatteryLog
 from eacc_core.model.drive import Drive
 
+#: The type of message that has the car's speed.
 ODOMETRY = "nav_msgs/msg/Odometry"
+#: The suffixes of a bag's files.
 _STORAGE = (".mcap", ".db3")
 
 
@@ -38,11 +40,14 @@ def type_store() -> Any:
 
 
 def serialised(kind: str, fields: dict[str, Any]) -> bytes:
+    """A message of the type `kind`, in CDR. Fields that are not given are zero or empty."""
     return bytes(type_store().serialize_cdr(_built(kind, fields), kind))
 
 
 def _built(kind: str, fields: dict[str, Any]) -> Any:
-    store, values = type_store(), {}
+    """The message as an object of rosbags, whose fields are messages, scalars or arrays."""
+    store = type_store()
+    values = {}
     for name, (node, detail) in store.fielddefs[kind][1]:
         if node.name == "NAME":
             values[name] = _built(detail, fields.get(name, {}))
@@ -63,7 +68,8 @@ class Bag:
     """An open bag. `topics` gives each topic's type, and `notes` what its reader should know."""
 
     def __init__(self, path: Path, reader: Any) -> None:
-        self.path, self._reader = path, reader
+        self.path = path
+        self._reader = reader
         # metadata.yaml may be wrong about topics, counts and QoS, and rosbags skips in silence what
         # does not match it. So the storage files speak for themselves.
         files = reader.storage.storages if path.is_dir() else [reader]
@@ -135,21 +141,22 @@ def open_bag(path: Path) -> Iterator[Bag]:
         reader.close()
 
 
+def _stamp(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
+
+
 def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
     """A bag's odometry as a leader's drive. `rows` counts its messages."""
     with open_bag(path) as bag:
         topic = bag.topic(ODOMETRY, topic, "--topic")
         samples = [
-            (
-                recorded,
-                one.header.stamp.sec + one.header.stamp.nanosec / 1e9,
-                one.twist.twist.linear.x,
-            )
+            (recorded, _stamp(one), one.twist.twist.linear.x)
             for _, recorded, one in bag.messages([topic])
         ]
     recorded, stamps, speeds = np.array(samples).reshape(-1, 3).T
     times = stamps if stamps.any() else recorded
-    wanted, notes = row_range(rows), [f"the leader is the odometry on {topic}", *bag.notes]
+    wanted = row_range(rows)
+    notes = [f"the leader is the odometry on {topic}", *bag.notes]
     first = max(wanted.start, 1)
     times, speeds = (values[first - 1 : wanted.stop - 1] for values in (times, speeds))
     speeds = np.where(np.isfinite(speeds), speeds, np.nan)
@@ -159,7 +166,8 @@ def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
         )
     except InputError as error:
         raise InputError(f"{path}, {topic}: {error}") from None
-    times, speeds = times[kept], np.maximum(speeds[kept], 0.0)
+    times = times[kept]
+    speeds = np.maximum(speeds[kept], 0.0)
     with open_bag(path) as bag:
         battery = read_battery(bag, times, speeds, bool(stamps.any()), notes)
     return Drive(path.name, times - times[0], speeds, notes=tuple(notes), battery=battery)
@@ -168,15 +176,14 @@ def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
 def read_battery(
     bag: Bag, times: Array, speeds: Array, by_stamps: bool, notes: list[str]
 ) -> BatteryLog | None:
-    """At the `times` of the bag's drive, which are stamps, or else times of recording."""
+    """The bag's one battery at a drive's `times`: stamps, or else times of recording."""
     topics = [topic for topic, kind in bag.topics.items() if kind == BATTERY_STATE]
     if len(topics) != 1:
         if topics:
             notes.append(f"left out {', '.join(topics)}, since one battery is needed")
         return None
     timed = [
-        (one.header.stamp.sec + one.header.stamp.nanosec / 1e9 if by_stamps else recorded, one)
-        for _, recorded, one in bag.messages(topics)
+        (_stamp(one) if by_stamps else recorded, one) for _, recorded, one in bag.messages(topics)
     ]
     if not any(times[0] <= time <= times[-1] for time, _ in timed):
         notes.append(f"left out {topics[0]}, whose stamps lie outside the drive")
@@ -202,12 +209,14 @@ class BagWriter:
             self._writer.open()
         except (OSError, rosbag2.WriterError) as error:
             raise InputError(f"cannot record: {error}") from None
-        self._path, self._storage = path, self._writer.storage
+        self._path = path
+        self._storage = self._writer.storage
         self._connections: dict[str, Any] = {}
         self._recorded = -1
         self._failure = ""
 
     def write(self, topic: str, kind: str, time: float, data: bytes) -> None:
+        """Record `data` at `time`, in s. Raises `RecordingError` if the disk refuses it."""
         if self._failure:
             raise RecordingError(self._failure)
         if topic not in self._connections:

@@ -11,6 +11,8 @@ from eacc_core.model.drive import Drive
 
 
 class Cycle(NamedTuple):
+    """The seconds `first` to `last` of a shipped file, which has a speed for each second."""
+
     description: str
     file: str
     first: int = 0
@@ -28,6 +30,7 @@ CYCLES = {
     "hwfet": Cycle("EPA Highway Fuel Economy Test", "hwfet.csv"),
     "us06": Cycle("EPA high-acceleration schedule", "us06.csv"),
 }
+#: The letters in `CYCLES` for each phase of the WLTC.
 _PHASES = {"low": "l", "medium": "m", "high": "h", "extra-high": "xh", "extrahigh": "xh"}
 
 

@@ -28,9 +28,14 @@ NODE_PARAMETERS = frozenset(
     | {"radar_speeds", "radar_x", "radar_y", "radar_yaw", "radar_lateral_speed", "publish_leader"}
     | {"find_leader", "start_type_description_service", "qos_overrides"}
 )
+#: No config or scenario is larger.
 _MAX_BYTES = 10**6
-#: Aliases may make a document this many times as long, and this many characters more.
-_ALIAS_GROWTH, _ALIAS_ROOM = 10, 20_000
+#: Aliases may make a document this many times as long,
+_ALIAS_GROWTH = 10
+#: and this many characters more.
+_ALIAS_ROOM = 20_000
+#: A node in a ROS parameter file is looked for under at most so many namespaces.
+_MAX_NAMESPACES = 8
 
 
 def _size(node: yaml.Node, known: dict[int, float]) -> float:
@@ -80,7 +85,8 @@ def read_documents(path: Path) -> list[dict[Any, Any]]:
     for document in documents:
         if not isinstance(document, dict):
             raise InputError(f"{path} must hold `key: value` pairs")
-        if str(version := document.pop("format", FORMAT)) != str(FORMAT):
+        version = document.pop("format", FORMAT)
+        if str(version) != str(FORMAT):
             raise InputError(f"{path} has format {version!r:.20}; this release reads {FORMAT}")
     return documents
 
@@ -128,10 +134,13 @@ def read_config(source: str, note: Callable[[str], None] = _print_note) -> dict[
 
 
 def _nodes(document: Mapping[Any, Any], name: str = "") -> list[tuple[str, Any]]:
-    """The name and parameters of each node in a ROS parameter file."""
+    """The name and parameters of each node in a ROS parameter file.
+
+    A name is the keys above the node, each after a line feed, since a key may hold slashes.
+    """
     if "ros__parameters" in document:
         return [(name, document["ros__parameters"] or {})]
-    if name.count("\n") > 8:
+    if name.count("\n") > _MAX_NAMESPACES:
         return []
     inner = [(key, value) for key, value in document.items() if isinstance(value, Mapping)]
     return [node for key, value in inner for node in _nodes(value, f"{name}\n{key}")]

@@ -18,20 +18,25 @@ from eacc_core.io.vehicles.motor_grids import read_grid, read_numbers
 from eacc_core.model.powertrain import Powertrain, lossless
 from eacc_core.settings import MotorSettings
 
+#: In rad/s.
 _RPM = math.pi / 30
+#: No motor map is larger.
 _MAX_BYTES = 10**7
-#: A grid describes the motor alone. It gets this gear: 1/m, and an efficiency.
+#: A grid describes the motor alone. It gets a gear with this ratio over the wheel's radius, in 1/m,
 _GRID_RATIO = 21.0
+#: and with this efficiency.
 _GRID_GEAR_EFFICIENCY = 0.96
 
 
 def motor_path(settings: MotorSettings) -> Path:
+    """The file that `motor.map` names."""
     if settings.map == "e-up":
         return shipped("motors") / "VW_eUp.xml"
     return Path(settings.map).expanduser()
 
 
 def load_powertrain(settings: MotorSettings) -> Powertrain:
+    """The powertrain that `settings` describe. A bad motor map is an `InputError`."""
     if settings.map == "none":
         return lossless(_GRID_RATIO).configured(settings)
     path = motor_path(settings)
@@ -98,21 +103,14 @@ def _filled(torques: Array, losses: Array, rpms: Array) -> Array:
 def _from_grid(path: Path) -> Powertrain:
     """Efficiency means nothing at zero speed or torque, so those cells are bridged."""
     rpms, torques, efficiency, notes = read_grid(path)
-    if torques[0] >= 0:
-        driving = torques > 0
-        efficiency = np.hstack([efficiency[:, driving][:, ::-1], efficiency])
-        torques = np.append(-torques[driving][::-1], torques)
+    torques, efficiency = _with_braking(torques, efficiency)
     _check_axes(rpms, torques)
-    if 0 not in torques:
-        zero = int(torques.searchsorted(0))
-        torques, efficiency = (
-            np.insert(torques, zero, 0),
-            np.insert(efficiency, zero, np.nan, axis=1),
-        )
+    torques, efficiency = _with_zero_torque(torques, efficiency)
     moving = (rpms > 0) & np.isfinite(efficiency[:, torques != 0]).any(axis=1)
     if not moving.any():
         raise InputError("it has no efficiency above zero")
-    rpms, efficiency = rpms[moving], np.where(torques == 0, np.nan, efficiency[moving])
+    rpms = rpms[moving]
+    efficiency = np.where(torques == 0, np.nan, efficiency[moving])
     power = np.abs(np.outer(rpms * _RPM, torques))
     losses = _filled(
         torques, power * np.where(torques > 0, 1 / efficiency - 1, 1 - efficiency), rpms
@@ -130,6 +128,25 @@ def _from_grid(path: Path) -> Powertrain:
         _GRID_GEAR_EFFICIENCY,
         notes=notes,
     )
+
+
+def _with_braking(torques: Array, efficiency: Array) -> tuple[Array, Array]:
+    """A grid with no negative torques brakes as efficiently as it drives."""
+    if torques[0] < 0:
+        return torques, efficiency
+    driving = torques > 0
+    return (
+        np.append(-torques[driving][::-1], torques),
+        np.hstack([efficiency[:, driving][:, ::-1], efficiency]),
+    )
+
+
+def _with_zero_torque(torques: Array, efficiency: Array) -> tuple[Array, Array]:
+    """Add a blank column at zero torque, if there is none."""
+    if 0 in torques:
+        return torques, efficiency
+    zero = int(torques.searchsorted(0))
+    return np.insert(torques, zero, 0), np.insert(efficiency, zero, np.nan, axis=1)
 
 
 def _regeneration_torques(path: Path, rpms: Array, greatest: float) -> Array:

@@ -16,7 +16,8 @@ from eacc_core.io.drives.segments import read_segments, segment_columns
 from eacc_core.io.objects.headings import object_columns
 from eacc_core.io.objects.reader import read_object_log
 from eacc_core.io.tables.headings import SPEED_UNITS
-from eacc_core.io.tables.log import Log, Series
+from eacc_core.io.tables.log import Log
+from eacc_core.io.tables.series import Series, read_series
 from eacc_core.model.drive import Drive
 from eacc_core.model.noise import SMOOTHING, smoothing_time
 from eacc_core.model.radar_log import RadarLog
@@ -37,6 +38,7 @@ def load_drive(config: Config) -> Drive:
 
 
 def read_trace(path: Path, options: TraceSettings) -> Drive:
+    """The drive in a table of any layout. Raises `InputError`, which names the file."""
     return with_noise_found(_read_table(path, options))
 
 
@@ -55,16 +57,18 @@ def _read_table(path: Path, options: TraceSettings) -> Drive:
         if segments := segment_columns(log.headings):
             return read_segments(log, path.name, *segments)
         chosen = log.speed_column() if options.speed_column else None
-        if not (chosen or options.vehicle) and (objects := object_columns(log.headings)):
+        objects = None if chosen or options.vehicle else object_columns(log.headings)
+        if objects:
             if drive := read_object_log(log, path.name, objects):
                 return drive
+            # Its only object is the car itself, so it is read again as a plain drive.
             log = Log(path, options)
         if pair := pair_columns(log.headings, chosen):
             return read_pair(log, path.name, pair)
         if not chosen and (radar := radar_columns(log.headings)):
             return _radar_log(log, path.name, radar)
         unit = "m/s" if is_openacc(log.headings) else None
-        series = log.series(chosen or log.speed_column(), implied=lambda times: unit)
+        series = read_series(log, chosen or log.speed_column(), fallback_unit=lambda times: unit)
         return series_drive(path.name, series, log.notes)
 
 
@@ -76,14 +80,16 @@ def series_drive(name: str, series: Series, notes: Sequence[str]) -> Drive:
 
 def _radar_log(log: Log, name: str, radar: RadarColumns) -> Drive:
     roles = {radar.gap: "gap", radar.leader_speed: "leader's speed"}
-    series = log.series(radar.speed, roles | ({radar.target: "target"} if radar.target else {}))
+    if radar.target:
+        roles[radar.target] = "target"
+    series = read_series(log, radar.speed, roles)
     columns, kept = log.columns, series.kept
     ahead = SPEED_UNITS[log.unit(radar.leader_speed)] * columns.numbers(radar.leader_speed)[kept]
     targets = split_targets(
         series.times,
         series.speeds,
         radar.gap_scale * columns.numbers(radar.gap)[kept],
-        ahead + radar.relative * series.speeds,
+        ahead + (series.speeds if radar.relative else 0.0),
         columns.labels(radar.target)[kept] if radar.target else None,
     )
     log.notes.append(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
 from eacc_core.io.drives.battery_samples import drawn_energy, is_traction_voltage
-from eacc_core.io.tables.columns import Columns
+from eacc_core.io.tables.columns import Columns, Resampler
 from eacc_core.io.tables.headings import Heading, chosen
 from eacc_core.model.battery_log import BatteryLog
 
+# The words in a heading that name the battery, each of its quantities, and the outside air.
 _BATTERY = r"\w*batt\w*|bat|akku|hv|pack|r?ess|bms|traction"
 _POWER = r"\w*power|pwr|\w*leistung"
 _CURRENT = r"\w*current|curr?|amps?|amperes?|\w*strom"
@@ -32,12 +33,15 @@ _OTHER = (
 _PLAIN = r"electric(al)?|total|net|dc|k?w|k|a|v|c|f|deg"
 #: With no unit, a greatest power below this is in kW.
 _MOST_KILOWATTS = 1000.0
-#: No air and no working battery is outside these, in °C.
+#: No air and no working battery is colder than this, in °C,
 _COLDEST = -50.0
+#: or hotter than this.
 _HOTTEST = 60.0
 
 
 class BatteryColumns(NamedTuple):
+    """The column for each quantity, where the table has one. `charge` is the state of charge."""
+
     power: Heading | None
     current: Heading | None
     voltage: Heading | None
@@ -47,6 +51,7 @@ class BatteryColumns(NamedTuple):
 
     @property
     def roles(self) -> dict[Heading, str]:
+        """What each column is taken for, for the note of what was read."""
         names = (name.replace("_", " ") for name in self._fields)
         named = zip(self, names, strict=True)
         return {one: name if " " in name else f"battery {name}" for one, name in named if one}
@@ -69,41 +74,49 @@ def may_be_of_battery(heading: Heading) -> bool:
 
 def battery_columns(headings: Sequence[Heading], choice: str = "") -> BatteryColumns:
     """`choice` names a column of power, or one of current and one of voltage with a `+`."""
-    power = _first(headings, _POWER)
-    current, voltage = _first(headings, _CURRENT), _first(headings, _VOLTAGE)
-    if choice:
-        named = [chosen(headings, name, "--battery-columns") for name in choice.split("+", 1)]
-        power, current, voltage = (named[0], None, None) if len(named) == 1 else (None, *named)
-    if not (current and voltage):
-        current = voltage = None
-    elif power and not power.has(_BATTERY):
-        power = None
+    power, current, voltage = _electric_columns(headings, choice)
     charges = [one for one in headings if one.has(_CHARGE) and not one.has(_OTHER)]
     charge = min(charges, key=lambda one: one.has("display\\w*"), default=None)
+    air, battery = _temperature_columns(headings, has_power=bool(power or current))
+    return BatteryColumns(power, current, voltage, charge, air, battery)
+
+
+def _electric_columns(
+    headings: Sequence[Heading], choice: str
+) -> tuple[Heading | None, Heading | None, Heading | None]:
+    """The power, the current and the voltage. The last two come together or not at all."""
+    if choice:
+        named = [chosen(headings, name, "--battery-columns") for name in choice.split("+", 1)]
+        return (named[0], None, None) if len(named) == 1 else (None, named[0], named[1])
+    power = _first(headings, _POWER)
+    current = _first(headings, _CURRENT)
+    voltage = _first(headings, _VOLTAGE)
+    if not (current and voltage):
+        return power, None, None
+    if power and power.has(_BATTERY):
+        return power, current, voltage
+    return None, current, voltage
+
+
+def _temperature_columns(
+    headings: Sequence[Heading], has_power: bool
+) -> tuple[Heading | None, Heading | None]:
+    """The air's and the battery's. A bare `temperature` is the air's only beside a power."""
     temperatures = [one for one in headings if one.has(_TEMPERATURE)]
     batteries = [one for one in temperatures if one.has(_BATTERY)]
-    others = [one for one in temperatures if one not in batteries]
-    if not (power or current):
-        others = [one for one in others if one.has(_AIR)]
+    others = [one for one in temperatures if one not in batteries and (has_power or one.has(_AIR))]
     # Beside a dynamometer, the cell is the room.
     air = f"{_AIR}|cell" if any(one.has("dyno") for one in headings) else _AIR
-    return BatteryColumns(
-        power,
-        current,
-        voltage,
-        charge,
-        _first(others, _TEMPERATURE, air),
-        _first(batteries, _TEMPERATURE),
-    )
+    return _first(others, _TEMPERATURE, air), _first(batteries, _TEMPERATURE)
 
 
 class BatteryReader:
-    """`at` takes a column from the table's rows to the drive's `times`."""
+    """Reads the battery's columns in SI units, at the times that `resample` takes them to."""
 
-    def __init__(
-        self, columns: Columns, at: Callable[[Array], Array | None], notes: list[str]
-    ) -> None:
-        self._columns, self._at, self._notes = columns, at, notes
+    def __init__(self, columns: Columns, resample: Resampler, notes: list[str]) -> None:
+        self._columns = columns
+        self._resample = resample
+        self._notes = notes
 
     def read(self, found: BatteryColumns, row_times: Array, speeds: Array) -> BatteryLog:
         """`speeds` are at `row_times`. A column that cannot be used is left out, with a note."""
@@ -119,10 +132,10 @@ class BatteryReader:
             currents = electric.sign * currents
         drawn = None if power is None else drawn_energy(row_times, power, speeds, self._notes)
         return BatteryLog(
-            self._at(drawn.energies) if drawn else None,
-            self._at(drawn.missing) if drawn else None,
-            None if currents is None else self._at(currents),
-            None if voltages is None else self._at(voltages),
+            self._resample(drawn.energies) if drawn else None,
+            self._resample(drawn.missing) if drawn else None,
+            None if currents is None else self._resample(currents),
+            None if voltages is None else self._resample(voltages),
             self._charges(found.charge),
             self._temperature(found.air_temperature),
             self._temperature(found.battery_temperature),
@@ -142,7 +155,9 @@ class BatteryReader:
         return values / 1000 if heading.has("ma|mv") else values
 
     def _power(self, heading: Heading | None) -> Array | None:
-        if heading is None or (values := self._numbers(heading)) is None:
+        """In W."""
+        values = self._numbers(heading)
+        if heading is None or values is None:
             return None
         if heading.has("kw|kilowatts?"):
             return 1000 * values
@@ -156,18 +171,22 @@ class BatteryReader:
         return 1000 * values if is_in_kilowatts else values
 
     def _charges(self, heading: Heading | None) -> Array | None:
-        if heading is None or (values := self._numbers(heading)) is None:
+        """The state of charge at the drive's times, as a share."""
+        values = self._numbers(heading)
+        if heading is None or values is None:
             return None
         if "%" in heading.text + heading.cell_unit or np.nanmax(values) > 1:
             values = values / 100
         # A logger writes zeros until the battery first answers.
-        charges = self._at(np.where((values > 0) & (values <= 1), values, np.nan))
+        charges = self._resample(np.where((values > 0) & (values <= 1), values, np.nan))
         if charges is None:
             self._notes.append(f"left out {heading}, which is no state of charge")
         return charges
 
     def _temperature(self, heading: Heading | None) -> float:
-        if heading is None or (values := self._numbers(heading)) is None:
+        """The median, in °C, or NaN."""
+        values = self._numbers(heading)
+        if heading is None or values is None:
             return math.nan
         usual = float(np.nanmedian(values))
         if heading.has("f|degf|fahrenheit"):

@@ -18,14 +18,14 @@ BATTERY_STATE = "sensor_msgs/msg/BatteryState"
 def battery_log(
     timed_messages: Iterable[tuple[float, Any]], times: Array, speeds: Array, notes: list[str]
 ) -> BatteryLog:
-    """At the `times` of a drive. The messages' times are on the same clock."""
+    """The battery at the `times` of a drive. The messages' times are on the same clock."""
     rows = [
         (time, one.current, one.voltage, one.percentage, one.temperature)
         for time, one in timed_messages
     ]
     stamps, currents, voltages, charges, temperatures = np.array(sorted(rows), float).T
 
-    def at(values: Array) -> Array | None:
+    def resample(values: Array) -> Array | None:
         known = np.isfinite(values)
         return np.interp(times, stamps[known], values[known]) if known.any() else None
 
@@ -35,17 +35,17 @@ def battery_log(
     temperature = float(np.median(measured)) if len(measured) else math.nan
     drawn = None
     if np.nan_to_num(currents * voltages).any() and is_traction_voltage(voltages):
-        paces = np.asarray(np.interp(stamps, times, speeds))
-        drawn = drawn_energy(stamps, currents * voltages, paces, notes)
+        speeds_at_stamps = np.asarray(np.interp(stamps, times, speeds))
+        drawn = drawn_energy(stamps, currents * voltages, speeds_at_stamps, notes)
     if drawn is None:
-        return BatteryLog(charges=at(charges), battery_temperature=temperature)
+        return BatteryLog(charges=resample(charges), battery_temperature=temperature)
     # The drive may begin before the first message, and end after the last.
     covered = np.interp(times, stamps, stamps - drawn.missing)
     return BatteryLog(
-        at(drawn.energies),
+        resample(drawn.energies),
         times - covered,
-        at(drawn.sign * currents),
-        at(voltages),
-        at(charges),
+        resample(drawn.sign * currents),
+        resample(voltages),
+        resample(charges),
         battery_temperature=temperature,
     )

@@ -8,10 +8,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 from scipy.integrate import cumulative_trapezoid
 
 from eacc_core.arrays import Array
+from eacc_core.io.tables.samples import Mask
 
 #: A battery that drives a car has more than this, in V.
 _LEAST_VOLTAGE = 30.0
@@ -21,19 +21,20 @@ _USUAL_LOAD = 0.2
 _WINDOW = 2.0
 #: A hole, a frozen reading or a charge counts from this length, in s, and three usual steps.
 _LASTING = 10.0
-#: A spike is this many times the drive's 95th percentile, and above this in W.
+#: A spike is more than this many times the drive's 95th percentile,
 _SPIKE_RATIO = 10.0
+#: and above this, in W.
 _LEAST_SPIKE = 200e3
 #: A reading is frozen if it stays the same while the speed changes by this, in m/s.
 _FROZEN_SPEED_CHANGE = 2.0
-#: A car is on a charger if it is slower than this, in m/s, and takes in more than this, in W.
+#: A car is on a charger if it is slower than this, in m/s,
 _PARKED_SPEED = 0.3
+#: and takes in more than this, in W.
 _CHARGING_POWER = 1000.0
-Mask = npt.NDArray[np.bool_]
 
 
 class Drawn(NamedTuple):
-    """The arrays are sums from the first sample, and NaN where that has no time."""
+    """The energy drawn from a battery, summed from the first sample. NaN where a time is blank."""
 
     #: In J.
     energies: Array
@@ -48,7 +49,7 @@ def is_traction_voltage(voltages: Array) -> bool:
 
 
 def drawn_energy(times: Array, powers: Array, speeds: Array, notes: list[str]) -> Drawn | None:
-    """`None` if too little is left. `notes` are told of all that is mended or left out."""
+    """Integrate `powers`, in W, and note all that is mended. `None` if too little is left."""
     timed = np.isfinite(times)
     known = timed & np.isfinite(powers)
     if known.sum() < 2 or not powers[known].any():
@@ -59,28 +60,29 @@ def drawn_energy(times: Array, powers: Array, speeds: Array, notes: list[str]) -
     if spikes.any():
         notes.append(f"bridged {spikes.sum()} spikes of the battery's power")
     known &= ~spikes
-    at, powers, speeds = times[known], powers[known], speeds[known]
-    sign = _sign(at, powers, speeds)
+    stamps = times[known]
+    sign = _sign(stamps, powers[known], speeds[known])
     if sign < 0:
         notes.append("its battery's power is negative while the car drives")
-    powers, steps = sign * powers, np.diff(at)
-    left_out = _left_out(at, powers, speeds, notes)
-    energies = np.cumsum(np.where(left_out, 0.0, steps * (powers[1:] + powers[:-1]) / 2))
-    measured = np.interp(times, at, np.append(0.0, np.cumsum(np.where(left_out, 0.0, steps))))
+    drawn = sign * powers[known]
+    steps = np.diff(stamps)
+    left_out = _left_out(stamps, drawn, speeds[known], notes)
+    energies = np.cumsum(np.where(left_out, 0.0, steps * (drawn[1:] + drawn[:-1]) / 2))
+    measured = np.interp(times, stamps, np.append(0.0, np.cumsum(np.where(left_out, 0.0, steps))))
     missing = times - times[timed][0] - measured
     if np.nanmax(missing) - steps[left_out].sum() > _LASTING:
         notes.append("its battery's power does not cover the start or the end of the drive")
     if not np.nanmax(measured) or not energies.any():
         return None
-    return Drawn(np.interp(times, at, np.append(0.0, energies)), missing, sign)
+    return Drawn(np.interp(times, stamps, np.append(0.0, energies)), missing, sign)
 
 
 def _sign(times: Array, powers: Array, speeds: Array) -> float:
-    """The battery gives power when the car does work."""
+    """1 if the powers are positive while the car does work, and otherwise -1."""
     marks = np.linspace(times[0], times[-1], max(round(np.ptp(times) / _WINDOW), 1) + 1)
     given = np.diff(np.interp(marks, times, cumulative_trapezoid(powers, times, initial=0)))
-    pace = np.interp(marks, times, speeds)
-    work = np.diff(pace**2) / 2 + _USUAL_LOAD * pace[1:] * np.diff(marks)
+    marked_speeds = np.interp(marks, times, speeds)
+    work = np.diff(marked_speeds**2) / 2 + _USUAL_LOAD * marked_speeds[1:] * np.diff(marks)
     return -1.0 if given @ work < 0 else 1.0
 
 
@@ -89,14 +91,16 @@ def _left_out(times: Array, powers: Array, speeds: Array, notes: list[str]) -> M
     steps = np.diff(times)
     lasting = max(_LASTING, 3 * float(np.median(steps)))
     charging = (powers < -_CHARGING_POWER) & (speeds < _PARKED_SPEED)
-    frozen, charges = np.zeros((2, len(steps)), bool)
+    frozen, on_charger = np.zeros((2, len(steps)), bool)
     for first, last in _runs(np.diff(powers) == 0):
         has_changed = np.ptp(speeds[first : last + 1]) > _FROZEN_SPEED_CHANGE
         # Zero is what some cars read while they coast.
-        frozen[first:last] = has_changed and powers[first] and times[last] - times[first] > lasting
+        is_coasting = powers[first] == 0
+        lasts = times[last] - times[first] > lasting
+        frozen[first:last] = has_changed and lasts and not is_coasting
     for first, last in _runs(charging[1:] | charging[:-1]):
-        charges[first:last] = times[last] - times[first] > lasting
-    kinds = {"is missing": steps > lasting, "is frozen": frozen, "comes from a charger": charges}
+        on_charger[first:last] = times[last] - times[first] > lasting
+    kinds = {"is missing": steps > lasting, "is frozen": frozen, "comes from a charger": on_charger}
     for words, mask in kinds.items():
         if mask.any():
             notes.append(f"left out {steps[mask].sum():.0f} s in which the battery's power {words}")

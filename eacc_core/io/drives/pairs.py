@@ -11,16 +11,28 @@ from eacc_core.arrays import Array
 from eacc_core.io.tables.headings import FOOT, Heading
 from eacc_core.io.tables.log import Log
 from eacc_core.io.tables.samples import MAX_DURATION
+from eacc_core.io.tables.series import read_series
 from eacc_core.model.drive import Drive
 
-#: In feet, a drive this long, in s, through this range of speeds would somewhere show more
-#: acceleration than this, or never come this close. So one that does neither is in metres.
-_LONG, _RANGE, _HARDEST, _CLOSEST = 30.0, 10.0, 3.5, 8.0
-#: Nor is it faster than this, and its gaps follow its speeds within this share.
-_FASTEST, _MISMATCH = 50.0, 0.2
+# A pair with no unit is taken to be in metres if it would be no real drive in feet.
+
+#: To tell that, it must last longer than this, in s,
+_LEAST_DURATION = 30.0
+#: and its leader's speed must span more than this, in the file's unit.
+_LEAST_SPEED_RANGE = 10.0
+#: In feet, such a drive would show more acceleration than this somewhere.
+_GREATEST_ACCELERATION = 3.5
+#: In feet, no gap would be below this.
+_CLOSE_GAP = 8.0
+#: In m/s, no leader is faster than this.
+_GREATEST_SPEED = 50.0
+#: The gap must follow the speeds within this share.
+_MISMATCH = 0.2
 
 
 class Pair(NamedTuple):
+    """The columns of two cars' speeds, and of the gap between them."""
+
     leader: Heading
     follower: Heading
     gap: Heading
@@ -42,11 +54,14 @@ def pair_columns(headings: list[Heading], leader: Heading | None) -> Pair | None
 
 
 def is_openacc(headings: list[Heading]) -> bool:
-    return bool((pair := pair_columns(headings, None)) and pair.is_openacc)
+    pair = pair_columns(headings, None)
+    return pair is not None and pair.is_openacc
 
 
 def read_pair(log: Log, name: str, pair: Pair) -> Drive:
-    def implied(times: Array) -> str | None:
+    """The leader's drive, with the follower's speeds and gaps beside it."""
+
+    def fallback_unit(times: Array) -> str | None:
         if pair.is_openacc:
             log.notes.append(f"OpenACC layout: the leader is {pair.leader}, in m/s")
         elif _is_metric(times, *map(log.columns.numbers, pair[:3])):
@@ -55,23 +70,28 @@ def read_pair(log: Log, name: str, pair: Pair) -> Drive:
             return None
         return "m/s"
 
-    series = log.series(pair.leader, {pair.follower: "follower's speed", pair.gap: "gap"}, implied)
-    follower = series.at(series.scale * log.columns.numbers(pair.follower))
-    gaps = series.at((FOOT if series.scale == FOOT else 1.0) * log.columns.numbers(pair.gap))
+    series = read_series(
+        log, pair.leader, {pair.follower: "follower's speed", pair.gap: "gap"}, fallback_unit
+    )
+    follower = series.resample(series.scale * log.columns.numbers(pair.follower))
+    gaps = series.resample((FOOT if series.scale == FOOT else 1.0) * log.columns.numbers(pair.gap))
     return Drive(name, series.times, series.speeds, series.grades, follower, gaps, tuple(log.notes))
 
 
 def _is_metric(times: Array, leader: Array, follower: Array, gaps: Array) -> bool:
     known = ~np.isnan(times + leader + follower + gaps)
-    if not known.any() or not _LONG < np.ptp(times[known]) < MAX_DURATION:
+    if not known.any() or not _LEAST_DURATION < np.ptp(times[known]) < MAX_DURATION:
         return False
     seconds = np.arange(times[known].min(), times[known].max())
     leader, follower, gaps = (
         np.interp(seconds, times[known], values[known]) for values in (leader, follower, gaps)
     )
-    gentle = np.ptp(leader) > _RANGE and np.percentile(np.abs(np.diff(leader)), 99.5) < _HARDEST
+    gentle = (
+        np.ptp(leader) > _LEAST_SPEED_RANGE
+        and np.percentile(np.abs(np.diff(leader)), 99.5) < _GREATEST_ACCELERATION
+    )
     # The gap changes as the speeds say only if both are in one unit of length, and by the second.
     opening = (leader - follower)[1:] / 2 + (leader - follower)[:-1] / 2
     alike = abs(np.diff(gaps) @ opening - opening @ opening) <= _MISMATCH * (opening @ opening)
-    close = ((gaps > 0) & (gaps < _CLOSEST)).any()
-    return bool(gentle and alike and close and leader.max() < _FASTEST)
+    close = ((gaps > 0) & (gaps < _CLOSE_GAP)).any()
+    return bool(gentle and alike and close and leader.max() < _GREATEST_SPEED)

@@ -14,8 +14,11 @@ from eacc_core.errors import InputError
 from eacc_core.io.tables.headings import TIME_WORDS, Heading
 from eacc_core.model.radar_log import Target
 
+#: Words for the vehicle ahead.
 _LEADER = r"lead(er|ing)?|target|front|preceding|ahead|object"
+#: Words for a speed that is relative to the car's.
 _RELATIVE = r"rel(ative)?|range rate"
+#: Words for the gap.
 _GAP = r"gap|range|spacing|headway|clearance"
 #: A false speed lasts less than half of this, in s, so a median over it gives the true one.
 _GLITCH_WINDOW = 1.5
@@ -23,13 +26,17 @@ _GLITCH_WINDOW = 1.5
 _NEW_TARGET = 4.0
 #: A target that is missed for longer than this, in s, has left the road clear.
 _LONGEST_MISS = 1.0
-#: The gap is checked against the speeds over this long, in s, once they explain this many metres.
-_CHECK_TIME, _CHECK_DISTANCE = 2.0, 10.0
+#: The gap is checked against the speeds over this long, in s,
+_CHECK_TIME = 2.0
+#: once they explain this much change in it, in m.
+_CHECK_DISTANCE = 10.0
 #: Its changes may be off from theirs by this factor. A wrong unit is off by 1.6 or more.
 _CHECK_FACTOR = 1.4
 
 
 class RadarColumns(NamedTuple):
+    """The columns of a radar log. `target` names the vehicle that the radar follows."""
+
     speed: Heading
     gap: Heading
     leader_speed: Heading
@@ -68,16 +75,14 @@ def radar_columns(headings: list[Heading]) -> RadarColumns | None:
 def split_targets(
     times: Array, speeds: Array, gaps: Array, leader_speeds: Array, names: Array | None
 ) -> tuple[Target, ...]:
-    """A row with a blank or zero gap has no target."""
+    """Each vehicle that the radar followed, in turn. A blank or zero gap means no target."""
     step = float(np.median(np.diff(times)))
     window = 2 * round(_GLITCH_WINDOW / step / 2) + 1
     seen = (gaps > 0) & np.isfinite(gaps + leader_speeds)
     if not seen.any():
         raise InputError("no row has both a gap and a leader's speed")
-    end, (times, speeds, gaps, sensed) = (
-        times[-1],
-        (values[seen] for values in (times, speeds, gaps, leader_speeds)),
-    )
+    end = times[-1]
+    times, speeds, gaps, sensed = (values[seen] for values in (times, speeds, gaps, leader_speeds))
     closing = np.diff(times, prepend=times[0]) * (
         median_filter(sensed, window, mode="nearest") - speeds
     )

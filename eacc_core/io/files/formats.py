@@ -7,12 +7,17 @@ from pathlib import Path
 
 from eacc_core.errors import InputError
 
-_UNPACK, _AS_CSV = "unpack it first", "export it as CSV"
+# Advice that several formats share.
+_AS_CSV = "export it as CSV"
 DECODE_CAN = "decode its signals with a DBC file, into CSV or MDF"
-#: A pattern for the start of the file, what that is, and the way on.
+#: A pattern for the start of the file, what that is, and advice to the user.
 _UNREAD = (
     (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", "save it as .xlsx or CSV"),
-    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!", "compressed", _UNPACK),
+    (
+        rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!",
+        "compressed",
+        "unpack it first",
+    ),
     (rb"MATLAB 7\.3", "a MAT file of version 7.3", "save it again with -v7"),
     (rb"\x89HDF", "an HDF5 file", _AS_CSV),
     (rb"PAR1|ARROW1", "a Parquet or Arrow file", _AS_CSV),
@@ -27,6 +32,7 @@ _UNREAD = (
     (rb"%PDF|\x89PNG|\xff\xd8\xff", "a document or a picture", "give the numbers as CSV"),
     (rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\[', "JSON", _AS_CSV),
 )
+#: So many bytes from the start tell the format.
 _HEAD = 4096
 
 
@@ -36,13 +42,14 @@ def _head(data: bytes) -> bytes:
 
 
 def refuse_unread(data: bytes, path: Path) -> None:
-    for pattern, name, way in _UNREAD:
+    """Raise `InputError`, with advice, for a known format that is not read."""
+    for pattern, name, advice in _UNREAD:
         if re.match(pattern, data[:_HEAD].removeprefix(b"\xef\xbb\xbf"), re.DOTALL):
-            raise InputError(f"{path} is {name}, which is not read; {way}")
+            raise InputError(f"{path} is {name}, which is not read; {advice}")
 
 
 def is_xml(data: bytes) -> bool:
-    """A table whose headings are like `<s>,<v>` is not."""
+    """Whether it starts with a tag. A table whose headings are like `<s>,<v>` is not XML."""
     head = _head(data)
     return bool(re.match(rb"<[?!\w]", head)) and not re.match(rb"<\w+>[^<>\n]*[,;\t] *<\w", head)
 

@@ -16,19 +16,27 @@ from eacc_core.errors import InputError, require
 from eacc_core.io.files.formats import DECODE_CAN
 from eacc_core.io.tables.headings import Heading
 
-_MAX_UNPACKED, _MAX_COLUMNS = 4 * 10**8, 32
-_MAT_HEADER, _COMPRESSED = 128, 15
+#: A MAT file is held whole, so it may unpack to no more bytes than this.
+_MAX_UNPACKED = 4 * 10**8
+#: A matrix whose shorter side is longer than this is no set of signals.
+_MAX_SIGNALS = 32
+#: The bytes before the first element of a MAT file.
+_MAT_HEADER = 128
+#: The type code of an element that zlib has packed.
+_COMPRESSED = 15
 #: The names that the MDF standard gives to a bus's raw frames.
 _BUS_FRAME = re.compile(r"(CAN|LIN|FLX)_\w*Frame")
 
 
 def _check_unpacked_size(data: bytes) -> None:
-    place, size = _MAT_HEADER, 0
-    while place + 8 <= len(data):
-        kind, length = np.frombuffer(
-            data, "<u4" if data[126:128] == b"IM" else ">u4", 2, place
-        ).tolist()
-        rest, place = data[place + 8 : place + 8 + length], place + 8 + length
+    byte_order = "<" if data[126:128] == b"IM" else ">"
+    start = _MAT_HEADER
+    size = 0
+    # Each element is its type and its length, in four bytes each, and then its body.
+    while start + 8 <= len(data):
+        kind, length = np.frombuffer(data, f"{byte_order}u4", 2, start).tolist()
+        rest = data[start + 8 : start + 8 + length]
+        start += 8 + length
         unpacker = zlib.decompressobj()
         while kind == _COMPRESSED and rest and not unpacker.eof:
             size += len(unpacker.decompress(rest, 2**24))
@@ -40,14 +48,17 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _vectors(name: str, value: Any) -> Iterator[tuple[str, Array]]:
-    """Those in structures too. A matrix whose first column rises is a signal with its time."""
+    """Each vector in a variable, with its name. Structures and matrices are taken apart.
+
+    A matrix whose first column rises is a signal with its time.
+    """
     if isinstance(value, Mapping):
         for key, inner in value.items():
             yield from _vectors(f"{name}.{key}".lstrip("."), inner)
     elif isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size > 1:
         if value.ndim == 1:
             yield name, value
-        elif value.ndim == 2 and min(value.shape) <= _MAX_COLUMNS:
+        elif value.ndim == 2 and min(value.shape) <= _MAX_SIGNALS:
             first, *others = value.T if len(value) >= value.shape[1] else value
             timed = bool((np.diff(first.astype(float)) > 0).all())
             yield "time" if timed else f"{name} 1", first
@@ -56,7 +67,7 @@ def _vectors(name: str, value: Any) -> Iterator[tuple[str, Array]]:
 
 
 def mat_rows(data: bytes, choice: str) -> Iterator[list[str]]:
-    """Vectors that go with the speed. The others are named, to be listed, and are empty."""
+    """The vectors that go with the speed's. The others are empty columns, to be listed."""
     from scipy.io import loadmat
 
     try:
@@ -73,9 +84,9 @@ def mat_rows(data: bytes, choice: str) -> Iterator[list[str]]:
         key=lambda one: (one[0].lower() == choice, Heading(0, one[0]).is_speed, len(one[1])),
     )
     beside = [one for one in vectors if len(one[1]) == len(values)]
-    kin = [one for one in beside if one[0].rpartition(".")[0] == speed.rpartition(".")[0]]
-    if any(Heading(0, name).is_time for name, _ in kin):
-        beside = kin
+    siblings = [one for one in beside if one[0].rpartition(".")[0] == speed.rpartition(".")[0]]
+    if any(Heading(0, name).is_time for name, _ in siblings):
+        beside = siblings
     names = [name for name, _ in beside]
     yield names + [name for name, _ in vectors if name not in names]
     for row in zip(*(column for _, column in beside), strict=True):

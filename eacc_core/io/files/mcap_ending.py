@@ -12,8 +12,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+#: The first and the last bytes of a whole file.
 _MAGIC = b"\x89MCAP0\r\n"
-_FOOTER, _MESSAGE, _CHUNK, _METADATA, _DATA_END = 0x02, 0x05, 0x06, 0x0C, 0x0F
+# The opcodes of the records that matter here.
+_FOOTER = 0x02
+_MESSAGE = 0x05
+_CHUNK = 0x06
+_METADATA = 0x0C
+_DATA_END = 0x0F
+#: The start of a record: its opcode and the length of its body.
 _RECORD = struct.Struct("<BQ")
 #: The start of a chunk with no compression: the first and last times, the size, a checksum, the
 #: length of the compression's name, and the size again.
@@ -28,6 +35,7 @@ def _record(opcode: int, body: bytes) -> bytes:
 
 #: No checksums and no index.
 _ENDING = _record(_DATA_END, bytes(4)) + _record(_FOOTER, bytes(20)) + _MAGIC
+#: The name of an empty metadata record, which tells a reader that messages were lost.
 _MARK = b"eacc: the end of the recording is missing"
 _MARKED_ENDING = _record(_METADATA, struct.pack("<I", len(_MARK)) + _MARK + bytes(4)) + _ENDING
 
@@ -48,13 +56,16 @@ def _records(file: BinaryIO, start: int, limit: int) -> Iterator[tuple[int, int,
     while start + _RECORD.size <= limit:
         file.seek(start)
         opcode, length = _RECORD.unpack(file.read(_RECORD.size))
-        yield opcode, start, (start := start + _RECORD.size + length)
+        end = start + _RECORD.size + length
+        yield opcode, start, end
+        start = end
 
 
 def _shorten_chunk(file: BinaryIO, start: int, limit: int) -> tuple[int, bytes]:
     """Where a chunk's last whole message ends, and the head that makes the chunk end there."""
     first = start + _RECORD.size + _CHUNK_START.size
-    kept, times = start, []
+    kept = start
+    times = []
     for opcode, _, end in _records(file, first, limit):
         if opcode == _MESSAGE and end <= limit:
             times.append(_MESSAGE_START.unpack(file.read(_MESSAGE_START.size))[2])
@@ -75,13 +86,16 @@ def end_early(path: Path) -> bool:
         return True
     with path.open("r+b") as file:
         limit = file.seek(0, os.SEEK_END) - len(_MARKED_ENDING)
-        kept, ending, has_messages = 0, _MARKED_ENDING, False
+        kept = 0
+        ending = _MARKED_ENDING
+        has_messages = False
         for opcode, start, end in _records(file, len(_MAGIC), limit):
             if opcode in (_METADATA, _DATA_END):  # These follow the last message.
                 ending = _ENDING
                 break
             if end <= limit:
-                kept, has_messages = end, has_messages or opcode == _CHUNK
+                kept = end
+                has_messages = has_messages or opcode == _CHUNK
             elif opcode == _CHUNK:
                 kept, head = _shorten_chunk(file, start, limit)
                 file.seek(start)

@@ -10,7 +10,6 @@ from pathlib import Path
 from eacc_core.errors import InputError, require
 from eacc_core.io.files.xml_files import Element, elements
 
-_PLACE = ["latitude", "longitude"]
 #: By the root: the element that is a point, and the heading for each element or attribute in it.
 _POINTS = {
     "gpx": (
@@ -28,8 +27,10 @@ _POINTS = {
         },
     ),
 }
+#: The roots of SUMO's outputs that hold each vehicle's speed at each step.
 _SUMO_ROOTS = ("fcd-export", "emission-export")
-_WAYS_ON = {
+#: By the root: what a file that is not read is, and advice to the user.
+_UNREAD = {
     "kml": "KML, which is not read; convert it to GPX, as GPSBabel does",
     "routes": "SUMO's routes, with no speeds; run SUMO with --fcd-output",
     "tripinfos": "SUMO's totals of trips, with no speeds; run SUMO with --fcd-output",
@@ -39,18 +40,16 @@ _WAYS_ON = {
 
 
 def xml_rows(data: bytes, path: Path) -> Iterator[list[str]]:
-    stream = elements(data, path)
-    first = next(stream)
-    root, stream = (
-        first.parents[0][0] if first.parents else first.name,
-        itertools.chain([first], stream),
-    )
+    rest = elements(data, path)
+    first = next(rest)
+    root = first.parents[0][0] if first.parents else first.name
+    stream = itertools.chain([first], rest)
     if root in _POINTS:
         return _points(stream, *_POINTS[root])
     if root in _SUMO_ROOTS:
         return _vehicles(stream)
     usual = f"XML with the root {root!r:.40}, and not GPX, TCX or SUMO's fcd; export it as CSV"
-    raise InputError(f"it is {_WAYS_ON.get(root, usual)}")
+    raise InputError(f"it is {_UNREAD.get(root, usual)}")
 
 
 def _points(stream: Iterator[Element], point: str, headings: dict[str, str]) -> Iterator[list[str]]:
@@ -76,8 +75,10 @@ def nmea_rows(data: bytes, notes: list[str]) -> Iterator[list[str]]:
     """From RMC sentences, or else from the positions in GGA."""
     nmea = require("pynmea2", "reading NMEA", "pynmea2")
     data = data.replace(b"\x00", b"")
-    kind, spoilt, last = b"RMC," if re.search(rb"\$[^P]\wRMC,", data) else b"GGA,", 0, None
-    yield ["time", "speed (knots)", *_PLACE]
+    kind = b"RMC," if re.search(rb"\$[^P]\wRMC,", data) else b"GGA,"
+    invalid = 0
+    last = None
+    yield ["time", "speed (knots)", "latitude", "longitude"]
     for line in data.splitlines():
         sentence = line[line.find(b"$") :]
         if sentence[3:7] != kind or sentence.startswith(b"$P"):
@@ -92,11 +93,11 @@ def nmea_rows(data: bytes, notes: list[str]) -> Iterator[list[str]]:
             speed = getattr(fix, "spd_over_grnd", None)
             row = [time, "" if speed is None else str(speed), str(fix.latitude), str(fix.longitude)]
         except (ValueError, TypeError):
-            spoilt += 1
+            invalid += 1
             continue
         # A receiver may give each instant once for each constellation.
         if time != last:
             yield row
         last = time
-    if spoilt:
-        notes.append(f"left out {spoilt} sentences with no fix or a wrong checksum")
+    if invalid:
+        notes.append(f"left out {invalid} sentences with no fix or a wrong checksum")

@@ -24,12 +24,17 @@ _KNOWN_LAYOUTS = (
     ({"%time"}, {"%time": "ns", "field.header.stamp": "ns", "field.twist.twist.linear.x": "m/s"}),
     ({"wheel_force", "eased", "filtered"}, {"speed": "m/s", "leader_speed": "m/s", "grade": "m/m"}),
 )
+#: Words that head the column of channel names in a long table.
 _CHANNEL = r"pid|channel|signal|parameter|param|sensor|variable|metric|key|name|item"
+#: The headings, and the rows of data.
 Table = tuple[list[Heading], Iterator[Row]]
 
 
 def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str]) -> Table:
-    """`choices` are the columns that the user named, from the speed's."""
+    """The table in a file of any format that is read.
+
+    `choices` are the columns that the user named, or empty texts. The speed's comes first.
+    """
     names = [choice.lower().strip() for choice in choices if choice]
 
     def is_wanted(one: Heading) -> bool:
@@ -37,7 +42,8 @@ def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str])
         drives = one.is_speed or one.is_grade or one.is_altitude or one.is_force or one.is_torque
         return named or drives or may_be_of_battery(one)
 
-    data, cells = read_bytes(path, table.MAX_BYTES), None
+    data = read_bytes(path, table.MAX_BYTES)
+    cells = None
     if formats.is_mat(data):
         cells = mat_and_mdf.mat_rows(data, names[0] if choices[0] else "")
     elif formats.is_mdf(data):
@@ -52,7 +58,8 @@ def open_table(path: Path, sheet: str, choices: Sequence[str], notes: list[str])
     else:
         is_spaced = functools.partial(table.is_cut_at_spaces, data, path)
         headings, rows = split_table(table.rows_in(data, path, sheet), is_spaced)
-    if not (first := next(rows, None)):
+    first = next(rows, None)
+    if first is None:
         raise InputError("it has no rows of numbers")
     return _widened(_with_known_units(headings), itertools.chain([first], rows), is_wanted)
 
@@ -79,26 +86,39 @@ def _widened(
     if channel is None or value is None:
         return headings, rows
     kept = [one for one in headings if one not in (channel, value, unit)]
-    wide = [dataclasses.replace(one, index=place) for place, one in enumerate(kept)]
-    places: dict[str, int | None] = {}
+    wide = [dataclasses.replace(one, index=index) for index, one in enumerate(kept)]
+    indices: dict[str, int | None] = {}
     merged: list[Row] = []
     others: list[str] = []
     for number, cells in rows:
         cells += [""] * (len(headings) - len(cells))
         stated = (cells[unit.index] if unit else "") or cell_unit([cells[value.index]])
-        name = cells[channel.index] + f" ({stated})" * bool(stated)
-        if name not in places:
-            places[name] = len(wide) if is_wanted(Heading(0, name)) else None
-            if places[name] is None:
-                others.append(name)
-            else:
+        name = f"{cells[channel.index]} ({stated})" if stated else cells[channel.index]
+        if name not in indices:
+            if is_wanted(Heading(0, name)):
+                indices[name] = len(wide)
                 wide.append(Heading(len(wide), name, cell_unit([cells[value.index]])))
-        if (place := places[name]) is not None:
-            row = [cells[one.index] for one in kept]
-            last = merged[-1][1] if merged else []
-            if last[: len(kept)] != row or "".join(last[place : place + 1]):
-                merged.append((number, last := row))
-            last += [""] * (place + 1 - len(last))
-            last[place] = cells[value.index]
+            else:
+                indices[name] = None
+                others.append(name)
+        index = indices[name]
+        if index is not None:
+            shared = [cells[one.index] for one in kept]
+            _add_reading(merged, (number, shared), index, cells[value.index])
     # The others are named, so that they can be listed and asked for, and are empty.
     return wide + list(itertools.starmap(Heading, enumerate(others, len(wide)))), iter(merged)
+
+
+def _add_reading(merged: list[Row], start: Row, index: int, value: str) -> None:
+    """Put `value` at `index` of the last row, if that is free and the row begins like `start`.
+
+    Otherwise it goes into a new row. `start` has the cells that all channels share: the time's.
+    """
+    _, shared = start
+    last = merged[-1][1] if merged else []
+    is_taken = index < len(last) and last[index] != ""
+    if is_taken or last[: len(shared)] != shared:
+        merged.append(start)
+        last = shared
+    last += [""] * (index + 1 - len(last))
+    last[index] = value

@@ -14,15 +14,20 @@ from eacc_core.io.files.text import decode, read_bytes
 from eacc_core.io.files.workbook import sheet_rows
 from eacc_core.io.tables.cells import is_blank, is_value
 
+# Limits on a table, which is held in memory.
 MAX_BYTES = 10**9
 MAX_ROWS = 10**7
+#: A table that is wider than this most likely has its time running across.
 _MAX_COLUMNS = 5000
 
 #: The row's number in the file, and its cells.
 Row = tuple[int, list[str]]
 
+#: As a separator, this stands for any run of white space.
 _SPACES = " "
+#: Of two that do equally well, the earlier wins.
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)
+#: A cell between spaces: a quoted text, a date with its time, or a word.
 _WORD = re.compile(r'"[^"]*"|\d+[-./]\d+[-./]\d+ \d+:\S+(?: [AP]M\b)?|\S+')
 
 
@@ -32,6 +37,7 @@ def read_rows(path: Path, sheet: str = "") -> Iterator[Row]:
 
 
 def rows_in(data: bytes, path: Path, sheet: str = "") -> Iterator[Row]:
+    """As `read_rows`, from the file's content."""
     refuse_unread(data, path)
     rows = sheet_rows(data, path, sheet) if data.startswith(b"PK\x03") else _text_rows(data, path)
     for number, row in enumerate(rows, start=1):

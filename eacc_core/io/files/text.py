@@ -8,16 +8,19 @@ from pathlib import Path
 
 from eacc_core.errors import InputError, require
 
+#: Byte order marks. UTF-32's come first, since one of them starts like UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: So many bytes are looked at for the zeros of UTF-16 with no mark.
 _SAMPLE = 65536
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content. Raises `InputError` if it cannot be read, or is over `limit` bytes."""
     try:
         size = path.stat().st_size
         if size <= limit:
@@ -51,9 +54,10 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 > 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
+    even_zeros = sample[::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(sample) / 4 > 4 * min(even_zeros, odd_zeros):
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

@@ -16,41 +16,56 @@ from typing import Any
 from eacc_core.errors import InputError, require, unknown
 from eacc_core.io.tables.cells import is_value
 
-#: A sheet has at most this many rows in Excel itself. Its cells count with the empty ones between.
-_MAX_ROWS, _MAX_CELLS = 2**20, 3 * 10**7
-#: Bytes when unpacked: in all, and of the parts that are held whole, such as the shared strings.
-_MAX_BYTES, _MAX_HELD = 10**9, 6 * 10**7
-#: Real sheets pack to about a tenth. One that packs this much better, beyond this size, is no log.
-_MAX_RATIO, _SMALL = 100, 10**7
+#: A sheet has at most this many rows in Excel itself.
+_MAX_ROWS = 2**20
+#: The most cells in a sheet, counting the empty ones between.
+_MAX_CELLS = 3 * 10**7
+#: The most bytes in the parts that are held whole, such as the shared strings, when unpacked.
+_MAX_HELD_BYTES = 6 * 10**7
+#: The most bytes in all parts, when unpacked.
+_MAX_BYTES = 10**9
+#: Real sheets pack to about a tenth. One that packs by more than this factor is no log,
+_MAX_RATIO = 100
+#: unless it unpacks to no more bytes than this.
+_HARMLESS_BYTES = 10**7
+#: The tag that starts a row.
 _ROW = re.compile(rb"<(?:\w+:)?row[\s>/]")
 
 
 def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
     """Refuse in a moment what would take minutes or gigabytes to open."""
-    parts, held = archive.infolist(), 0
+    parts = archive.infolist()
     names = {part.filename for part in parts}
     if not any(name.startswith("xl/") for name in names):
         kind = (
             "an OpenDocument file; save it as .xlsx" if "mimetype" in names else "a zip; unpack it"
         )
         raise InputError(f"{path} is {kind}")
-    size, packed = sum(part.file_size for part in parts), sum(part.compress_size for part in parts)
-    if size > _MAX_BYTES or size > max(_SMALL, _MAX_RATIO * packed):
+    size = sum(part.file_size for part in parts)
+    packed = sum(part.compress_size for part in parts)
+    if size > _MAX_BYTES or size > max(_HARMLESS_BYTES, _MAX_RATIO * packed):
         raise _too_large(path, f"{size // 10**6:,} MB when unpacked")
+    held = 0
     for part in parts:
         with archive.open(part) as file:
             start = file.read(4096)
             if b"<!DOCTYPE" in start.replace(b"\x00", b""):
                 raise InputError(f"{path} declares XML entities, which are not supported")
-            if b"worksheet " not in start and b"worksheet>" not in start:
-                held += part.file_size * ("/media/" not in part.filename)
-                continue
-            rows = 0
-            for chunk in itertools.chain([start], iter(functools.partial(file.read, 2**22), b"")):
-                if (rows := rows + len(_ROW.findall(chunk))) > _MAX_ROWS:
-                    raise _too_large(path, f"over {_MAX_ROWS:,} rows")
-    if held > _MAX_HELD:
+            if b"worksheet " in start or b"worksheet>" in start:
+                rest = iter(functools.partial(file.read, 2**22), b"")
+                _check_row_count(itertools.chain([start], rest), path)
+            elif "/media/" not in part.filename:
+                held += part.file_size
+    if held > _MAX_HELD_BYTES:
         raise _too_large(path, f"{held // 10**6:,} MB of shared strings and styles")
+
+
+def _check_row_count(chunks: Iterator[bytes], path: Path) -> None:
+    rows = 0
+    for chunk in chunks:
+        rows += len(_ROW.findall(chunk))
+        if rows > _MAX_ROWS:
+            raise _too_large(path, f"over {_MAX_ROWS:,} rows")
 
 
 def _too_large(path: Path, size: str) -> InputError:
@@ -58,6 +73,7 @@ def _too_large(path: Path, size: str) -> InputError:
 
 
 def sheet_rows(data: bytes, path: Path, name: str) -> Iterator[list[str]]:
+    """The rows of the sheet with this name or number, or else of the only one with data."""
     openpyxl = require("openpyxl", "reading xlsx", "openpyxl")
     try:
         _check_size(zipfile.ZipFile(io.BytesIO(data)), path)
@@ -67,7 +83,8 @@ def sheet_rows(data: bytes, path: Path, name: str) -> Iterator[list[str]]:
         sheet = _choose_sheet({sheet.title: sheet for sheet in book.worksheets}, path, name)
         cells = 0
         for number, row in enumerate(_sheet_values(sheet), 1):
-            if number > _MAX_ROWS or (cells := cells + len(row)) > _MAX_CELLS:
+            cells += len(row)
+            if number > _MAX_ROWS or cells > _MAX_CELLS:
                 raise _too_large(path, f"over {_MAX_ROWS:,} rows or {_MAX_CELLS:,} cells")
             yield [_cell_text(value) for value in row]
     except InputError:

@@ -11,8 +11,14 @@ from xml.parsers import expat
 from eacc_core.errors import InputError
 from eacc_core.io.files.text import decode, read_bytes
 
-MAX_BYTES, _MAX_TAGS = 2 * 10**8, 4 * 10**6
-_MAX_TYPE_BYTES, _MAX_DEPTH, _CHUNK = 10**7, 64, 2**20
+# Limits on a document, which bound the time and the memory that it takes.
+MAX_BYTES = 2 * 10**8
+_MAX_TAGS = 4 * 10**6
+_MAX_DEPTH = 64
+#: The most bytes in a file of vehicle types.
+_MAX_TYPE_BYTES = 10**7
+#: The parser is fed so many characters at a time.
+_CHUNK = 2**20
 #: No one tag is longer than this many chunks. The parser would read it again for each.
 _LONGEST_TAG = 8
 
@@ -27,7 +33,7 @@ class Element(NamedTuple):
 
 
 def elements(data: bytes, path: Path) -> Iterator[Element]:
-    """Each comes when it ends, and so after those inside it."""
+    """Yield each element when it ends, and so after those inside it."""
     if len(data) > MAX_BYTES or data.count(b"<") > _MAX_TAGS:
         limit = f"{MAX_BYTES // 10**6} MB and {_MAX_TAGS:,} tags"
         raise InputError(f"{path} is past the limit for XML, {limit}; convert it to CSV")
@@ -50,16 +56,19 @@ def elements(data: bytes, path: Path) -> Iterator[Element]:
         raise InputError("XML entities and declared attributes are not supported")
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.buffer_text = words.append, True
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = words.append
+    parser.buffer_text = True
     parser.EntityDeclHandler = parser.AttlistDeclHandler = declared
-    idle = 0
-    for place in range(0, len(text), _CHUNK):
+    chunks_since_end = 0
+    for offset in range(0, len(text), _CHUNK):
         try:
-            parser.Parse(text[place : place + _CHUNK], place + _CHUNK >= len(text))
+            parser.Parse(text[offset : offset + _CHUNK], offset + _CHUNK >= len(text))
         except expat.ExpatError as error:
             raise InputError(f"broken XML: {error}") from None
-        if (idle := 0 if ended else idle + 1) > _LONGEST_TAG:
+        chunks_since_end = 0 if ended else chunks_since_end + 1
+        if chunks_since_end > _LONGEST_TAG:
             raise InputError(f"an XML element is longer than the limit of {_LONGEST_TAG} MB")
         yield from ended
         ended.clear()

@@ -13,23 +13,24 @@ from eacc_core.io.tables.samples import Indices, usable_samples
 #: The rows of one frame may differ by this much in the car's speed, in m/s.
 _SPEED_SPREAD = 1.0
 #: A repeated speed may be an old reading from a slower bus, for this long before it changes, in s.
-_HELD = 1.0
+_LONGEST_HOLD = 1.0
 
 
 class Frames:
-    """Rows may come in any order, such as object by object."""
+    """A frame is all rows with one time. Rows may come in any order, such as object by object."""
 
     def __init__(self, times: Array, rows: Sequence[int]) -> None:
         """`times` has no blanks. `rows` are the rows' numbers in the file."""
         self.times, first, self.of_row = np.unique(
             times.round(6), return_index=True, return_inverse=True
         )
-        self.first_rows = [rows[place] for place in first.tolist()]
+        self.first_rows = [rows[index] for index in first.tolist()]
         self._rows = rows
 
     def values(self, column: Array) -> Array:
         """A value for each frame, from any of its rows. NaN if none has one."""
-        values, known = np.full(len(self.times), np.nan), ~np.isnan(column)
+        values = np.full(len(self.times), np.nan)
+        known = ~np.isnan(column)
         values[self.of_row[known]] = column[known]
         return values
 
@@ -40,8 +41,10 @@ class Frames:
         return np.interp(self.times, self.times[known], values[known]) if known.any() else None
 
     def own_speeds(self, column: Array, notes: list[str]) -> Array:
+        """The car's speed in each frame, in m/s, with blanks and held readings bridged."""
         speeds = self.values(column)
-        if (differs := np.abs(column - speeds[self.of_row]) > _SPEED_SPREAD).any():
+        differs = np.abs(column - speeds[self.of_row]) > _SPEED_SPREAD
+        if differs.any():
             raise InputError(
                 f"row {self._rows[int(differs.argmax())]}: another row with its time gives the car "
                 "another speed; take one trip with --rows, or one vehicle's own with --vehicle"
@@ -60,4 +63,4 @@ def _fresh(times: Array, speeds: Array) -> Indices:
     is_new = np.diff(speeds[known], prepend=np.nan) != 0
     changes = np.append(times[known][is_new], np.inf)
     until_change = changes[np.cumsum(is_new)] - times[known]
-    return np.asarray(known[is_new | (until_change >= _HELD)])
+    return np.asarray(known[is_new | (until_change >= _LONGEST_HOLD)])

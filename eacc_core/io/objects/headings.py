@@ -9,6 +9,7 @@ from typing import NamedTuple
 from eacc_core.errors import InputError
 from eacc_core.io.tables.headings import Heading, listed
 
+# The words that the headings are made of.
 _OBJECT = r"object|obj|track|target|of|the"
 _OWN = r"ego|own|host|car|vehicle"
 _RELATIVE = r"rel|relative"
@@ -18,10 +19,13 @@ _VELOCITY = r"v|vel|velocity|speed"
 _ALONG = r"x|long|longitudinal"
 _ACROSS = r"y|lat|lateral"
 _POSITION = r"pos|position|dist|distance"
+#: The metres in the units that `Heading.length_scale` does not know.
 _SMALL_UNITS = {"cm": 0.01, "mm": 0.001}
 
 
 class ObjectColumns(NamedTuple):
+    """`speed` and `yaw_rate` are the car's own. The other columns describe an object."""
+
     speed: Heading
     id: Heading
     x: Heading
@@ -44,7 +48,7 @@ class ObjectColumns(NamedTuple):
 
 
 def object_columns(headings: list[Heading]) -> ObjectColumns | None:
-    """It is no table of objects without an x, a y, a vx, and another speed for the car."""
+    """`None` unless it has an id, an x, a y, a vx, and another speed for the car."""
 
     def named(*words: str, others: str = _OBJECT) -> list[Heading]:
         allowed = "|".join((*words, others, _UNITS))
@@ -54,11 +58,11 @@ def object_columns(headings: list[Heading]) -> ObjectColumns | None:
         others = f"{_OBJECT}|{_RELATIVE}|abs|absolute"
         return named(symbol, others=others) or named(_VELOCITY, axis, others=others)
 
-    place = f"{_OBJECT}|{_POSITION}|{_RELATIVE}"
+    position_words = f"{_OBJECT}|{_POSITION}|{_RELATIVE}"
     found = {
         "id": named("id") or named("object|obj|track|target"),
-        "x": named(_ALONG, others=place),
-        "y": named(_ACROSS, others=place),
+        "x": named(_ALONG, others=position_words),
+        "y": named(_ACROSS, others=position_words),
         "vx": velocity("vx", _ALONG),
         "vy": velocity("vy", _ACROSS),
         "width": named("width"),
@@ -95,6 +99,7 @@ def metres_in(heading: Heading, unstated: float) -> float:
 
 
 def radians_in(heading: Heading) -> float:
+    """The rad/s in one unit of a column of yaw rates."""
     if "°" in heading.text + heading.cell_unit or heading.has("deg|degrees?|dps"):
         return math.pi / 180
     if heading.has("rad|radians?|radps"):

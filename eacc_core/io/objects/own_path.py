@@ -19,7 +19,7 @@ _LEAST_SPEED = 0.5
 
 
 class OwnPath:
-    """It goes straight on beyond both ends of the drive."""
+    """The driver's path, by dead reckoning. It goes straight on beyond both ends of the drive."""
 
     def __init__(self, times: Array, speeds: Array, yaw_rates: Array) -> None:
         self._distances = cumulative_trapezoid(speeds, times, initial=0)
@@ -27,7 +27,9 @@ class OwnPath:
         self._headings = cumulative_trapezoid(turning, times, initial=0)
 
     def place(self, frame: int, x: Array, y: Array) -> Placed:
-        here, furthest = self._distances[frame], float(np.hypot(x, y).max())
+        """Where points in the car's axes at `frame`, in m, lie along and beside the path."""
+        here = self._distances[frame]
+        furthest = float(np.hypot(x, y).max())
         ahead = min(_REACH * furthest, self._distances[-1] - here) + 2 * _SPACING
         middles = np.arange(-_BEHIND, ahead, _SPACING) + _SPACING / 2
         headings = np.interp(here + middles, self._distances, self._headings)

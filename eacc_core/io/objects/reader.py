@@ -37,7 +37,7 @@ _FRAME_LIFE = 2.5
 _CHECK_TIME = 1.0
 #: where they explain a change of at least this, in m,
 _CHECK_DISTANCE = 1.0
-#: in at least so many places.
+#: in at least so many intervals.
 _CHECK_COUNT = 8
 #: Its changes may be off from theirs by this factor. A wrong unit is off by 1.6 or more.
 _CHECK_FACTOR = 1.5
@@ -55,15 +55,17 @@ class _Objects(NamedTuple):
     width: Array
     length: Array
 
-    def take(self, places: Indices) -> _Objects:
-        return _Objects(*(column[places] for column in self))
+    def take(self, indices: Indices) -> _Objects:
+        return _Objects(*(column[indices] for column in self))
 
 
 def read_object_log(log: Log, name: str, found: ObjectColumns) -> ObjectLog | None:
-    """`None` if the only object is the car itself, with its place on a map."""
+    """`None` if the only object is the car itself, with its position on a map."""
     grade = log.grade_column()
-    times = log.frame_times(found.speed, found.roles | ({grade: "grade"} if grade else {}))
-    frames, columns = Frames(times, log.columns.rows), log.columns
+    roles = (found.roles | {grade: "grade"}) if grade else found.roles
+    times = log.frame_times(found.speed, roles)
+    columns = log.columns
+    frames = Frames(times, columns.rows)
     unit = log.unit(found.speed)
     own = SPEED_UNITS[unit] * columns.numbers(found.speed)
     speeds = frames.own_speeds(own, log.notes)
@@ -88,7 +90,8 @@ def read_object_log(log: Log, name: str, found: ObjectColumns) -> ObjectLog | No
 
 
 def _objects(log: Log, found: ObjectColumns, frames: Frames, own_unit: str) -> _Objects:
-    columns, x_scale = log.columns, metres_in(found.x, 1.0)
+    columns = log.columns
+    x_scale = metres_in(found.x, 1.0)
 
     def read(heading: Heading | None, scale: float, least: float, greatest: float) -> Array:
         if heading is None:
@@ -105,53 +108,58 @@ def _objects(log: Log, found: ObjectColumns, frames: Frames, own_unit: str) -> _
         return read(heading, scale, -MAX_SPEED, MAX_SPEED)
 
     x, y = (metres(one, -_FURTHEST, _FURTHEST) for one in (found.x, found.y))
-    vx, ids = speeds(found.vx), columns.labels(found.id)
+    vx = speeds(found.vx)
+    ids = columns.labels(found.id)
     sizes = [metres(one, 0.0, _LARGEST) for one in (found.width, found.length)]
     blanks = np.array([list(map(cells.is_blank, ids)), *np.isnan([x, y, vx])])
     whole = ~blanks.any(axis=0)
     if not whole.any():
         raise InputError("no row has an object, with an id, an x, a y and a vx")
-    if (partial := ~whole & ~blanks[1:].all(axis=0)).any():
+    partial = ~whole & ~blanks[1:].all(axis=0)
+    if partial.any():
         log.notes.append(
             f"left out {partial.sum()} objects that lack an id, an x, a y or a vx, "
             f"from row {columns.rows[int(partial.argmax())]}"
         )
     known_sizes = (np.where(size > 0, size, np.nan) for size in sizes)
     objects = _Objects(frames.of_row, ids, x, y, vx, speeds(found.vy), *known_sizes)
-    return objects.take(_once_each(objects, np.flatnonzero(whole), columns.rows, log.notes))
+    return objects.take(_without_repeats(objects, np.flatnonzero(whole), columns.rows, log.notes))
 
 
 def _refuse_outside(
     heading: Heading, values: Array, least: float, greatest: float, rows: Sequence[int]
 ) -> None:
-    if (outside := (values < least) | (values > greatest)).any():
+    outside = (values < least) | (values > greatest)
+    if outside.any():
         raise InputError(
             f"row {rows[int(outside.argmax())]}: {values[outside][0]:.4g} in column {heading} is "
             f"outside {least:g} to {greatest:g} in SI units; check its unit"
         )
 
 
-def _once_each(
-    objects: _Objects, places: Indices, rows: Sequence[int], notes: list[str]
+def _without_repeats(
+    objects: _Objects, indices: Indices, rows: Sequence[int], notes: list[str]
 ) -> Indices:
-    """Those places in order of frame, without the rows that repeat another."""
+    """The `indices` in order of frame, without the rows that repeat another."""
     firsts: dict[tuple[int, str], int] = {}
-    for place in places.tolist():
-        first = firsts.setdefault((int(objects.frames[place]), objects.ids[place]), place)
-        if (objects.x[first], objects.y[first]) != (objects.x[place], objects.y[place]):
+    for index in indices.tolist():
+        first = firsts.setdefault((int(objects.frames[index]), objects.ids[index]), index)
+        if (objects.x[first], objects.y[first]) != (objects.x[index], objects.y[index]):
             raise InputError(
-                f"rows {rows[first]} and {rows[place]} put object {objects.ids[place]!r:.40} "
+                f"rows {rows[first]} and {rows[index]} put object {objects.ids[index]!r:.40} "
                 "in two places at one time; give finer times, or take one trip with --rows"
             )
-    if repeats := len(places) - len(firsts):
+    if repeats := len(indices) - len(firsts):
         notes.append(f"left out {repeats} repeated rows")
     kept = np.array(list(firsts.values()))
     return np.asarray(kept[objects.frames[kept].argsort(kind="stable")])
 
 
 def _yaw_rates(log: Log, heading: Heading | None, frames: Frames) -> Array:
-    if heading and not np.isnan(values := log.columns.numbers(heading)).all():
-        values = radians_in(heading) * values
+    """The car's yaw rate in each frame, in rad/s."""
+    stated = log.columns.numbers(heading) if heading else np.zeros(0)
+    if heading and not np.isnan(stated).all():
+        values = radians_in(heading) * stated
         _refuse_outside(heading, values, -_FASTEST_TURN, _FASTEST_TURN, log.columns.rows)
         return np.asarray(frames.bridged(values))
     log.notes.append("it has no yaw rate, so the driver's path is taken as straight")
@@ -159,10 +167,11 @@ def _yaw_rates(log: Log, heading: Heading | None, frames: Frames) -> Array:
 
 
 def _is_own_track(objects: _Objects, frames: Frames, speeds: Array) -> bool:
-    """Then `x` grows with `vx`, and not with the difference of the speeds."""
+    """Whether the only object is the car: its `x` grows with `vx`, not the relative speed."""
     if len(set(objects.ids)) > 1:
         return False
-    steps, changes = np.diff(frames.times[objects.frames]), np.diff(objects.x)
+    steps = np.diff(frames.times[objects.frames])
+    changes = np.diff(objects.x)
     over_ground = objects.vx[1:] * steps
     relative = over_ground - speeds[objects.frames[1:]] * steps
     is_as_fast = np.abs(objects.vx) <= speeds[objects.frames] + 1
@@ -176,17 +185,20 @@ def _sightings(driver: Drive, yaw_rates: Array, objects: _Objects) -> Sightings:
     objects = objects.take(np.flatnonzero(fronts > -_CAR_LENGTH))
     if not len(objects.x):
         raise InputError("every object is behind the car; x must point forward")
-    times, closing = driver.times[objects.frames], objects.vx - driver.speeds[objects.frames]
+    times = driver.times[objects.frames]
+    closing = objects.vx - driver.speeds[objects.frames]
     numbers = tracks.number_tracks(objects.ids, times, objects.x, closing)
     _check_units(numbers, times, objects.x, closing)
 
     starts = objects.frames.searchsorted(np.arange(len(driver.times) + 1))
-    path, placed = OwnPath(driver.times, driver.speeds, yaw_rates), np.zeros((3, len(times)))
+    path = OwnPath(driver.times, driver.speeds, yaw_rates)
+    placed = np.zeros((3, len(times)))
     for frame, (start, stop) in enumerate(itertools.pairwise(starts.tolist())):
         if stop > start:
             placed[:, start:stop] = path.place(frame, objects.x[start:stop], objects.y[start:stop])
     gaps, offsets, headings = placed
-    cos, sin, vx, vy = np.cos(headings), np.sin(headings), objects.vx, objects.vy
+    cos, sin = np.cos(headings), np.sin(headings)
+    vx, vy = objects.vx, objects.vy
     speeds = np.where(np.isnan(vy), vx, vx * cos + vy * sin)
 
     true_offsets = np.zeros(len(times))
@@ -215,7 +227,8 @@ def _check_units(numbers: Indices, times: Array, x: Array, closing: Array) -> No
     for rows in tracks.rows_by_track(numbers):
         explained = np.cumsum(closing[rows] * np.diff(times[rows], prepend=times[rows[0]]))
         marks = np.unique((times[rows] - times[rows[0]]) // _CHECK_TIME, return_index=True)[1]
-        seen, expected = np.diff(x[rows][marks]), np.diff(explained[marks])
+        seen = np.diff(x[rows][marks])
+        expected = np.diff(explained[marks])
         telling = np.abs(expected) > _CHECK_DISTANCE
         ratios += (seen[telling] / expected[telling]).tolist()
     if len(ratios) >= _CHECK_COUNT:

@@ -18,13 +18,13 @@ _LONGEST_JUMP = 8.0
 #: Offsets and speeds are judged by their median over this long, in s.
 _MEDIAN_TIME = 1.0
 #: A point that is seen for less than this, in s, is clutter.
-_SHORTEST = 0.5
+_CLUTTER_TIME = 0.5
 #: A point that passes this speed, in m/s, is a vehicle. One that comes as fast is oncoming.
-_MOVING = 2.0
+_VEHICLE_SPEED = 2.0
 #: A standing point is an obstacle if the driver stops at most this far before it, in m.
 _STOPPED_BEHIND = 10.0
 #: The driver stands below this speed, in m/s.
-_AT_REST = 0.5
+_DRIVER_STOPPED_SPEED = 0.5
 
 
 def number_tracks(ids: Array, times: Array, gaps: Array, closing: Array) -> Indices:
@@ -32,9 +32,8 @@ def number_tracks(ids: Array, times: Array, gaps: Array, closing: Array) -> Indi
     order = np.unique(ids.astype(str), return_inverse=True)[1].argsort(kind="stable")
     steps = np.diff(times[order])
     jumps = np.abs(np.diff(gaps[order]) - closing[order][1:] * steps) > _LONGEST_JUMP
-    longest_miss = max(
-        _LONGEST_MISS, 2 * float(np.median(steps[steps > 0])) if (steps > 0).any() else 0
-    )
+    usual_step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    longest_miss = max(_LONGEST_MISS, 2 * usual_step)
     starts = (ids[order][1:] != ids[order][:-1]) | (steps > longest_miss) | jumps
     tracks = np.zeros(len(ids), dtype=np.intp)
     tracks[order[1:]] = np.cumsum(starts)
@@ -42,6 +41,7 @@ def number_tracks(ids: Array, times: Array, gaps: Array, closing: Array) -> Indi
 
 
 def rows_by_track(tracks: Indices) -> Iterator[Indices]:
+    """Yield the indices of each track's rows."""
     order = tracks.argsort(kind="stable")
     yield from np.split(order, np.flatnonzero(np.diff(tracks[order])) + 1)
 
@@ -55,12 +55,15 @@ def true_offsets(
     window = 2 * round(_MEDIAN_TIME * rate / 2) + 1
     offsets, speeds = (median_filter(one, window, mode="nearest") for one in (offsets, speeds))
     is_vehicle = has_size or (
-        duration >= _SHORTEST and (speeds.max() > _MOVING or _stops_behind(driver, times, gaps))
+        duration >= _CLUTTER_TIME
+        and (speeds.max() > _VEHICLE_SPEED or _stops_behind(driver, times, gaps))
     )
-    is_ahead = (gaps > 0) & (speeds > -_MOVING)
+    is_ahead = (gaps > 0) & (speeds > -_VEHICLE_SPEED)
     return np.where(is_vehicle & is_ahead, np.abs(offsets), np.inf)
 
 
 def _stops_behind(driver: Drive, times: Array, gaps: Array) -> bool:
-    waits = (driver.speeds_at(times) < _AT_REST) & (gaps > 0) & (gaps < _STOPPED_BEHIND)
+    waits = (
+        (driver.speeds_at(times) < _DRIVER_STOPPED_SPEED) & (gaps > 0) & (gaps < _STOPPED_BEHIND)
+    )
     return bool(waits.any())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from eacc_core.io.files.table import Row
 from eacc_core.io.tables import cells
 from eacc_core.io.tables.headings import Heading
 
-#: Spreadsheet errors such as #DIV/0! are no comments.
+#: Takes a column from the table's rows to a drive's times. It gives `None` for a blank column.
+Resampler = Callable[[Array], Array | None]
+
+#: How a row of comment starts. Spreadsheet errors such as #DIV/0! are no comments.
 _COMMENT = re.compile(r"//|#(?!N/A$|[A-Z/0]+[!?]$)")
+#: At most so many closing rows of text are left out. More of them are a fault in the data.
 _LONGEST_FOOTER = 5
 
 
@@ -26,8 +30,18 @@ class Columns:
         self, rows: Iterator[Row], wanted: Sequence[Heading], width: int, keys: int = 1
     ) -> None:
         """A closing row with no value in any of the first `keys` columns is a footer."""
+        #: The number in the file of each row that is kept.
         self.rows: list[int] = []
         self._cells: dict[Heading, list[str]] = {heading: [] for heading in wanted}
+        self._read(rows, width)
+        #: How many closing rows of text were left out.
+        self.footer = self._drop_footer(keys)
+        for heading, column in self._cells.items():
+            if unit := heading.cell_unit:
+                column[:] = [cell.removesuffix(unit).rstrip() for cell in column]
+        self._mark = cells.decimal_mark(itertools.chain(*reversed(self._cells.values())))
+
+    def _read(self, rows: Iterator[Row], width: int) -> None:
         overfull = None
         for number, row in rows:
             picked = [row[h.index] if h.index < len(row) else "" for h in self._cells]
@@ -43,56 +57,64 @@ class Columns:
                 f"row {overfull} has more cells than there are headings; "
                 "quote decimal commas, or separate with `;`"
             )
-        self.footer, first = 0, list(self._cells.values())[:keys]
-        while self.rows and self.footer < _LONGEST_FOOTER:
-            if any(cells.is_value(column[-1]) for column in first):
+
+    def _drop_footer(self, keys: int) -> int:
+        """Drop the closing rows that have no key. Return how many of them held text there."""
+        key_columns = list(self._cells.values())[:keys]
+        text_rows = 0
+        while self.rows and text_rows < _LONGEST_FOOTER:
+            last_keys = [column[-1] for column in key_columns]
+            if any(map(cells.is_value, last_keys)):
                 break
-            self.footer += not all(cells.is_blank(column[-1]) for column in first)
+            if not all(map(cells.is_blank, last_keys)):
+                text_rows += 1
             self.rows.pop()
             for column in self._cells.values():
                 column.pop()
-        for heading, column in self._cells.items():
-            if unit := heading.cell_unit:
-                column[:] = [cell.removesuffix(unit).rstrip() for cell in column]
-        self._mark = cells.decimal_mark(itertools.chain(*reversed(self._cells.values())))
+        return text_rows
 
     def numbers(self, heading: Heading) -> Array:
-        """NaN stands for a blank cell."""
+        """The column's numbers, with NaN for a blank cell. Other text is an `InputError`."""
         column = self._cells[heading]
         return self._collect(heading, (cells.parse_number(cell, self._mark) for cell in column))
 
     def labels(self, heading: Heading) -> Array:
+        """The column's cells, as text."""
         return np.array(self._cells[heading], dtype=object)
 
-    def keep(self, places: Sequence[int]) -> None:
-        self.rows = [self.rows[place] for place in places]
+    def keep(self, indices: Sequence[int]) -> None:
+        """Drop all rows but those at these indices."""
+        self.rows = [self.rows[index] for index in indices]
         for column in self._cells.values():
-            column[:] = [column[place] for place in places]
+            column[:] = [column[index] for index in indices]
 
     def has_stamps(self, heading: Heading) -> bool:
+        """Whether the column holds dates or clock times, and not counts."""
         filled = (cell for cell in self._cells[heading] if not cells.is_blank(cell))
         return any(map(cells.is_stamp, itertools.islice(filled, 50)))
 
     def stamps(self, heading: Heading, day_first: bool) -> Array:
+        """The column's dates or clock times, in s, with NaN for a blank cell."""
         column = self._cells[heading]
         return self._collect(heading, (cells.parse_clock(cell, day_first) for cell in column))
 
     def spans_days(self, heading: Heading) -> bool:
+        """Whether its first and last cells may differ in their date."""
         return self._cells[heading][0][:10] != self._cells[heading][-1][:10]
 
     def _collect(self, heading: Heading, values: Iterable[float | None]) -> Array:
         result = np.full(len(self.rows), np.nan)
-        for place, (value, cell) in enumerate(zip(values, self._cells[heading], strict=True)):
+        for index, (value, cell) in enumerate(zip(values, self._cells[heading], strict=True)):
             if value is not None:
-                result[place] = value
+                result[index] = value
             elif cell == heading.text != "":
-                row = self.rows[place]
+                row = self.rows[index]
                 raise InputError(
                     f"row {row}: other headings start here; take --rows {self.rows[0]}-{row - 1}, "
                     "and put the rest in a file of its own"
                 )
             elif not cells.is_blank(cell):
                 raise InputError(
-                    f"row {self.rows[place]}: cannot read {cell!r:.40} in column {heading}"
+                    f"row {self.rows[index]}: cannot read {cell!r:.40} in column {heading}"
                 )
         return result

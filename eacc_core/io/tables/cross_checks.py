@@ -1,4 +1,4 @@
-"""What a table's other columns say of its speeds."""
+"""What a table's distances and coordinates say of its speeds."""
 
 from __future__ import annotations
 
@@ -15,14 +15,20 @@ from eacc_core.errors import InputError
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import SPEED_UNITS, Heading
 
+#: The mean radius, in m.
 _EARTH_RADIUS = 6371008.8
 #: Distances are compared over this long, in s, which outlasts the noise of a position.
-_WINDOW, _LEAST_WINDOWS = 5.0, 3
+_WINDOW = 5.0
+#: The car must move in so many windows, for their ratios to have a spread.
+_LEAST_WINDOWS = 3
+#: A long log is cut into no more windows than this, to bound the work.
+_MOST_WINDOWS = 10**5
 #: A position that stays for longer than this, in s and in the receiver's usual steps, is a stop.
-_HELD = 1.5
-#: The middle half of the ratios must lie within the first share of each other, and their median
-#: within the second of a unit. The two closest units, km/h and ft/s, are 10% apart.
-_SPREAD, _MATCH = 0.12, 0.04
+_LONGEST_HOLD = 1.5
+#: The middle half of the windows' ratios must lie within this share of each other.
+_RATIO_SPREAD = 0.12
+#: A scale is a unit's if it is within this share of it. The closest, km/h and ft/s, are 10% apart.
+_UNIT_TOLERANCE = 0.04
 
 
 class Odometer(NamedTuple):
@@ -32,33 +38,40 @@ class Odometer(NamedTuple):
     metres: Array
 
 
-def witnesses(headings: Sequence[Heading]) -> list[Heading]:
-    """The columns that may tell how far the car went."""
-    places = [
-        [
-            one
-            for one in headings
-            if one.has(words) and one.is_just(f"{words}|gps|gnss|deg|degrees")
-        ][:1]
-        for words in ("lat|latitude", "lon|long|lng|longitude")
-    ]
-    distances = [one for one in headings if one.is_distance and one.length_scale]
-    return distances[:2] + (places[0] + places[1]) * all(places)
+def position_columns(headings: Sequence[Heading]) -> list[Heading]:
+    """The columns that may tell how far the car went: distances, then latitude and longitude."""
+
+    def coordinate(words: str) -> Heading | None:
+        allowed = f"{words}|gps|gnss|deg|degrees"
+        return next((one for one in headings if one.has(words) and one.is_just(allowed)), None)
+
+    distances = [one for one in headings if one.is_distance and one.length_scale][:2]
+    latitude = coordinate("lat|latitude")
+    longitude = coordinate("lon|long|lng|longitude")
+    if latitude and longitude:
+        return [*distances, latitude, longitude]
+    return distances
 
 
-def odometers(columns: Columns, headings: Sequence[Heading]) -> Iterator[Odometer]:
-    """A column that cannot be read, or that does not grow, is no witness."""
-    places = tuple(one for one in headings if not one.is_distance)
-    for group in [(one,) for one in headings if one.is_distance] + [places] * bool(places):
+def odometers(columns: Columns, positions: Sequence[Heading]) -> Iterator[Odometer]:
+    """One for each source in `position_columns` that can be read, and whose distance grows."""
+    sources: list[tuple[Heading, ...]] = [(one,) for one in positions if one.is_distance]
+    if coordinates := tuple(one for one in positions if not one.is_distance):
+        sources.append(coordinates)
+    for source in sources:
         with contextlib.suppress(InputError):
-            values = [columns.numbers(one) for one in group]
-            metres = _path(*values) if group is places else values[0] * (group[0].length_scale or 1)
+            values = [columns.numbers(one) for one in source]
+            if source is coordinates:
+                metres = _path_length(*values)
+            else:
+                metres = values[0] * (source[0].length_scale or 1)
             steps = np.diff(metres[~np.isnan(metres)])
             if (steps > 0).any() and (steps < 0).mean() < 0.1:
-                yield Odometer(group, metres)
+                yield Odometer(source, metres)
 
 
-def _path(latitudes: Array, longitudes: Array) -> Array:
+def _path_length(latitudes: Array, longitudes: Array) -> Array:
+    """The metres from the start to each row, and NaN where it has no fix."""
     known = (np.abs(latitudes) <= 90) & (np.abs(longitudes) <= 360)
     # A receiver with no fix may give zeros. Only a track that is there anyway may start at them.
     if np.abs(np.nan_to_num([latitudes, longitudes])).max(initial=0) > 1:
@@ -72,27 +85,28 @@ def _path(latitudes: Array, longitudes: Array) -> Array:
 
 def implied_scale(times: Array, values: Array, metres: Array) -> float | None:
     """The m/s in one unit of `values`, if the distances agree on one."""
-    known, placed = ~np.isnan(times + values), ~np.isnan(times + metres)
-    if min(known.sum(), placed.sum()) < 2 or (np.diff(times[known | placed]) < 0).any():
+    known, located = ~np.isnan(times + values), ~np.isnan(times + metres)
+    if min(known.sum(), located.sum()) < 2 or (np.diff(times[known | located]) < 0).any():
         return None
-    start, end = max(times[known][0], times[placed][0]), min(times[known][-1], times[placed][-1])
-    marks = np.linspace(
-        start, end, min(max(int((end - start) / _WINDOW), _LEAST_WINDOWS), 10**5) + 1
-    )
+    start, end = max(times[known][0], times[located][0]), min(times[known][-1], times[located][-1])
+    windows = min(max(int((end - start) / _WINDOW), _LEAST_WINDOWS), _MOST_WINDOWS)
+    even_marks = np.linspace(start, end, windows + 1)
     # A position that is held is an old one, so distances count from one new position to another.
-    fixes = _new_positions(times[placed], metres[placed])
+    fixes = _new_positions(times[located], metres[located])
     fixes = fixes[(fixes >= start) & (fixes <= end)]
     if len(fixes) <= _LEAST_WINDOWS:
         return None
-    marks = np.unique(fixes[np.minimum(fixes.searchsorted(marks), len(fixes) - 1)])
+    marks = np.unique(fixes[np.minimum(fixes.searchsorted(even_marks), len(fixes) - 1)])
     counted = cumulative_trapezoid(values[known], times[known], initial=0)
-    own = np.diff(np.interp(marks, times[known], counted))
-    moving = own > 0.3 * max(np.median(own[own > 0]) if (own > 0).any() else 0.0, 1e-9)
+    by_speed = np.diff(np.interp(marks, times[known], counted))
+    by_position = np.diff(np.interp(marks, times[located], metres[located]))
+    usual = np.median(by_speed[by_speed > 0]) if (by_speed > 0).any() else 0.0
+    moving = by_speed > 0.3 * max(usual, 1e-9)
     if moving.sum() < _LEAST_WINDOWS:
         return None
-    ratios = np.diff(np.interp(marks, times[placed], metres[placed]))[moving] / own[moving]
+    ratios = by_position[moving] / by_speed[moving]
     low, middle, high = np.percentile(ratios, [25, 50, 75])
-    return float(middle) if middle > 0 and high - low < _SPREAD * middle else None
+    return float(middle) if middle > 0 and high - low < _RATIO_SPREAD * middle else None
 
 
 def _new_positions(times: Array, metres: Array) -> Array:
@@ -101,14 +115,16 @@ def _new_positions(times: Array, metres: Array) -> Array:
 
 
 def unit_like(scale: float | None) -> str | None:
+    """The name of the unit that is about `scale` m/s, if there is one."""
     units = SPEED_UNITS.items()
     return next(
-        (unit for unit, own in units if math.isclose(scale or 0, own, rel_tol=_MATCH)), None
+        (unit for unit, own in units if math.isclose(scale or 0, own, rel_tol=_UNIT_TOLERANCE)),
+        None,
     )
 
 
 def derived_speeds(times: Array, metres: Array) -> Array:
-    """NaN where there is no new distance, or time does not run on."""
+    """The speed of each row, in m/s. It is NaN with no new distance, or no new time."""
     known = np.flatnonzero(~np.isnan(times + metres))
     speeds = np.full(len(times), np.nan)
     if len(known) > 1:
@@ -117,7 +133,7 @@ def derived_speeds(times: Array, metres: Array) -> Array:
         moved = np.append(True, np.diff(metres[known]) != 0)
         since = times[known] - np.maximum.accumulate(np.where(moved, times[known], -np.inf))
         usual_step = np.median(np.diff(times[known][moved])) if moved.sum() > 2 else 0.0
-        known = known[moved | (since > _HELD * max(usual_step, 1.0))]
+        known = known[moved | (since > _LONGEST_HOLD * max(usual_step, 1.0))]
     if len(known) > 1:
         speeds[known] = np.abs(np.gradient(metres[known], times[known]))
     return speeds

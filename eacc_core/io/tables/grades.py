@@ -11,31 +11,29 @@ from eacc_core.errors import InputError
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import Heading
 
-#: No road is steeper than the first at any place, or than the second for half of a drive.
-_STEEPEST, _STEEPEST_USUAL = 0.5, 0.15
+#: No road is steeper than this anywhere, as rise over run.
+_STEEPEST = 0.5
+#: No road is steeper than this for half of a drive.
+_STEEPEST_USUAL = 0.15
 #: With no unit, a value beyond this is more likely in per cent.
 _STEEPEST_GUESSED = 0.3
-#: Altitudes are taken this far apart along the road, in m,
+#: Altitudes are taken this far apart along the road, in m.
 _ALTITUDE_SPACING = 5.0
-#: and smoothed by a Gaussian with this σ, in m, since a receiver's are wrong by metres.
+#: Their slope is smoothed by a Gaussian with this σ, in m, since a receiver's are wrong by metres.
 _ALTITUDE_SMOOTHING = 50.0
 
 
 def read_grades(columns: Columns, heading: Heading, notes: list[str]) -> Array:
-    grades, text, stated = columns.numbers(heading), heading.text + heading.cell_unit, True
-    if "%" in text or heading.has(r"per ?cent\w*|pct|perc|prozent"):
-        grades = grades / 100
-    elif "‰" in text or heading.has("per ?mille?|promille"):
-        grades = grades / 1000
-    elif "°" in text or heading.has("deg|degrees?|(?<=[(\\[])grad"):
-        grades = np.tan(np.radians(grades))
-    elif heading.has("rad|radians?"):
-        grades = np.tan(grades)
-    else:
-        stated = heading.has("m/m|ratio|fraction|rise")
+    """The grade of each row, as rise over run. One that no road has is an `InputError`."""
+    grades, stated = _as_rise_over_run(columns.numbers(heading), heading)
     sizes = np.abs(np.nan_to_num(grades))
-    usual = np.median(sizes) <= _STEEPEST_USUAL
-    steep = sizes > (_STEEPEST if stated else _STEEPEST_GUESSED if usual else _STEEPEST_USUAL)
+    if stated:
+        steepest = _STEEPEST
+    elif np.median(sizes) <= _STEEPEST_USUAL:
+        steepest = _STEEPEST_GUESSED
+    else:
+        steepest = _STEEPEST_USUAL
+    steep = sizes > steepest
     if steep.any():
         raise InputError(
             f"row {columns.rows[int(steep.argmax())]}: a grade of "
@@ -46,12 +44,26 @@ def read_grades(columns: Columns, heading: Heading, notes: list[str]) -> Array:
     return grades
 
 
+def _as_rise_over_run(values: Array, heading: Heading) -> tuple[Array, bool]:
+    """The converted values, and whether the heading states their unit."""
+    text = heading.text + heading.cell_unit
+    if "%" in text or heading.has(r"per ?cent\w*|pct|perc|prozent"):
+        return values / 100, True
+    if "‰" in text or heading.has("per ?mille?|promille"):
+        return values / 1000, True
+    if "°" in text or heading.has("deg|degrees?|(?<=[(\\[])grad"):
+        return np.tan(np.radians(values)), True
+    if heading.has("rad|radians?"):
+        return np.tan(values), True
+    return values, heading.has("m/m|ratio|fraction|rise")
+
+
 def grades_from_altitudes(times: Array, speeds: Array, altitudes: Array, notes: list[str]) -> Array:
-    """The slope of the altitudes along the road, in m, at each of the `times`."""
+    """The rise over run at each of the `times`, from `altitudes` in m."""
     positions = cumulative_trapezoid(speeds, times, initial=0)
-    places = np.arange(0, positions[-1] + 2 * _ALTITUDE_SPACING, _ALTITUDE_SPACING)
-    slopes = np.gradient(np.interp(places, positions, altitudes), _ALTITUDE_SPACING)
+    grid = np.arange(0, positions[-1] + 2 * _ALTITUDE_SPACING, _ALTITUDE_SPACING)
+    slopes = np.gradient(np.interp(grid, positions, altitudes), _ALTITUDE_SPACING)
     slopes = gaussian_filter1d(slopes, _ALTITUDE_SMOOTHING / _ALTITUDE_SPACING, mode="reflect")
     if (steepest := np.abs(slopes).max()) > _STEEPEST_USUAL:
         notes.append(f"its altitudes give a grade of {steepest:.0%}, which may be a tunnel's roof")
-    return np.clip(np.interp(positions, places, slopes), -_STEEPEST_GUESSED, _STEEPEST_GUESSED)
+    return np.clip(np.interp(positions, grid, slopes), -_STEEPEST_GUESSED, _STEEPEST_GUESSED)

@@ -13,10 +13,16 @@ from dataclasses import dataclass
 
 from eacc_core.errors import unknown
 
+#: In m.
 FOOT = 0.3048
+#: The m/s in each unit of speed.
 SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "ft/s": FOOT, "knots": 1852 / 3600}
 
+# The patterns below are for `Heading.has` and `Heading.is_just`.
+
+#: What may stand between the two parts of a unit, as in `km/h`, `kmph` or `km per h`.
 _PER = r" ?(/|per|p| ) ?"
+#: The spellings of each of the `SPEED_UNITS`.
 _SPEED_UNIT_PATTERNS = {
     "km/h": rf"(km|kilomet(er|re)s?)({_PER})?h(r|our)?|kph|km\W?h\^?-1|км/ч",
     "mph": rf"mph|mi(les?)?{_PER}h(r|our)?",
@@ -24,6 +30,7 @@ _SPEED_UNIT_PATTERNS = {
     "ft/s": rf"(ft|feet|foot){_PER}(s|sec|second)|fps",
     "knots": r"kn|kts?|knots?",
 }
+#: The spellings of each unit of time, and the seconds in it.
 _TIME_UNITS = {
     r"ns|nanosec(ond)?s?": 1e-9,
     r"us|\u03bcs|microsec(ond)?s?": 1e-6,
@@ -32,21 +39,24 @@ _TIME_UNITS = {
     r"mins?|minutes?": 60.0,
     r"h|hrs?|hours?": 3600.0,
 }
+#: The spellings of each unit of length, and the metres in it.
 _LENGTH_UNITS = {
     r"km|kilomet(er|re)s?": 1000.0,
     r"m|met(er|re)s?": 1.0,
     r"mi|miles?": 1609.344,
     r"ft|feet": FOOT,
 }
+#: Words for a speed, in several languages.
 _SPEED_WORDS = (
     r"\w*speed|vel|velocity|spd|\w*geschwindigkeit|vitesse|velocidade?|velocit\w|^v|sog"
     r"|скорость|\w*[车車]速\w*|速度"
 )
+#: Words for a time.
 TIME_WORDS = (
     r"\w*time|\w*stamp|date|epoch|elapsed|utc|\w*zeit|temps|tiempo|tempo|^t|secs?|seconds"
     r"|i?tow|hhmmss|millis|время|时间|時間|時刻"
 )
-#: Words that make a speed, or a time, that of something else.
+#: Words that make a speed that of something else.
 _OTHER_SPEED = (
     r"\w*limit|max\w*|min|minimum|(avg|average|mean)(?! wheel)|median|std|sigma|var|variance"
     r"|accuracy|error|err|deviation|percentile|ratio|posted|top"
@@ -55,6 +65,7 @@ _OTHER_SPEED = (
     r"|(wind|air)\w*|overspeed|\w*wind|fan|pump|engine|motor|turbine|shaft|rotor|compressor|rpm|rad"
     r"|angular|yaw|steer\w*|vertical|lateral|lat|climb|north|east|up|down|y|z|valid\w*|status|flag"
 )
+#: Words that make a time something other than a clock.
 _OTHER_TIME = (
     r"headway|gap|ttc|collision|reaction|travel|lap|remaining|left|until|idle|zone|offset|delay"
     r"|step$|^timestep$|delta|diff\w*|duration|interval|period|stop\w*|wait\w*|stationary|moving"
@@ -65,14 +76,18 @@ _PLAIN_TIME = (
     r"gps|gnss|device|utc|unix|posix|global|local|log|test|sim|simulation|cycle|cyc|system|sys|ros"
     r"|timestep|header|field|abs|absolute|relative|rel|total|of|week|day|in|s|m?sec|[mnu]s|c"
 )
+#: Words for a grade.
 _GRADE_WORDS = (
     r"grade?|gradient|slope|inclin(e|ation)|\w*steigung|neigung|pente|pendiente|坡度|勾配"
 )
+#: Words that make it something other than the road's grade.
 _OTHER_GRADE = (
     r"fuel|oil|temp\w*|lateral|cross|bank|roll|side"
     r"|force|power|brak\w*|resist\w*|flag|valid\w*|status"
 )
+#: Words for a distance.
 _DISTANCE_WORDS = r"dist(ance|ancia)?|odo(meter)?|mileage|strecke|weg|station|chainage|距离|里程"
+#: Words that make it something other than the distance driven.
 _OTHER_DISTANCE = (
     r"to|lead\w*|front|ahead|gap|headway|remaining|range|lateral|target|object|mil|since"
 )
@@ -80,21 +95,21 @@ _OTHER_DISTANCE = (
 
 @functools.lru_cache(maxsize=4096)
 def _spellings(text: str) -> tuple[str, str]:
-    text = (
-        unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip("#%<> ")
-        if text != "%"
-        else text
-    )
+    """The text in lower case: as it is, and with its `camelCase` taken apart."""
+    if text != "%":
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip("#%<> ")
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     return text.replace("_", " ").lower(), spaced.replace("_", " ").lower()
 
 
 @dataclass(frozen=True)
 class Heading:
-    """`cell_unit` is a unit that stands in the cells, or that the file's format fixes."""
+    """A column's heading, and what can be told from its words."""
 
+    #: From 0.
     index: int
     text: str
+    #: A unit that stands in the cells, or that the file's format fixes.
     cell_unit: str = ""
 
     def __str__(self) -> str:
@@ -122,7 +137,7 @@ class Heading:
 
     @functools.cached_property
     def speed_unit(self) -> str | None:
-        """The cells' own unit comes first, and then that in brackets."""
+        """One of the `SPEED_UNITS`: from the cells, or the brackets, or else the other words."""
         for part in (Heading(0, self.cell_unit), self._bracket, self):
             for unit, form in _SPEED_UNIT_PATTERNS.items():
                 if part.has(form) and not (unit == "knots" and not self.has(_SPEED_WORDS)):
@@ -133,10 +148,12 @@ class Heading:
 
     @property
     def mentions_speed(self) -> bool:
+        """Whether it is any speed, such as a limit or the wind's."""
         return not self.is_acceleration and (self.has(_SPEED_WORDS) or self.speed_unit is not None)
 
     @functools.cached_property
     def is_speed(self) -> bool:
+        """Whether it may be a vehicle's speed."""
         timed = self._bracket.is_just("|".join(_TIME_UNITS)) or "%" in self._bracket.text
         other = self.has(_OTHER_SPEED) or (self.has(r"time|timer") and not self.has("real ?time"))
         return self.mentions_speed and not other and not (timed and not self.speed_unit)
@@ -152,23 +169,26 @@ class Heading:
 
     @property
     def is_plain_time(self) -> bool:
+        """Whether it names the log's own clock, and nothing else."""
         return self.is_time and self.is_just(f"{TIME_WORDS}|{_PLAIN_TIME}")
 
     @property
     def time_scale(self) -> float | None:
+        """The seconds in its unit, if it states one of time."""
         if ":" in self.text or self.speed_unit:
             return None
         return next((scale for form, scale in _TIME_UNITS.items() if self.has(form)), None)
 
     @property
     def length_scale(self) -> float | None:
+        """The metres in its unit, if it states one of length."""
         if self.speed_unit or self.is_acceleration or "/" in self.text.partition("(")[2]:
             return None
         return next((scale for form, scale in _LENGTH_UNITS.items() if self.has(form)), None)
 
     @property
     def is_distance(self) -> bool:
-        """Along the road, from the start."""
+        """Whether it is the distance along the road, from the start."""
         symbol = self.is_just(r"s|x|pos|position|k?m") and self.length_scale is not None
         other = self.has(_OTHER_DISTANCE) or self.mentions_speed or self.is_time
         return (self.has(_DISTANCE_WORDS) or symbol) and not other
@@ -226,5 +246,6 @@ def chosen(headings: Sequence[Heading], choice: str, flag: str) -> Heading:
 
 
 def listed(headings: Sequence[Heading], most: int = 12) -> str:
-    more = f" and {len(headings) - most} more" * (len(headings) > most)
+    """The first `most` headings, for a message."""
+    more = f" and {len(headings) - most} more" if len(headings) > most else ""
     return ", ".join(map(str, headings[:most])) + more

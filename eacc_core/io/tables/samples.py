@@ -11,20 +11,32 @@ import numpy.typing as npt
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
 
+#: No drive lasts longer, in s. One that seems to has its time in a smaller unit.
 MAX_DURATION = 1e6
+#: No road vehicle is faster, in m/s.
 MAX_SPEED = 100.0
-_SHORTEST = 0.5
-#: A hole is longer than this, in s, and than this many of the usual steps.
+#: No drive is shorter, in s. One that seems to be has its time in a larger unit.
+_MIN_DURATION = 0.5
+#: A hole is longer than this, in s,
 _HOLE_TIME = 10.0
+#: and than this many of the usual steps.
 _HOLE_STEPS = 20
-#: A jump is more than this much noise, in m/s, on top of this acceleration, in m/s².
+#: A jump is a change of speed by more than this much noise, in m/s,
 _JUMP_NOISE = 1.5
+#: on top of this acceleration, in m/s².
 _JUMP_ACCELERATION = 15.0
+#: Noise may take the speed this far below zero, in m/s.
 _REVERSING_NOISE = 0.5
-#: A glitch leaves and comes back at more than this, in m/s². They are lone while they are no more
-#: than this share of the samples, or one in this many.
-_GLITCH_ACCELERATION, _GLITCH_SHARE, _FEWEST = 6.0, 0.02, 8
+#: A glitch is one sample that leaves and comes back at more than this, in m/s².
+_GLITCH_ACCELERATION = 6.0
+#: Glitches are bridged if there is just one, or they are no more than this share of the samples.
+_GLITCH_SHARE = 0.02
+#: In fewer samples than this, a glitch cannot be told from the drive.
+_GLITCH_LEAST_SAMPLES = 8
+#: An error offers at most so many ranges for `--rows`.
 _TRIPS_SHOWN = 6
+
+Mask = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.intp]
 
 
@@ -38,7 +50,8 @@ def usable_samples(
 ) -> Indices:
     """The indices to keep: all but blanks, exact repeats and lone glitches, which `notes` are told.
 
-    Raises on what cannot be mended.
+    Times are in s and speeds in m/s. A message calls each sample an `item`, with its number from
+    `rows`. Raises `InputError` on what cannot be mended, which includes a hole if `holes` is set.
     """
     kept = np.flatnonzero(~np.isnan(times) & ~np.isnan(speeds))
     if len(kept):
@@ -48,10 +61,12 @@ def usable_samples(
     if notes is not None:
         if len(kept) < len(speeds):
             notes.append(f"bridged {len(speeds) - len(kept)} blank or repeated {item}s")
-        if len(glitches := _glitches(times[kept], speeds[kept])):
-            count, first = len(glitches), kept[glitches[0]]
+        glitches = _glitches(times[kept], speeds[kept])
+        if len(glitches):
+            first = kept[glitches[0]]
+            noun = "glitches" if len(glitches) > 1 else "glitch"
             notes.append(
-                f"bridged {count} lone glitch{'es' * (count > 1)} of the speed, "
+                f"bridged {len(glitches)} lone {noun} of the speed, "
                 f"from {speeds[first]:.4g} m/s in {item} {rows[first]}"
             )
             kept = np.delete(kept, glitches)
@@ -65,48 +80,66 @@ def _glitches(times: Array, speeds: Array) -> Indices:
     across = _JUMP_NOISE + _GLITCH_ACCELERATION * (steps[1:] + steps[:-1])
     back = (changes[1:] * changes[:-1] < 0) & (np.abs(changes[1:] + changes[:-1]) < across)
     found = np.flatnonzero(sudden[1:] & sudden[:-1] & back) + 1
-    lone = len(speeds) >= _FEWEST and len(found) <= max(1, _GLITCH_SHARE * len(speeds))
+    lone = len(speeds) >= _GLITCH_LEAST_SAMPLES and len(found) <= max(
+        1, _GLITCH_SHARE * len(speeds)
+    )
     return found if lone else found[:0]
 
 
 def _check(times: Array, speeds: Array, rows: Indices, item: str, holes: bool) -> None:
     steps = np.diff(times)
-    if (still := steps == 0).any():
-        raise InputError(f"{item} {rows[still.argmax() + 1]}: {_standing_still(steps, speeds)}")
-    # Loggers pause while the car stands, and nothing is lost by that.
-    long = (steps > max(_HOLE_TIME, _HOLE_STEPS * float(np.median(steps)))) & holes
-    long &= np.maximum(speeds[1:], speeds[:-1]) > 0
+    still = steps == 0
+    if still.any():
+        raise InputError(f"{item} {rows[still.argmax() + 1]}: {_why_time_repeats(steps, speeds)}")
+    long = _holes(steps, speeds) & holes
     jumps = np.abs(np.diff(speeds)) > _JUMP_NOISE + _JUMP_ACCELERATION * steps
-    wild = (speeds < -_REVERSING_NOISE) | (speeds > MAX_SPEED)
+    out_of_range = (speeds < -_REVERSING_NOISE) | (speeds > MAX_SPEED)
 
-    def broken(place: int, cause: str) -> InputError:
-        trips = _trips(times, rows, (steps < 0) | long | jumps | wild[1:] | wild[:-1])
-        return InputError(f"{item} {rows[place]}: {cause}{trips}")
+    def broken(index: int, cause: str) -> InputError:
+        trips = _advice_on_trips(
+            times, rows, (steps < 0) | long | jumps | out_of_range[1:] | out_of_range[:-1]
+        )
+        return InputError(f"{item} {rows[index]}: {cause}{trips}")
 
     if (steps < 0).any():
-        place = int((steps < 0).argmax())
-        raise broken(place + 1, f"time runs backwards, by {-steps[place]:g} s")
-    if steps.sum() < _SHORTEST:
-        raise InputError(f"it lasts only {steps.sum():g} s; put the unit of time in its heading")
+        index = int((steps < 0).argmax())
+        raise broken(index + 1, f"time runs backwards, by {-steps[index]:g} s")
+    _refuse_too_short(steps.sum())
     if long.any():
         raise broken(int(long.argmax()) + 1, f"a hole of {steps[long][0]:g} s ends here")
-    if steps.sum() > MAX_DURATION:
+    _refuse_too_long(steps.sum())
+    if out_of_range.any():
+        cause = f"{speeds[out_of_range][0]:.4g} m/s is outside 0 to {MAX_SPEED:g} m/s"
+        if speeds[out_of_range][0] > 0 and not jumps.any():
+            raise InputError(f"{item} {rows[out_of_range.argmax()]}: {cause}; check the unit")
+        raise broken(int(out_of_range.argmax()), cause)
+    if jumps.any():
+        index = int(jumps.argmax())
+        change = f"from {speeds[index]:.4g} to {speeds[index + 1]:.4g} m/s in {steps[index]:.3g} s"
+        raise broken(index + 1, f"impossible jump {change}")
+
+
+def _holes(steps: Array, speeds: Array) -> Mask:
+    """For each step, whether the log misses a part of the drive there."""
+    is_long = steps > max(_HOLE_TIME, _HOLE_STEPS * float(np.median(steps)))
+    # Loggers pause while the car stands, and nothing is lost by that.
+    return np.asarray(is_long & (np.maximum(speeds[1:], speeds[:-1]) > 0))
+
+
+def _refuse_too_short(duration: float) -> None:
+    if duration < _MIN_DURATION:
+        raise InputError(f"it lasts only {duration:g} s; put the unit of time in its heading")
+
+
+def _refuse_too_long(duration: float) -> None:
+    if duration > MAX_DURATION:
         raise InputError(
-            f"it lasts {steps.sum():,.0f} s, over the limit of {MAX_DURATION:,.0f} s; "
+            f"it lasts {duration:,.0f} s, over the limit of {MAX_DURATION:,.0f} s; "
             "if its time is not in seconds, put the unit in its heading"
         )
-    if wild.any():
-        cause = f"{speeds[wild][0]:.4g} m/s is outside 0 to {MAX_SPEED:g} m/s"
-        if speeds[wild][0] > 0 and not jumps.any():
-            raise InputError(f"{item} {rows[wild.argmax()]}: {cause}; check the unit")
-        raise broken(int(wild.argmax()), cause)
-    if jumps.any():
-        place = int(jumps.argmax())
-        change = f"from {speeds[place]:.4g} to {speeds[place + 1]:.4g} m/s in {steps[place]:.3g} s"
-        raise broken(place + 1, f"impossible jump {change}")
 
 
-def _standing_still(steps: Array, speeds: Array) -> str:
+def _why_time_repeats(steps: Array, speeds: Array) -> str:
     """Coarse stamps and vehicles in turn both repeat times. Only one vehicle's speed is smooth."""
     repeats = round((len(steps) + 1) / ((steps != 0).sum() + 1))
     if 1 < repeats < len(speeds):
@@ -119,24 +152,24 @@ def _standing_still(steps: Array, speeds: Array) -> str:
     return "time stands still; if the rows are evenly spaced use --time-step"
 
 
-def _trips(times: Array, rows: Indices, breaks: npt.NDArray[np.bool_]) -> str:
+def _advice_on_trips(times: Array, rows: Indices, breaks: Mask) -> str:
     """The longest stretches between the breaks, as advice."""
     lasts = np.append(np.flatnonzero(breaks), len(times) - 1)
     firsts = np.append(0, lasts[:-1] + 1)
     lengths = times[lasts] - times[firsts]
-    whole = np.flatnonzero((lengths >= _SHORTEST) & (lasts > firsts))
+    whole = np.flatnonzero((lengths >= _MIN_DURATION) & (lasts > firsts))
     if 2 * (lasts - firsts + 1)[whole].sum() < len(times) or len(whole) > len(times) / 3:
         return "; check the columns and their units"
     shown = np.sort(whole[np.argsort(-lengths[whole], kind="stable")[:_TRIPS_SHOWN]])
     ranges = ", ".join(f"{rows[firsts[i]]}-{rows[lasts[i]]} ({lengths[i]:g} s)" for i in shown)
-    return f"; take one trip with --rows {ranges}" + f", of {len(whole)}" * (
-        len(whole) > len(shown)
-    )
+    total = f", of {len(whole)}" if len(whole) > len(shown) else ""
+    return f"; take one trip with --rows {ranges}{total}"
 
 
 def row_range(text: str) -> range:
-    """From `FIRST-LAST`, of which either may be left out."""
+    """The rows in `FIRST-LAST`, of which either may be left out."""
     match = re.fullmatch(r"\s*(\d{0,9})\s*(?:-|:|\.\.|,|\u2013|to)\s*(\d{0,9})\s*", text or "-")
-    if not match or not (chosen := range(int(match[1] or 0), int(match[2] or 10**9) + 1)):
+    chosen = range(int(match[1] or 0), int(match[2] or 10**9) + 1) if match else range(0)
+    if not chosen:
         raise InputError(f"--rows takes FIRST-LAST, such as 2-600, and not {text!r:.40}")
     return chosen

@@ -8,24 +8,32 @@ import numpy as np
 
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
+from eacc_core.io.tables.cells import DAY
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import Heading, listed
 
-_DAY = 86400.0
 #: A clock goes back in at most this share of rows, where logs are joined.
 _MOST_BACKWARDS = 0.25
-#: Two clocks agree if their spans differ by no more than this share, and this many seconds.
-_AGREEMENT, _RESOLUTION = 0.1, 2.0
+#: Two clocks agree if their spans differ by no more than this share,
+_SPAN_TOLERANCE = 0.1
+#: plus this much, in s, for a clock that counts whole seconds.
+_SPAN_RESOLUTION = 2.0
 #: A log in hhmmss has rows at most this far apart, in s.
 _HHMMSS_STEP = 10.0
-#: So many even rows this far apart, with no more acceleration than this, may not be in seconds.
-_FEWEST, _SPARSE, _GENTLE = 10, 10.0, 0.25
-#: Nor may any whose speed changes by this much, in m/s, and never faster than this, in m/s².
-_CHANGE, _SLUGGISH = 3.0, 0.1
+#: Fewer rows than this say nothing of the clock's unit.
+_LEAST_ROWS = 10
+#: A clock may not be in seconds if its rows are evenly spaced and at least this far apart,
+_SPARSE_STEP = 10.0
+#: and the car never reaches this acceleration, in m/s².
+_SPARSE_ACCELERATION = 0.25
+#: It is in doubt too if the speed changes by more than this in all, in m/s,
+_SLUGGISH_SPEED_RANGE = 3.0
+#: and the car never reaches this acceleration, in m/s².
+_SLUGGISH_ACCELERATION = 0.1
 
 
 def seconds(columns: Columns, heading: Heading) -> Array:
-    """Times from counts, epoch stamps, hhmmss, GPS weeks, clock times or dates."""
+    """The column in s, from counts, epoch stamps, hhmmss, GPS weeks, clock times or dates."""
     if columns.has_stamps(heading):
         # 01/02 and 02/01 differ only across midnight, where just one reading is continuous.
         orders = (False, True) if columns.spans_days(heading) else (False,)
@@ -37,10 +45,14 @@ def seconds(columns: Columns, heading: Heading) -> Array:
         return _from_hhmmss(values)
     # A spreadsheet's dates are days since 1900, and no log has rows under 1 ms apart.
     if 2e4 < first < 8e4 and np.nanmax(values) - first < 5e-4 * (len(values) - 1):
-        return np.round((values - first) * _DAY, 3)
-    # Epoch stamps of this century differ a thousandfold between units.
-    epoch = 1000.0 ** -min(max(math.floor(math.log10(abs(first) + 1) - 8) // 3, 0), 3)
-    return (values - first) * (heading.time_scale or epoch)
+        return np.round((values - first) * DAY, 3)
+    return (values - first) * (heading.time_scale or _epoch_scale(first))
+
+
+def _epoch_scale(stamp: float) -> float:
+    """The seconds in a stamp's unit: s, ms, µs or ns, which differ a thousandfold in size."""
+    thousands = math.floor(math.log10(abs(stamp) + 1) - 8) // 3
+    return 1000.0 ** -min(max(thousands, 0), 3)
 
 
 def _span(times: Array) -> float:
@@ -49,9 +61,10 @@ def _span(times: Array) -> float:
 
 
 def _over_midnight(times: Array) -> Array:
+    """Add a day to times of day wherever they wrap round. It changes `times` in place."""
     known = ~np.isnan(times)
-    if known.any() and times[known].max() < _DAY:
-        times[known] += _DAY * np.cumsum(np.diff(times[known], prepend=0) < 600 - _DAY)
+    if known.any() and times[known].max() < DAY:
+        times[known] += DAY * np.cumsum(np.diff(times[known], prepend=0) < 600 - DAY)
     return times
 
 
@@ -60,16 +73,17 @@ def _from_hhmmss(values: Array) -> Array:
 
 
 def _looks_like_hhmmss(values: Array) -> bool:
-    """No count of seconds skips from 59 to 100, and it matters only where this one does."""
+    """Whether the values skip from 59 to 100, as no count of seconds does."""
     known = values[~np.isnan(values)]
     if len(known) < 3 or not ((known >= 0) & (known < 240000)).all():
         return False
     if (known % 100 >= 60).any() or (known // 100 % 100 >= 60).any():
         return False
-    steps, crossing = np.diff(_from_hhmmss(known)), np.diff(known // 100) != 0
+    steps = np.diff(_from_hhmmss(known))
+    new_minute = np.diff(known // 100) != 0
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else math.inf
     return bool(
-        usual < _HHMMSS_STEP and (crossing & (steps > 0) & (steps <= max(2 * usual, 1))).any()
+        usual < _HHMMSS_STEP and (new_minute & (steps > 0) & (steps <= max(2 * usual, 1))).any()
     )
 
 
@@ -79,7 +93,8 @@ def is_rising(times: Array) -> bool:
 
 def best_clock(columns: Columns, candidates: list[Heading]) -> tuple[Heading, Array] | None:
     """Of the columns that run as a clock does, one with a plain name, and of those the finest."""
-    readings, errors = {}, []
+    readings: dict[Heading, Array] = {}
+    errors = []
     for heading in candidates:
         try:
             times = seconds(columns, heading)
@@ -98,14 +113,17 @@ def best_clock(columns: Columns, candidates: list[Heading]) -> tuple[Heading, Ar
         return None
     best = max(plain, key=lambda heading: int((np.diff(readings[heading]) > 0).sum()))
     spans = [_span(readings[heading]) for heading in plain]
-    if max(spans) - min(spans) > _AGREEMENT * max(spans) + _RESOLUTION:
+    if max(spans) - min(spans) > _SPAN_TOLERANCE * max(spans) + _SPAN_RESOLUTION:
         lengths = ", ".join(f"{span:.4g} s" for span in spans)
         raise InputError(f"the times {listed(plain)} disagree ({lengths}); use --time-column")
     return best, readings[best]
 
 
 def bare_s(columns: Columns, heading: Heading, speed: Heading) -> Array:
-    """`s` is the unit of time, and also the symbol for distance, which no car covers at rest."""
+    """The seconds in a column headed `s`. Raises `InputError` if they may as well be metres.
+
+    They are seconds if they run on while the car stands, or if the speed's heading is a unit too.
+    """
     values, speeds = columns.numbers(heading), columns.numbers(speed)
     stands = ((speeds[1:] == 0) & (speeds[:-1] == 0) & (np.diff(values) > 0)).sum() > 1
     if not (stands or speed.is_just("km|h|m|s|mph|kph|kmh|mps")):
@@ -118,14 +136,19 @@ def bare_s(columns: Columns, heading: Heading, speed: Heading) -> Array:
 
 def check_unit(clock: Heading, times: Array, speeds: Array) -> None:
     """A count with no unit is taken as seconds, unless no car drives so."""
-    if clock.time_scale or not clock.text or len(times) < _FEWEST:
+    if clock.time_scale or not clock.text or len(times) < _LEAST_ROWS:
         return
     steps = np.diff(times)
     usual = float(np.median(steps))
     even = (np.abs(steps - usual) < usual / 4).mean() > 0.8
-    hardest, stretched = np.abs(np.diff(speeds) / steps).max(), usual >= 2 or not clock.is_time
-    sluggish = stretched and hardest < _SLUGGISH and np.ptp(speeds) > _CHANGE
-    if sluggish or (usual >= _SPARSE and even and hardest < _GENTLE):
+    hardest = np.abs(np.diff(speeds) / steps).max()
+    may_be_stretched = usual >= 2 or not clock.is_time
+    sluggish = (
+        may_be_stretched
+        and hardest < _SLUGGISH_ACCELERATION
+        and np.ptp(speeds) > _SLUGGISH_SPEED_RANGE
+    )
+    if sluggish or (usual >= _SPARSE_STEP and even and hardest < _SPARSE_ACCELERATION):
         raise InputError(
             f"the rows of {clock} are {usual:g} apart, which may be seconds or not; "
             "put (s) or (ms) in its heading, or use --time-step"

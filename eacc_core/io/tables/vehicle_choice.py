@@ -13,13 +13,16 @@ from eacc_core.io.tables import time_axis
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import Heading
 
+#: Words that head a column of vehicles.
 _VEHICLE = r"vehicle|veh|car|vin|fahrzeug|vehid|vehicleid"
 #: These tell vehicles or trips apart only where time does not run on through the table.
 _PERHAPS = r"id|no|nr|num|number|name|index|track|trip|agent|object|device|run|driver|trajectory"
+#: An error names at most so many vehicles.
 _SHOWN = 12
 
 
 def is_label(heading: Heading) -> bool:
+    """Whether the column may tell vehicles or trips apart."""
     return heading.is_just(f"{_VEHICLE}|{_PERHAPS}")
 
 
@@ -44,9 +47,10 @@ def take_vehicle(
             and (label.has(_VEHICLE) or _time_repeats(columns, clocks, names))
         ):
             shown = ", ".join(f"{name:.20}" for name in list(counts)[:_SHOWN])
+            more = ", ..." if len(counts) > _SHOWN else ""
             raise InputError(
                 f"it has {len(counts)} vehicles in column {label} "
-                f"({shown}{', ...' * (len(counts) > _SHOWN)}); choose one with --vehicle"
+                f"({shown}{more}); choose one with --vehicle"
             )
     if choice and known:
         raise unknown("--vehicle", choice, known)

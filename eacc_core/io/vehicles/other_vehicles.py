@@ -19,20 +19,24 @@ from eacc_core.io.files.xml_files import vehicle_types
 
 #: At 20 °C, in kg/m³.
 _AIR_DENSITY = 1.204
+#: No description of a vehicle is larger.
 _MAX_BYTES = 10**7
-#: FASTSim's names for one figure, in its first, second and third versions, as `_Figures` has them.
-_AREA = "frontalaream2", "frontalareasquaremeters"
-_BATTERY, _MOTOR = ("maxesskwh", "essmaxkwh"), ("maxmotorkw", "mcmaxkw")
-_ENGINE, _FUEL = ("maxfuelconvkw", "fcmaxkw"), ("fuelstorkwh", "fskwh")
+# FASTSim's names for one figure, in its first, second and third versions, as `_Figures` has them.
+_AREA = ("frontalaream2", "frontalareasquaremeters")
+_BATTERY = ("maxesskwh", "essmaxkwh")
+_MOTOR = ("maxmotorkw", "mcmaxkw")
+_ENGINE = ("maxfuelconvkw", "fcmaxkw")
+_FUEL = ("fuelstorkwh", "fskwh")
 
 
 class Found(NamedTuple):
-    """NaN stands for a figure that the file lacks."""
+    """What another tool's file gives, by the keys of our settings. NaN is a figure it lacks."""
 
     tool: str
     values: dict[str, float | str]
 
     def settings(self, path: Path, note: Callable[[str], None]) -> dict[str, Value]:
+        """The figures that the file has, rounded and checked. `note` is told what they are."""
         values = {
             key: value if isinstance(value, str) else float(f"{value:.6g}")
             for key, value in self.values.items()
@@ -67,7 +71,7 @@ class _Figures:
 
 
 def from_file(path: Path) -> Found | None:
-    """Those that are not YAML."""
+    """The vehicle in a SUMO file or a FASTSim table. `None` for any other file."""
     data = read_bytes(path, _MAX_BYTES)
     with naming(path):
         if is_xml(data):
@@ -78,11 +82,15 @@ def from_file(path: Path) -> Found | None:
 
 
 def from_document(document: Mapping[Any, Any], nodes: list[Any]) -> Found | None:
-    """`nodes` are the parameters of each node, if it is a ROS parameter file."""
+    """The vehicle in a YAML document of Autoware or FASTSim, if it is one.
+
+    `nodes` are the parameters of each node, if it is a ROS parameter file.
+    """
     for node in nodes:
         if isinstance(node, Mapping) and {"wheel_base", "front_overhang"} <= node.keys():
             own = _Figures(node.items())
-            front, rear = own("wheelbase") + own("frontoverhang"), own("rearoverhang")
+            front = own("wheelbase") + own("frontoverhang")
+            rear = own("rearoverhang")
             return Found(
                 "Autoware", {"vehicle.front_overhang": front, "vehicle.rear_overhang": rear}
             )
@@ -121,9 +129,9 @@ def _fastsim_table(rows: list[list[str]]) -> Found:
     """A row for each figure, or a row for each vehicle."""
     head = rows[0] if rows else []
     if "Param Name" in head:
-        place = head.index("Param Name")
+        column = head.index("Param Name")
         return _fastsim(
-            _Figures((row[place], row[place + 1]) for row in rows if len(row) > place + 1)
+            _Figures((row[column], row[column + 1]) for row in rows if len(row) > column + 1)
         )
     if not {"drag_coef", "dragCoef"} & set(head):
         raise InputError("it is a table, and no FASTSim vehicle; a drive goes with --cycle")
@@ -132,26 +140,30 @@ def _fastsim_table(rows: list[list[str]]) -> Found:
     return _fastsim(_Figures(zip(*rows, strict=False)))
 
 
+def _fastsim_mass(own: _Figures) -> float:
+    """In kg: as it is stated, or else from the parts, as FASTSim sums them."""
+    stated = own.positive("vehoverridekg", "vehkg", "masskilograms")
+    if not math.isnan(stated):
+        return stated
+    # Each part's size, its mass for each unit of that, and its base mass.
+    parts = (
+        (own(*_BATTERY), own("esskgperkwh"), own("essbasekg")),
+        (own(*_MOTOR), own("mcpekgperkw"), own("mcpebasekg")),
+        (
+            own(*_ENGINE),
+            1 / own.positive("fuelconvkwperkg", "fckwperkg"),
+            own("fuelconvbasekg", "fcbasekg"),
+        ),
+        (own(*_FUEL), 1 / own.positive("fuelstorkwhperkg", "fskwhperkg"), 0.0),
+    )
+    powertrain = own("transkg") + sum(size * each + base for size, each, base in parts if size > 0)
+    return own("gliderkg") + own("cargokg") + own("compmassmultiplier") * powertrain
+
+
 def _fastsim(own: _Figures) -> Found:
-    mass = own.positive("vehoverridekg", "vehkg", "masskilograms")
-    if math.isnan(mass):
-        parts = (
-            (own(*_BATTERY), own("esskgperkwh"), own("essbasekg")),
-            (own(*_MOTOR), own("mcpekgperkw"), own("mcpebasekg")),
-            (
-                own(*_ENGINE),
-                1 / own.positive("fuelconvkwperkg", "fckwperkg"),
-                own("fuelconvbasekg", "fcbasekg"),
-            ),
-            (own(*_FUEL), 1 / own.positive("fuelstorkwhperkg", "fskwhperkg"), 0.0),
-        )
-        powertrain = own("transkg") + sum(
-            size * each + base for size, each, base in parts if size > 0
-        )
-        mass = own("gliderkg") + own("cargokg") + own("compmassmultiplier") * powertrain
     watts = own("pwrauxbasewatts")
     values: dict[str, float | str] = {
-        "vehicle.mass": mass,
+        "vehicle.mass": _fastsim_mass(own),
         "vehicle.drag": _AIR_DENSITY / 2 * own("dragcoef") * own(*_AREA),
         "vehicle.rolling": own("wheelrrcoef"),
         "motor.auxiliary_power": watts if math.isfinite(watts) else 1000 * own("auxkw"),
