@@ -1,1 +1,1 @@
-"""Finds a car's figures from a log of its speed and force."""
+"""Finds a car's figures from logs of its speed, and of its force or its battery."""

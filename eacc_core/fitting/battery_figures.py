@@ -21,10 +21,12 @@ _LEAST_CORRELATION = 0.7
 #: Temperatures must span this much, in K, to tell what depends on them.
 LEAST_SPAN = 8.0
 #: The car stands below this speed, in m/s.
-_STANDING = 0.1
+_AT_REST_SPEED = 0.1
 
 
 class Resistance(NamedTuple):
+    """The battery's internal resistance, and how it rises in the cold."""
+
     #: In ohms at 20 °C, or at the drives' temperature if `rise` is not known.
     ohms: float
     #: In 1/K, or NaN.
@@ -49,13 +51,13 @@ def greatest_standing_load(drives: Sequence[Drive]) -> float:
     """The most that the car drew at rest, in W, but for peaks. It is 0 if it never stood."""
     loads = []
     for drive in drives:
-        stands = _each_second(drive, drive.speeds) < _STANDING
+        stands = _each_second(drive, drive.speeds) < _AT_REST_SPEED
         loads += _powers(drive)[stands[1:] & stands[:-1]].tolist()
     return float(np.quantile(loads, 0.98)) if loads else 0.0
 
 
 def capacity(drives: Sequence[Drive]) -> float:
-    """In Wh, or NaN if the charge hardly falls."""
+    """The battery's capacity, in Wh, or NaN if the charge hardly falls."""
     energy = discharge = 0.0
     for drive in drives:
         log = drive.battery
@@ -76,8 +78,8 @@ def resistance(drives: Sequence[Drive], temperatures: Sequence[float]) -> Resist
     """From how the voltage sags as the current changes. `temperatures` are the battery's."""
     found = [
         (MILD - temperature, math.log(ohms))
-        for drive, temperature in zip(drives, temperatures, strict=True)
-        if (ohms := _sag(drive))
+        for ohms, temperature in zip(map(_sag, drives), temperatures, strict=True)
+        if ohms
     ]
     if not found:
         return None
@@ -89,6 +91,7 @@ def resistance(drives: Sequence[Drive], temperatures: Sequence[float]) -> Resist
 
 
 def _sag(drive: Drive) -> float | None:
+    """The resistance in one drive, in ohms, if its voltage follows its current."""
     log = drive.battery
     if log is None or log.currents is None or log.voltages is None:
         return None

@@ -18,20 +18,26 @@ from eacc_core.io.motors import load_powertrain
 from eacc_core.model.drive import Drive
 from eacc_core.sim.evaluation import measured
 
+#: The note for a log with neither grades nor altitudes.
 _NO_GRADE = "with no grade the road is taken as flat; 1 m of climb a km adds 0.001 to rolling"
 #: Braking is read off the speeds over this long, in s.
 _BRAKING_TIME = 1.5
+#: The road load and the slope may give this much of a deceleration, in m/s².
+_UNBRAKED_DECELERATION = 0.5
 #: A model that misses a drive's own energy by more than this, in per cent, is worth a warning.
 _POOR_FIT = 5.0
 #: Beyond this it is refused.
 _NO_FIT = 30.0
-#: The fit aims at that energy, so the share of the power that it misses has such bounds too.
+#: The fit aims at that energy, so the power is checked too. Missing this share of it is warned of.
 _POOR_SHAPE = 0.35
+#: Beyond this share it is refused.
 _NO_SHAPE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class CarFit:
+    """All that `eacc fit` reports."""
+
     lines: list[Line]
     #: The user's own settings that no line replaces.
     others: dict[str, Value]
@@ -43,27 +49,20 @@ class CarFit:
 
 
 def fit_car(logs: Sequence[FitLog], given: Mapping[str, Value]) -> CarFit:
-    """`given` are the user's settings, which stand where the logs cannot tell."""
+    """Fit one car to all `logs`. Raises `InputError` if no car fits.
+
+    `given` are the user's settings, which stand where the logs cannot tell.
+    """
     given = {key: value for key, value in given.items() if not describes_world(key)}
     drives = [log.drive for log in logs if log.drive.measured_energies is not None]
-    notes = [
-        f"{log.drive.name}: {note}" if len(logs) > 1 else note
-        for log in logs
-        for note in log.drive.notes
-    ]
-    if any(log.drive.grades is None for log in logs):
-        notes.append(_NO_GRADE)
-    motion, lines = None, list[Line]()
-    if forces := [log.forces for log in logs if log.forces]:
-        try:
-            motion = (whole := joined(forces)), fit(whole)
-            lines = verdict(*motion, given)
-            notes += _motion_notes(*motion)
-        except InputError as error:
-            if not drives:
-                raise
-            motion = None
-            notes.append(f"no force is used: {error}")
+    notes = _reader_notes(logs)
+    try:
+        motion, lines = _fit_motion(logs, given, notes)
+    except InputError as error:
+        if not drives:
+            raise
+        motion, lines = None, []
+        notes.append(f"no force is used: {error}")
     if drives:
         lines = _with_energy(lines, drives, given)
     known = _values(lines)
@@ -71,17 +70,50 @@ def fit_car(logs: Sequence[FitLog], given: Mapping[str, Value]) -> CarFit:
     config = Config.from_mapping(others | known)
     energies = [(drive, _energies(config, drive)) for drive in drives]
     for drive, one in energies:
-        poor = f"for {drive.name} {one}; check its columns, units, grade and temperature"
-        if one.unexplained_share > _POOR_SHAPE:
-            poor = (
-                f"the model misses the power of {drive.name} by {one.unexplained_share:.0%} of its "
-                "size; check its columns, units and altitudes, or cut it with --rows"
-            )
-        if abs(one.error_percent) > _NO_FIT or one.unexplained_share > _NO_SHAPE:
-            raise InputError(f"no car fits: {poor}")
-        if abs(one.error_percent) > _POOR_FIT or one.unexplained_share > _POOR_SHAPE:
-            notes.append(f"the energy fits poorly: {poor}")
+        _check_energies(drive.name, one, notes)
     return CarFit(lines, others, notes, motion, energies)
+
+
+def _reader_notes(logs: Sequence[FitLog]) -> list[str]:
+    notes = [
+        f"{log.drive.name}: {note}" if len(logs) > 1 else note
+        for log in logs
+        for note in log.drive.notes
+    ]
+    if any(log.drive.grades is None for log in logs):
+        notes.append(_NO_GRADE)
+    return notes
+
+
+def _fit_motion(
+    logs: Sequence[FitLog], given: Mapping[str, Value], notes: list[str]
+) -> tuple[tuple[ForceLog, Fit] | None, list[Line]]:
+    """The joined forces with their fit, if any log has forces, and the settings that they give."""
+    forces = [log.forces for log in logs if log.forces]
+    if not forces:
+        return None, []
+    whole = joined(forces)
+    found = fit(whole)
+    lines = verdict(whole, found, given)
+    notes.extend(_motion_notes(whole, found))
+    return (whole, found), lines
+
+
+def _check_energies(name: str, energies: measured.Energies, notes: list[str]) -> None:
+    """Note a poor fit to a drive's battery, and refuse a hopeless one."""
+    error = abs(energies.error_percent)
+    unexplained = energies.unexplained_share
+    if unexplained > _POOR_SHAPE:
+        fault = (
+            f"the model misses the power of {name} by {unexplained:.0%} of its "
+            "size; check its columns, units and altitudes, or cut it with --rows"
+        )
+    else:
+        fault = f"for {name} {energies}; check its columns, units, grade and temperature"
+    if error > _NO_FIT or unexplained > _NO_SHAPE:
+        raise InputError(f"no car fits: {fault}")
+    if error > _POOR_FIT or unexplained > _POOR_SHAPE:
+        notes.append(f"the energy fits poorly: {fault}")
 
 
 def _values(lines: Sequence[Line]) -> dict[str, Value]:
@@ -101,10 +133,12 @@ def _motion_notes(log: ForceLog, found: Fit) -> list[str]:
 
 
 def _with_energy(lines: list[Line], drives: list[Drive], given: Mapping[str, Value]) -> list[Line]:
+    """The `lines` from the force, with those from the battery laid over them."""
     by_key = {line.key: line for line in lines}
     weighed = "vehicle.mass" in given and "vehicle.mass" not in _values(lines)
     for line in EnergyVerdict(drives, {**given, **_values(lines)}, weighed).lines():
-        if (before := by_key.get(line.key)) and before.value is None:
+        before = by_key.get(line.key)
+        if before and before.value is None:
             by_force = before.remark.removeprefix("not known: ")
             line = line._replace(remark=f"{line.remark}. By the force, {by_force}")
         by_key[line.key] = line
@@ -118,9 +152,9 @@ def _with_energy(lines: list[Line], drives: list[Drive], given: Mapping[str, Val
 
 
 def _hardest_braking(drive: Drive) -> float:
-    """In m/s², and negative. Half a m/s² is taken off for the road load and the slope."""
+    """The hardest acceleration that the brakes surely gave, in m/s². It is not above 0."""
     speeds = drive.smooth_speeds_at(np.arange(0, drive.duration, _BRAKING_TIME))
-    return min(float(np.diff(speeds).min(initial=0)) / _BRAKING_TIME + 0.5, 0.0)
+    return min(float(np.diff(speeds).min(initial=0)) / _BRAKING_TIME + _UNBRAKED_DECELERATION, 0.0)
 
 
 def _energies(config: Config, drive: Drive) -> measured.Energies:

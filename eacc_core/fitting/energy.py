@@ -1,7 +1,7 @@
 """Fits the energy model to drives whose battery was measured.
 
 It is a least-squares fit of the very model that `eacc simulate` runs, from speeds and grades alone.
-Each figure is drawn weakly towards a usual car's, which settles what the drives cannot tell apart.
+Each figure has a weak prior at a usual car's value, which settles what the drives leave open.
 """
 
 from __future__ import annotations
@@ -23,18 +23,22 @@ from eacc_core.sim.models.plant import forces_along
 
 
 class Unknown(NamedTuple):
-    """A usual car's figure, how far cars stray from it, and the least that is tried."""
+    """A figure's prior: a usual car's value and its spread among cars, and the least to try."""
 
     usual: float
     spread: float
     least: float = 0.0
 
 
+# The unknowns, in groups that are fitted or left out together. Each is in its setting's unit.
+
+#: Those that a log of force tells better.
 ROAD_LOAD = {
     "vehicle.mass": Unknown(1700.0, 5000.0, 300.0),
     "vehicle.drag": Unknown(0.4, 0.5, 0.1),
     "vehicle.rolling": Unknown(0.009, 0.002, 0.004),
 }
+#: Those that every drive tells.
 LOSSES = {
     "motor.auxiliary_power": Unknown(250.0, 400.0),
     "motor.drive_loss": Unknown(0.08, 0.04),
@@ -44,25 +48,31 @@ LOSSES = {
     "motor.iron_loss": Unknown(0.5, 2.0),
     "motor.regeneration_force": Unknown(3000.0, 2000.0, 100.0),
 }
+#: Those that need a drive in the cold.
 COLD = {
     "motor.heating": Unknown(80.0, 80.0),
     "motor.warm_up": Unknown(10.0, 20.0),
     "motor.cold_loss": Unknown(2.0, 3.0),
 }
+#: Those that need a drive in the heat.
 HOT = {"motor.cooling": Unknown(80.0, 200.0)}
+#: The limit on charging, which needs the state of charge.
 ACCEPTANCE = {
     "motor.charge_power": Unknown(battery.TYPICAL_CHARGE_POWER, 15000.0, 100.0),
     "motor.charge_power_fall": Unknown(battery.TYPICAL_CHARGE_POWER_FALL, 0.03),
 }
+#: Force limits, in N, under which no mass is refused for brakes or a motor too weak for it.
+WIDE_FORCE_LIMITS = {"vehicle.min_force": -1e6, "vehicle.max_force": 5e5}
 #: Mean powers are compared over windows of these lengths, in s. The short ones tell the losses of
 #: speeding up and braking, and outlast an offset between channels. The long ones tell the heating.
 _WINDOWS = (4.0, 120.0)
-#: A window's misfit is taken to be this at first, and never less than this, in W.
+#: A window's misfit is taken to be this at first, in W,
 _FIRST_SCATTER = 1000.0
+#: and never less than this.
 _LEAST_SCATTER = 30.0
 #: A drive's whole energy is taken to be known to this share of all that passed the battery.
 _WHOLE_ERROR = 0.001
-#: A window's misfit lasts into the next ones, so a usual car's figure counts this much more.
+#: A window's misfit lasts into the next ones, so each prior counts this much more.
 _PRIOR_WEIGHT = 2.0
 #: The fit is repeated so many times, each with the scatter that the last one left.
 _REFITS = 2
@@ -79,7 +89,8 @@ class _Misfit:
         )
         self._measured = np.interp(self._trip.times, drive.times, drive.measured_energies)
         self._shares = drive.measured_shares(self._trip.times)
-        last, step = len(self._measured) - 1, config.time_step
+        last = len(self._measured) - 1
+        step = config.time_step
         self._edges = [
             np.append(np.arange(0, last, round(length / step)), last) for length in _WINDOWS
         ]
@@ -93,13 +104,14 @@ class _Misfit:
         return np.concatenate([*windows, [excess[-1] / self._whole_error]])
 
     def learn_scatter(self, config: Config) -> None:
-        """So that a log with a restless heater, or a filtered current, counts for less."""
+        """Weight by what is left, so that a restless heater or a filtered current counts less."""
         powers = self._powers(self._excess(config))
         self._scatters = [max(metrics.rms(one), _LEAST_SCATTER) for one in powers]
 
     def _excess(self, config: Config) -> Array:
         """The model's energy less the measured one, by each time."""
-        config, trip = config.updated(self._conditions), self._trip
+        config = config.updated(self._conditions)
+        trip = self._trip
         forces = forces_along(config, trip.times, trip.speeds, trip.grades, trip.pushes)
         energies = load_powertrain(config.motor).energy(trip.times, forces, trip.speeds)
         return measured.where_measured(energies, self._shares) - self._measured
@@ -115,17 +127,17 @@ def fit_energy(
     misfits = [_Misfit(config, drive) for drive in drives]
     usual, spread, least = np.array(list(unknowns.values())).T
     greatest = np.array([(SETTINGS[key].limits or (0, np.inf))[1] for key in unknowns])
-    # No try may be refused for brakes or a motor too weak for its mass.
-    config = config.updated({"vehicle.min_force": -1e6, "vehicle.max_force": 5e5})
+    config = config.updated(WIDE_FORCE_LIMITS)
     config = config.updated({"vehicle.force_rate": 0.0})
 
-    def values(strays: Array) -> dict[str, float]:
-        found = np.clip(usual + spread * strays, least, greatest)
+    # The solver's variables are the deviations from the usual values, each over its spread.
+    def values(deviations: Array) -> dict[str, float]:
+        found = np.clip(usual + spread * deviations, least, greatest)
         return dict(zip(unknowns, found.tolist(), strict=True))
 
-    def residuals(strays: Array) -> Array:
-        tried = config.updated(values(strays))
-        return np.concatenate([_PRIOR_WEIGHT * strays, *(one(tried) for one in misfits)])
+    def residuals(deviations: Array) -> Array:
+        tried = config.updated(values(deviations))
+        return np.concatenate([_PRIOR_WEIGHT * deviations, *(one(tried) for one in misfits)])
 
     bounds = (least - usual) / spread, (greatest - usual) / spread
 
@@ -136,9 +148,9 @@ def fit_energy(
     if "motor.warm_up" in unknowns:
         # A car with no warm-up is a second minimum, which the search from a usual car can miss.
         starts.append(np.where([key == "motor.warm_up" for key in unknowns], bounds[0], 0.0))
-    strays = min(map(solved, starts), key=lambda result: float(result.cost)).x
+    deviations = min(map(solved, starts), key=lambda result: float(result.cost)).x
     for _ in range(_REFITS):
         for one in misfits:
-            one.learn_scatter(config.updated(values(strays)))
-        strays = solved(strays).x
-    return values(strays)
+            one.learn_scatter(config.updated(values(deviations)))
+        deviations = solved(deviations).x
+    return values(deviations)

@@ -13,6 +13,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.fitting import battery_figures, energy
 from eacc_core.fitting.battery_figures import LEAST_SPAN
+from eacc_core.fitting.logs import MOVING_SPEED
 from eacc_core.fitting.verdict import Line
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model import battery
@@ -22,8 +23,7 @@ from eacc_core.sim.evaluation.measured import NOTICEABLE_DEGREES, conditions_of,
 
 #: The drives must move for this long in all, in s,
 _LEAST_TIME = 60.0
-#: above this speed, and through this range of speeds, both in m/s.
-_MOVING = 1.0
+#: and through this range of speeds, in m/s.
 _LEAST_RANGE = 3.0
 #: No drive loses less than this share. A fit that says so puts a mass from the force in doubt.
 _LEAST_DRIVE_LOSS = 0.03
@@ -31,6 +31,7 @@ _LEAST_DRIVE_LOSS = 0.03
 _MASS_DOUBT = 0.98
 #: The limit on charging is written if it turns this share of the braking energy into friction.
 _BINDING_SHARE = 0.01
+#: The remarks on a road load that no force has told.
 _FROM_POWER = {
     "vehicle.mass": "from the battery's power alone, at a usual car's efficiency; weigh the car",
     "vehicle.drag": "from the battery's power, which hardly tells it from motor.iron_loss",
@@ -39,11 +40,14 @@ _FROM_POWER = {
 
 
 class EnergyVerdict:
-    """`known` are the settings so far. `weighed` says that the user gave the mass in them."""
+    """The settings that drives with a measured battery give, each with a remark."""
 
     def __init__(self, drives: Sequence[Drive], known: Mapping[str, Value], weighed: bool) -> None:
+        """`known` are the settings so far. `weighed` says that the user gave the mass in them."""
         _check(drives)
-        self._drives, self._known, self._weighed = drives, known, weighed
+        self._drives = drives
+        self._known = known
+        self._weighed = weighed
         motor = {key: value for key, value in known.items() if key.startswith("motor.")}
         given = Config.from_mapping(motor)
         self._conditions = [conditions_of(given, drive)[0].motor for drive in drives]
@@ -52,29 +56,35 @@ class EnergyVerdict:
         self._is_hot = battery.degrees_hot(max(self._air)) > NOTICEABLE_DEGREES
 
     def lines(self) -> list[Line]:
-        """A line of the road load stands in place of that from the force."""
+        """Run the fit. A line for a figure of the road load replaces the one from the force."""
         read_off = [*self._read_off(), *self._resistance()]
         settled = {key: value for key, value, _ in read_off if value is not None}
-        car = {"vehicle.min_force": -1e6, "vehicle.max_force": 5e5}
-        config = Config.from_mapping({**self._known, **settled, **car})
-        unknowns = self._unknowns()
-        found = energy.fit_energy(config, self._drives, unknowns)
-        remarks = dict(_FROM_POWER)
-        is_from_force = "vehicle.mass" not in unknowns and not self._weighed
-        if is_from_force and found["motor.drive_loss"] < _LEAST_DRIVE_LOSS:
-            free = energy.fit_energy(config, self._drives, unknowns | energy.ROAD_LOAD)
-            if _inertia(free) < _MASS_DOUBT * config.vehicle.mass:
-                found = free
-                remarks["vehicle.mass"] += (
-                    f". The force gives {config.vehicle.mass:.0f} kg, which is more than the "
-                    "battery's power could speed up, so it reads high"
-                )
+        config = Config.from_mapping({**self._known, **settled, **energy.WIDE_FORCE_LIMITS})
+        found, remarks = self._fit(config)
         if "motor.charge_power" in found and not self._limits_charging(config.updated(found)):
             found = {key: value for key, value in found.items() if key not in energy.ACCEPTANCE}
         fitted = [
             _line(key, value, remarks.get(key) or self._remark(key)) for key, value in found.items()
         ]
         return [*fitted, *self._not_known(found), *read_off]
+
+    def _fit(self, config: Config) -> tuple[dict[str, float], dict[str, str]]:
+        """The fitted figures, and the remarks on the road load.
+
+        If the mass from the force leaves the drive almost no losses, the road load is fitted too.
+        """
+        unknowns = self._unknowns()
+        found = energy.fit_energy(config, self._drives, unknowns)
+        is_from_force = "vehicle.mass" not in unknowns and not self._weighed
+        if is_from_force and found["motor.drive_loss"] < _LEAST_DRIVE_LOSS:
+            free = energy.fit_energy(config, self._drives, unknowns | energy.ROAD_LOAD)
+            if _inertia(free) < _MASS_DOUBT * config.vehicle.mass:
+                remark = (
+                    f"{_FROM_POWER['vehicle.mass']}. The force gives {config.vehicle.mass:.0f} kg, "
+                    "which is more than the battery's power could speed up, so it reads high"
+                )
+                return free, _FROM_POWER | {"vehicle.mass": remark}
+        return found, _FROM_POWER
 
     def _unknowns(self) -> dict[str, energy.Unknown]:
         unknowns = {key: one for key, one in energy.ROAD_LOAD.items() if key not in self._known}
@@ -94,24 +104,27 @@ class EnergyVerdict:
         return "fitted to the battery's power"
 
     def _not_known(self, found: Mapping[str, float]) -> Iterator[Line]:
-        for key, way in (
+        for key, advice in (
             ("motor.heating", "add a log with an air temperature below 10 °C"),
             ("motor.cooling", "add a log with an air temperature above 30 °C"),
             ("motor.charge_power", "add a log with the state of charge, of a cold or full battery"),
         ):
             if key not in found:
-                yield Line(key, None, f"not known; {way}")
+                yield Line(key, None, f"not known; {advice}")
 
     def _read_off(self) -> Iterator[Line]:
+        """The settings that need no fit."""
         drives = self._drives
         yield Line("motor.map", "none", "the fitted losses stand in place of a map")
         yield Line("motor.energy_at", "terminals", "as it was measured")
-        if (charging := battery_figures.greatest_charging(drives)) > 0:
+        charging = battery_figures.greatest_charging(drives)
+        if charging > 0:
             # The motor takes more than reaches the battery.
             taken = charging / (1 - energy.LOSSES["motor.brake_loss"].usual)
             seen = f"no more than was seen: {charging / 1000:.1f} kW into the battery"
             yield _line("motor.regeneration_power", taken, seen)
-        if math.isfinite(capacity := battery_figures.capacity(drives)):
+        capacity = battery_figures.capacity(drives)
+        if math.isfinite(capacity):
             yield _line("motor.capacity", capacity, "from the fall in the state of charge")
         heater = battery_figures.greatest_standing_load(drives)
         if self._is_cold and heater > MotorSettings().heater_power:
@@ -137,7 +150,8 @@ class EnergyVerdict:
                 recorded_trip(own, one, drive, drive.duration).energy
                 for one in (motor, motor.configured(replace(own.motor, charge_power=0.0)))
             )
-            if limited[-1] - free[-1] > _BINDING_SHARE * -np.diff(free).clip(None, 0).sum():
+            regenerated = -np.diff(free).clip(None, 0).sum()
+            if limited[-1] - free[-1] > _BINDING_SHARE * regenerated:
                 return True
         return False
 
@@ -158,7 +172,7 @@ def _line(key: str, value: float, remark: str) -> Line:
 
 
 def _check(drives: Sequence[Drive]) -> None:
-    moving = sum(float(np.diff(one.times)[one.speeds[1:] > _MOVING].sum()) for one in drives)
+    moving = sum(float(np.diff(one.times)[one.speeds[1:] > MOVING_SPEED].sum()) for one in drives)
     if moving < _LEAST_TIME:
         raise InputError(f"the car moves for {moving:.0f} s; drive for some minutes")
     if np.ptp(np.concatenate([one.speeds for one in drives])) < _LEAST_RANGE:

@@ -13,17 +13,20 @@ from eacc_core.errors import InputError
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import Heading, chosen, listed
 
+#: The spellings of each unit of force, and the newtons in it.
 _FORCE_UNITS = {
     "kn|kilonewtons?": 1000.0,
     "lb[fs]?|pounds?": 4.44822,
     "dan": 10.0,
     "kgf|kp": 9.80665,
 }
+#: The same for torque, in Nm.
 _TORQUE_UNITS = {"knm": 1000.0, "lbf? ?-?ft|ft ?-?lb[fs]?": 1.35582}
 #: Forces that are not the whole of it at the wheels.
 _PART = r"brak\w*|pedal|drag|aero\w*|roll\w*|lateral|normal|vertical|y|z|max\w*|min|limit"
+#: Words that make a force a command.
 _COMMANDED = r"command\w*|cmd|demand\w*|request\w*|desired|target|set ?point"
-#: A dynamometer logs tractive effort, and an inverter the torque that it gives.
+#: Words that make it a measurement. A dynamometer logs tractive effort.
 _MEASURED = r"measured|actual|true|estimated|sensed|delivered|feedback|dyno\w*|effort"
 
 
@@ -40,6 +43,8 @@ class NoForceError(InputError):
 
 
 class ForceColumns(NamedTuple):
+    """The columns that give the force at the wheels."""
+
     force: Heading
     #: A column of braking force that may have to be taken off it.
     brake: Heading | None
@@ -55,10 +60,12 @@ class ForceColumns(NamedTuple):
     def origin(self) -> Origin:
         if self.force.has(_COMMANDED):
             return Origin.COMMANDED
+        # An inverter logs the torque that it gives.
         is_measured = self.force.has(_MEASURED) or self.force.is_torque
         return Origin.MEASURED if is_measured else Origin.UNSTATED
 
     def newtons(self, columns: Columns) -> Array:
+        """The force at the wheels in each row, with the braking taken off."""
         force, brake = self.force, self.brake
         forces = self.scale * columns.numbers(force)
         if brake is None:

@@ -13,11 +13,15 @@ from eacc_core.fitting.estimate import Figure, Fit
 from eacc_core.fitting.force_columns import Origin
 from eacc_core.fitting.logs import ForceLog
 
+#: The manoeuvre that tells the lag and the delay.
 _STEPS = "step the force up and down by 1 m/s² or more, 20 times, and log the speed at 10 Hz"
+#: The manoeuvre that tells the drag and the rolling resistance.
 _COASTING = "coast from 25 to 5 m/s on a flat road, both ways"
 
 
 class _Rule(NamedTuple):
+    """When a figure counts as known, how it is rounded, and how to drive if it is not known."""
+
     digits: int
     #: A figure is known if its error is within this share of it, or within this amount.
     share: float
@@ -49,14 +53,16 @@ _POSSIBLE = {
     "rolling": (0.004, 0.04, "no tyre rolls that easily", "no tyre rolls that hard on a road"),
     "drag": (0.1, 10.0, "no car has so little drag", "no lorry has so much drag"),
 }
-#: The least braking that a config may have, in m/s², and what a promise worth having needs.
-_LEAST_BRAKING, _FULL_BRAKING = 2.0, 5.0
+#: The least braking that a config may have, in m/s².
+_LEAST_BRAKING = 2.0
+#: Braking below this, in m/s², was most likely not the car's hardest, and makes a weak promise.
+_FULL_BRAKING = 5.0
 #: With speeds in any unit but m/s, no car's mass, drag and rolling resistance all lie in these.
 _CARS = {"mass": (600, 5000), "drag": (0.17, 1.5), "rolling": (0.003, 0.022)}
 
 
 class Line(NamedTuple):
-    """`value` is `None` for a figure that the log cannot tell."""
+    """A setting and a remark on it. `value` is `None` if the log cannot tell it."""
 
     key: str
     value: float | str | None
@@ -68,11 +74,14 @@ def _shown(figure: Figure, digits: int) -> str:
 
 
 def _line(name: str, log: ForceLog, fit: Fit) -> Line:
-    key, figure, rule = f"vehicle.{name}", fit.figures[name], _RULES[name]
+    key = f"vehicle.{name}"
+    figure = fit.figures[name]
+    rule = _RULES[name]
     if name == "mass":
         unseen = _UNSEEN_FORCE * log.sampled_every * figure.value
         figure = Figure(figure.value, math.hypot(figure.error, unseen))
-    setting, is_timing = SETTINGS[key], name.startswith("actuator")
+    setting = SETTINGS[key]
+    is_timing = name.startswith("actuator")
     assert setting.limits
     shown = f"{_shown(figure, rule.digits)} {setting.unit}".rstrip()
     if is_timing and (doubt := _timing_doubt(figure, rule, log, fit)):
@@ -93,6 +102,7 @@ def _line(name: str, log: ForceLog, fit: Fit) -> Line:
 
 
 def _impossible(name: str, value: float) -> str:
+    """Why no road vehicle has this figure, or an empty text."""
     least, greatest, too_low, too_high = _POSSIBLE[name]
     if value < least:
         return f"{too_low}. The force may leave out the car's own losses, as on a dynamometer"
@@ -101,7 +111,8 @@ def _impossible(name: str, value: float) -> str:
 
 def _timing_doubt(figure: Figure, rule: _Rule, log: ForceLog, fit: Fit) -> str:
     """Why the lag or the delay is not known, if it is not."""
-    response, is_command = fit.figures["response"], log.origin is Origin.COMMANDED
+    response = fit.figures["response"]
+    is_command = log.origin is Origin.COMMANDED
     quickest = _QUICKEST if is_command else _QUICKEST_UNSTATED
     is_timed = response.error <= _RESPONSE_ERROR
     seems_measured = response.value + min(response.error, _QUICKEST) <= quickest
@@ -121,10 +132,11 @@ def _timing_doubt(figure: Figure, rule: _Rule, log: ForceLog, fit: Fit) -> str:
 
 
 def braking_line(braking: float, mass: float, given: Value | None) -> Line:
-    """`braking` is the log's hardest, in N, and negative."""
-    key, seen = "vehicle.min_force", -braking / mass
+    """The line for `vehicle.min_force`. `braking` is the log's hardest, in N, and negative."""
+    key = "vehicle.min_force"
+    seen = -braking / mass
     saw = f"the log's hardest braking is {braking:.0f} N, or {seen:.1f} m/s²"
-    more = "; brake fully from 20 m/s on a closed track" * (seen < _FULL_BRAKING)
+    more = "; brake fully from 20 m/s on a closed track" if seen < _FULL_BRAKING else ""
     if given is not None:
         return Line(key, float(given), f"as you gave it; {saw}")
     if seen < _LEAST_BRAKING:
@@ -134,20 +146,27 @@ def braking_line(braking: float, mass: float, given: Value | None) -> Line:
 
 
 def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[Line]:
-    """`given` are the user's own settings, which stand where the log cannot tell."""
+    """A line for each setting of the car's motion. Raises `InputError` if the mass is not known.
+
+    `given` are the user's own settings, which stand where the log cannot tell.
+    """
     lines = [_line(name, log, fit) for name in _RULES]
-    if log.unit_assumed and not all(
-        low < fit.figures[n].value < high for n, (low, high) in _CARS.items()
-    ):
+    is_a_car = all(low < fit.figures[name].value < high for name, (low, high) in _CARS.items())
+    if log.unit_assumed and not is_a_car:
         raise InputError("the speeds state no unit, and in m/s they are no car's; use --speed-unit")
-    if (mass := lines[0].value) is None:
-        raise InputError(f"the mass is {lines[0].remark}")
-    lines.append(braking_line(fit.braking, float(mass), given.get("vehicle.min_force")))
+    mass = lines[0]
+    if mass.value is None:
+        raise InputError(f"the mass is {mass.remark}")
+    lines.append(braking_line(fit.braking, float(mass.value), given.get("vehicle.min_force")))
     if "vehicle.max_force" not in given:
-        enough = fit.driving > Config().vehicle.max_force
-        saw = f"the log's greatest force is {fit.driving:.0f} N; speed up fully once"
-        remark = "no more than was seen" if enough else f"not known: {saw}"
-        lines.append(
-            Line("vehicle.max_force", float(round(fit.driving)) if enough else None, remark)
-        )
+        lines.append(_driving_line(fit.driving))
     return lines
+
+
+def _driving_line(driving: float) -> Line:
+    """The line for `vehicle.max_force`. The log's greatest force counts only above the default."""
+    key = "vehicle.max_force"
+    if driving > Config().vehicle.max_force:
+        return Line(key, float(round(driving)), "no more than was seen")
+    saw = f"the log's greatest force is {driving:.0f} N; speed up fully once"
+    return Line(key, None, f"not known: {saw}")
