@@ -25,8 +25,11 @@ from eacc_core.sim.scenarios.episodes import Maker, episode, episode_at
 from eacc_core.sim.scenarios.files import parse_scenario
 from eacc_core.sim.scenarios.road_episodes import road_episode_at
 
+#: One job runs so many episodes, so that handing it to a worker costs little.
 _BATCH = 10
+#: At most so many failures are saved.
 _MOST_SAVED = 20
+#: The file for the worst episode of a search.
 _WORST = "worst-case.yaml"
 
 
@@ -57,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _margins(config: Config, document: dict[str, Any]) -> tuple[float, float]:
+    """An episode's least gap, in m, and its least time before red, in s. Each may be infinite."""
     run = simulate(config, parse_scenario(document))
     return float(run.gap.min()), before_red(run)
 
@@ -82,9 +86,11 @@ def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
     refuse_empty(config, parse_scenario(episode(config, config.sim.seed)))
-    check_writable(options.out, [_WORST] * options.search)
+    check_writable(options.out, [_WORST] if options.search else [])
     make = road_episode_at if options.roads else episode_at
-    return (_search if options.search else _sample)(config, make, options)
+    if options.search:
+        return _search(config, make, options)
+    return _sample(config, make, options)
 
 
 def _search(config: Config, make: Maker, options: argparse.Namespace) -> bool:
@@ -95,8 +101,11 @@ def _search(config: Config, make: Maker, options: argparse.Namespace) -> bool:
         worst = search(config, make, options.episodes, run_all, progress)
     write_files(options.out, {_WORST: _scenario_file(config, worst.document)})
     gap, time = _margins(config, worst.document)
-    found = ["a collision" if gap <= 0 else f"a smallest gap of {gap:.2f} m"] * math.isfinite(gap)
-    found += ["a red run" if time < 0 else f"{time:.2f} s left before red"] * math.isfinite(time)
+    found = []
+    if math.isfinite(gap):
+        found.append("a collision" if gap <= 0 else f"a smallest gap of {gap:.2f} m")
+    if math.isfinite(time):
+        found.append("a red run" if time < 0 else f"{time:.2f} s left before red")
     result = " and ".join(found) or "no danger"
     print(f"A search of {worst.episodes} episodes with {config.controller} found {result}.")
     print(f"Run it again: eacc check {options.out / _WORST}")

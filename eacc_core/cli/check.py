@@ -49,7 +49,9 @@ def _described(check: Check) -> str:
 
 
 def _verdict(scenario: Scenario, checks: list[Check], width: int) -> str:
-    gap, own = checks[0], checks[3:]
+    gap = checks[0]
+    # Every run gets the first three checks. The rest are the scenario's own.
+    own = checks[3:]
     failed = [check for check in checks if not check.passed]
     listed = failed or [check for check in own if math.isfinite(check.margin)]
     details = ", ".join(_described(check).strip() for check in listed)
@@ -61,8 +63,10 @@ def _text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else f"{value:g}"
 
 
-def _blame(config: Config, scenario: Scenario) -> list[str]:
-    own, better = config.to_mapping(), limiting(config, scenario)
+def _limiting_settings(config: Config, scenario: Scenario) -> list[str]:
+    """A line that names the car's settings which make it fail, if there are any."""
+    own = config.to_mapping()
+    better = limiting(config, scenario)
     if not better:
         return []
     limits = " and ".join(f"{key}={_text(own[key])}" for key in better)
@@ -112,7 +116,8 @@ def _run_scenarios(options: argparse.Namespace) -> bool:
             raise InputError(f"--out takes one scenario, such as '{scenarios[0].name}'")
         check_writable(options.out, file_names())
     width = max(len("Scenario"), *(len(scenario.name) for scenario in scenarios))
-    lines, failures = [f"      {'Scenario':{width}}  Over 1 m  Other margins"], 0
+    lines = [f"      {'Scenario':{width}}  Over 1 m  Other margins"]
+    failures = 0
     with progress_bar(len(scenarios), "scenarios") as progress:
         for done, scenario in enumerate(scenarios, start=1):
             result = simulate(config, scenario)
@@ -120,7 +125,7 @@ def _run_scenarios(options: argparse.Namespace) -> bool:
             lines.append(_verdict(scenario, checks, width))
             if not all(check.passed for check in checks):
                 failures += 1
-                lines += _blame(config, scenario)
+                lines += _limiting_settings(config, scenario)
             progress(done)
     if options.out:
         lines.append(conclude([result], load_powertrain(config.motor), options.out)[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import NamedTuple
 
 from eacc_core.cli import options as shared
 from eacc_core.config import SETTINGS, Config
@@ -14,11 +15,12 @@ from eacc_core.experiments.sumo import programs
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.output import check_writable, write_files
 from eacc_core.io.trace import load_drive
+from eacc_core.model.drive import Drive
 from eacc_core.report import comparison
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import as_text
 from eacc_core.sim.evaluation import measured
-from eacc_core.sim.scenario import following
+from eacc_core.sim.scenario import Scenario, following
 from eacc_core.sim.scenarios.empty_runs import refuse_empty
 
 
@@ -38,6 +40,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="DIR", type=Path, help=f"Write {', '.join(comparison.FILES)}"
     )
+
+
+class _Lineup(NamedTuple):
+    """The followers that can be compared on a drive, and notes on those that cannot."""
+
+    previews: list[float]
+    with_peers: bool
+    with_optimum: bool
+    notes: list[str]
+
+
+def _lineup(config: Config, drive: Drive, scenario: Scenario, previews: list[float]) -> _Lineup:
+    if scenario.log:
+        note = "SUMO's models, the limit and a preview need one leader all along"
+        return _Lineup([0.0], with_peers=False, with_optimum=False, notes=[note])
+    longest = offline_optimum.MAX_DURATION
+    with_peers = programs.sumo_installed()
+    with_optimum = scenario.duration <= longest and float(drive.speeds.max()) <= config.set_speed
+    notes = []
+    if not with_peers:
+        notes.append(f"SUMO's models need `pip install {programs.PACKAGES}`")
+    if not with_optimum:
+        notes.append(f"the limit needs a leader within set_speed, and at most {longest:g} s")
+    return _Lineup(previews, with_peers, with_optimum, notes)
 
 
 def run(options: argparse.Namespace) -> bool:
@@ -61,26 +87,19 @@ def run(options: argparse.Namespace) -> bool:
     energies = measured.energies(config, load_powertrain(config.motor), drive, scenario.duration)
     if energies:
         notes.append(energies.verdict)
-    with_peers = programs.sumo_installed()
-    with_limit = scenario.duration <= offline_optimum.MAX_DURATION
-    with_limit &= float(drive.speeds.max()) <= config.set_speed
-    if scenario.log:
-        previews, with_peers, with_limit = [0.0], False, False
-        notes.append("SUMO's models, the limit and a preview need one leader all along")
-    if not (with_peers or scenario.log):
-        notes.append(f"SUMO's models need `pip install {programs.PACKAGES}`")
-    if not (with_limit or scenario.log):
-        longest = offline_optimum.MAX_DURATION
-        notes.append(f"the limit needs a leader within set_speed, and at most {longest:g} s")
+    lineup = _lineup(config, drive, scenario, previews)
+    notes += lineup.notes
     if options.out:
         check_writable(options.out, comparison.FILES)
 
     entries = compare.recorded(config, drive)
-    jobs = compare.make_jobs(config, drive, previews, with_peers, with_limit, not options.no_trade)
+    jobs = compare.make_jobs(
+        config, drive, lineup.previews, lineup.with_peers, lineup.with_optimum, not options.no_trade
+    )
     with progress_bar(len(jobs), "runs") as progress:
         entries += [entry for found in run_jobs(jobs, progress, options.workers) for entry in found]
     notes += comparison.refusals(entries)
-    if with_limit:
+    if lineup.with_optimum:
         accuracy = max(entry.accuracy for entry in entries if entry.follower == "limit")
         notes.append(f"the limit's energy moves by at most {100 * accuracy:.3f}% between grids")
     notes = [f"Note: {note}" for note in notes]

@@ -38,7 +38,8 @@ def run(options: argparse.Namespace) -> bool:
     from eacc_core.fitting.logs import read_log
     from eacc_core.report import fit as report
 
-    given, out = shared.given_settings(options), options.out
+    given = shared.given_settings(options)
+    out = options.out
     if out and out.suffix not in (".yaml", ".yml"):
         raise InputError(f"--out takes a file's name that ends in .yaml, and not {out}")
     names = [out.name, out.with_suffix(".html").name] if out else []

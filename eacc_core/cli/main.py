@@ -26,15 +26,22 @@ from eacc_core.cli import (
 )
 from eacc_core.errors import InputError
 
+#: In the order of the help.
 _COMMANDS = (simulate, fit, check, campaign, compare, paper, traffic, replay, v2x, cycles, settings)
+#: The status that a shell gives to a command ended by SIGINT.
+_INTERRUPTED = 130
+#: The same for SIGPIPE.
+_BROKEN_PIPE = 141
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises `InputError`, so that a bad flag is reported in one line, like other bad input."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="eacc",
         description="Ecological adaptive cruise control for electric cars.",
@@ -43,10 +50,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"eacc {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in _COMMANDS:
-        name, about = module.__name__.rpartition(".")[2], module.__doc__
+        name = module.__name__.rpartition(".")[2]
+        about = module.__doc__
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    parser = _parser()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -60,13 +74,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         print("eacc: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except OSError as error:
         # Python would try to flush what is left again at its exit, and print a traceback.
         with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
-            return 141
+            return _BROKEN_PIPE
         print(
             f"eacc: {error.filename or 'cannot write'}: {error.strerror or error}", file=sys.stderr
         )

@@ -13,6 +13,7 @@ from eacc_core.io.documents import preset_names, read_config
 from eacc_core.model.drive import Drive
 from eacc_core.sim.evaluation.measured import conditions_of
 
+#: Each flag's setting, and how the help shows its value. An empty text shows the choices.
 _FLAGS = {
     "--controller": ("controller", ""),
     "--cycle": ("sim.cycle", "NAME|FILE"),
@@ -32,12 +33,16 @@ _FLAGS = {
     "--battery-columns": ("trace.battery_columns", "POWER|CURRENT+VOLTAGE"),
     "--ratio": ("motor.ratio", "PER_METRE"),
 }
+#: The flags that say how to read a recorded drive.
 TRACE_FLAGS = tuple(flag for flag, (key, _) in _FLAGS.items() if key.startswith("trace."))
-#: How far `set_speed` is put above a drive that would outrun it, and how high at most, in m/s.
-_HEADROOM, _FASTEST = 1.0, 70.0
+#: How far `set_speed` is put above a drive that would outrun it, in m/s.
+_HEADROOM = 1.0
+#: It is put no higher than this, in m/s.
+_GREATEST_SET_SPEED = 70.0
 
 
 def add_config(parser: argparse.ArgumentParser, *flags: str) -> None:
+    """Add `--config`, `--set` and these `flags`."""
     parser.add_argument(
         "--config",
         metavar="NAME|FILE",
@@ -67,7 +72,7 @@ def add_flags(parser: argparse.ArgumentParser, *flags: str) -> None:
 
 
 def given_settings(options: argparse.Namespace) -> dict[str, Value]:
-    """The config files, then `--set`, then the flags."""
+    """All that the user set. `--set` overrides the config files, and a flag overrides both."""
     if not hasattr(options, "from_files"):
         # Read once, so that each note is given once.
         options.from_files = list(map(read_config, getattr(options, "config", None) or ()))
@@ -98,6 +103,7 @@ def as_parameters(message: str) -> str:
 
 
 def load_config(options: argparse.Namespace, base: Mapping[str, Value] | None = None) -> Config:
+    """The user's settings, laid over `base` and the defaults."""
     return Config.from_mapping({**(base or {}), **given_settings(options)})
 
 
@@ -120,7 +126,7 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 
 def keeping_up(config: Config, options: argparse.Namespace, drive: Drive) -> tuple[Config, Drive]:
     """Raise `set_speed` above the drive's top speed, with a note, unless the user chose one."""
-    fastest = min(round(float(drive.speeds.max()) + _HEADROOM, 1), _FASTEST)
+    fastest = min(round(float(drive.speeds.max()) + _HEADROOM, 1), _GREATEST_SET_SPEED)
     if "set_speed" in given_settings(options) or fastest <= config.set_speed:
         return config, drive
     notes = (*drive.notes, f"set_speed is {fastest:g} m/s, so that the car can keep up")

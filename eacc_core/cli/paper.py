@@ -15,6 +15,7 @@ from eacc_core.report.paper import claims_table, paper_page, verdicts
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import as_text, to_json
 
+#: The page and the figures that `--out` gets.
 _FILES = ("report.html", "paper.json")
 
 

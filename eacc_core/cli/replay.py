@@ -15,7 +15,9 @@ from eacc_core.report.replay_report import FILES, write_report
 from eacc_core.report.summary import as_text
 from eacc_core.stack.replay import Pair, recorded_reasons, replay
 
+#: Declares `--tolerance`, so that it is checked like a setting.
 _TOLERANCE = Setting(1.0, "Greatest difference of force that counts as the same", "N", (0, 1e6))
+#: The table has at most so many stretches.
 _MOST_SHOWN = 15
 
 
@@ -38,6 +40,19 @@ def _error(pair: Pair) -> float:
     return abs(pair.force - pair.recorded_force)
 
 
+def _print_worst(stretches: list[list[Pair]], start: float) -> None:
+    """Print the stretches that differ most, in order of time, counted from `start`."""
+    rows = [["From (s)", "To (s)", "Worst at (s)", "Recorded (N)", "mode", "Replayed (N)", "mode"]]
+    worst_first = sorted(stretches, key=lambda stretch: -max(map(_error, stretch)))
+    for stretch in sorted(worst_first[:_MOST_SHOWN], key=lambda stretch: stretch[0].time):
+        worst = max(stretch, key=_error)
+        times = (f"{pair.time - start:.1f}" for pair in (stretch[0], stretch[-1], worst))
+        recorded = f"{worst.recorded_force:.0f}", worst.recorded_mode.value
+        rows.append([*times, *recorded, f"{worst.force:.0f}", worst.mode.value])
+    print(f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the start:")
+    print(as_text(rows))
+
+
 def run(options: argparse.Namespace) -> bool:
     tolerance = float(_TOLERANCE.check("--tolerance", options.tolerance))
     folder = getattr(options, "out", None)
@@ -58,20 +73,9 @@ def run(options: argparse.Namespace) -> bool:
     ]
     print(*outcome, sep="\n")
     if stretches:
-        rows = [
-            ["From (s)", "To (s)", "Worst at (s)", "Recorded (N)", "mode", "Replayed (N)", "mode"]
-        ]
-        worst_first = sorted(stretches, key=lambda stretch: -max(map(_error, stretch)))
-        for stretch in sorted(worst_first[:_MOST_SHOWN], key=lambda stretch: stretch[0].time):
-            worst = max(stretch, key=_error)
-            times = (
-                f"{pair.time - pairs[0].time:.1f}" for pair in (stretch[0], stretch[-1], worst)
-            )
-            recorded = f"{worst.recorded_force:.0f}", worst.recorded_mode.value
-            rows.append([*times, *recorded, f"{worst.force:.0f}", worst.mode.value])
-        print(f"The worst {len(rows) - 1} of {len(stretches)} stretches, timed from the start:")
-        print(as_text(rows))
+        _print_worst(stretches, pairs[0].time)
     if folder and drive:
-        name, differing = options.bag.resolve().name, list(map(differs, pairs))
+        name = options.bag.resolve().name
+        differing = list(map(differs, pairs))
         print(*write_report(folder, name, drive, differing, outcome), sep="\n")
     return not stretches

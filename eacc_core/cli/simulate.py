@@ -47,8 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _drive(options: argparse.Namespace) -> tuple[Config, Scenario]:
     config = shared.load_config(options)
-    if name := options.scenario or config.sim.cycle * (config.sim.cycle == "town"):
-        scenario = one_scenario(name)
+    # `town` is a scenario that may be given as a cycle too.
+    if options.scenario or config.sim.cycle == "town":
+        scenario = one_scenario(options.scenario or "town")
         config = shared.load_config(options, scenario.defaults)
         refuse_baseline(config)
         if 0 < config.sim.duration < scenario.duration:

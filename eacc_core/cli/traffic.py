@@ -20,8 +20,11 @@ from eacc_core.report.progress import progress_bar
 from eacc_core.report.summary import Figures, to_json
 from eacc_core.sim.scenarios.empty_runs import refuse_too_short
 
-_HOUR = 3600.0
+#: A run on the ring lasts this long by default, in s.
+_RING_DURATION = 3600.0
+#: The figures that `--out` gets.
 _FILE = "traffic.json"
+#: So many of a scenario's vehicles are driven by default, for each seed.
 _ROUTES = 10
 #: The settings, or their beginnings, that act on no run of SUMO's.
 _NEVER_USED = (
@@ -73,7 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> bool:
     config = shared.load_config(options)
     refuse_baseline(config)
-    refuse_too_short(config, config.sim.duration or _HOUR)
+    refuse_too_short(config, config.sim.duration or _RING_DURATION)
     if not programs.sumo_installed():
         raise InputError(f"SUMO needs `pip install {programs.PACKAGES}`")
     if options.out:
@@ -101,7 +104,7 @@ def _refuse_roadside(config: Config) -> None:
 
 
 def _idle_settings(config: Config, options: argparse.Namespace) -> list[str]:
-    """Those that do not act here, and that a file changes or `--set` names."""
+    """The settings that have no effect here, and that a file changes or `--set` names."""
     idle = (*_NEVER_USED, "sensor." if options.scenario else "roadside.")
     named = shared.given_settings(argparse.Namespace(set=options.set))
     asked = dict.fromkeys([*_changed_settings(config), *named])
@@ -150,7 +153,8 @@ def _drive_seeds(config: Config, path: Path, options: argparse.Namespace) -> dic
 
 
 def _ring(config: Config, options: argparse.Namespace) -> tuple[Figures, bool]:
-    duration, period = config.sim.duration or _HOUR, STEP * steps_per_decision(config)
+    duration = config.sim.duration or _RING_DURATION
+    period = STEP * steps_per_decision(config)
     if not math.isclose(period, config.time_step):
         print(f"Note: the ring calls the controller every {period:g} s, whatever time_step says")
     seeds = range(config.sim.seed, config.sim.seed + options.seeds)

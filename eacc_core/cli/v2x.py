@@ -12,7 +12,9 @@ from eacc_core.v2x.codec.captures import packets
 from eacc_core.v2x.parameters import V2X_PARAMETERS
 from eacc_core.v2x.tables import HEADINGS, Tables
 
-_FRAMING, _OFFSET = V2X_PARAMETERS["framing"], V2X_PARAMETERS["payload_offset"]
+# The flags are declared as the V2X node's parameters are.
+_FRAMING = V2X_PARAMETERS["framing"]
+_OFFSET = V2X_PARAMETERS["payload_offset"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,12 +43,13 @@ def run(options: argparse.Namespace) -> bool:
     tables = Tables(packets(options.file), framing, offset)
     faults = _listed(tables.faults, "{name}: {count}")
     if not tables.kinds:
-        hint = ". If the radio adds a header, give --payload-offset" * ("framing" in faults)
+        hint = ". If the radio adds a header, give --payload-offset" if "framing" in faults else ""
         raise InputError(
             f"{options.file} has no CAM, BSM, SPaT or MAP ({faults or 'no packets'}){hint}"
         )
     print(f"Decoded: {tables.kinds.total()} ({_listed(tables.kinds, '{count} {name}')})")
-    print(f"Not decoded: {tables.faults.total()}" + f" ({faults})" * bool(faults))
+    causes = f" ({faults})" if faults else ""
+    print(f"Not decoded: {tables.faults.total()}{causes}")
     print(f"Vehicles: {len(tables.vehicles)}. Junctions: {len(tables.junctions)}.")
     if tables.unplaced:
         lanes = (f"{lane} of junction {junction}" for junction, lane in sorted(tables.unplaced))

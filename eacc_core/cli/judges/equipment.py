@@ -46,7 +46,9 @@ def about(
     also_unused: Collection[str] = (),
 ) -> list[str]:
     """What the car is given, and which of the user's settings have no effect."""
-    given, car, noise = shared.given_settings(options), config.vehicle, lateral_noise(options)
+    given = shared.given_settings(options)
+    car = config.vehicle
+    noise = lateral_noise(options)
     whose = "" if "vehicle.min_force" in given else "the careful driver's "
     errors = "exact values"
     if any(noise):

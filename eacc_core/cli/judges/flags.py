@@ -13,11 +13,13 @@ from eacc_core.experiments.judges.r157.grids import GRIDS
 R157 = "r157"
 OPENSCENARIO = "a .xosc file"
 SCENARIOS = "eacc's own scenarios"
-#: Default samples, for each grid and each file. Each takes about two minutes on one core.
+#: The default sample of each grid. It takes about two minutes on one core.
 R157_SAMPLE = 100
+#: The default sample of each file, which takes about as long.
 OPENSCENARIO_SAMPLE = 100
 #: No radar errs by more than this, in m or m/s.
 _GREATEST_NOISE = 5.0
+#: The kinds of check that take each flag.
 _TAKEN_BY = {
     "--sample": (R157, OPENSCENARIO),
     "--lateral-noise": (R157, OPENSCENARIO),
@@ -95,6 +97,7 @@ def _is_given(options: argparse.Namespace, flag: str) -> bool:
 
 
 def refuse_others(options: argparse.Namespace, kind: str) -> None:
+    """Raise `InputError` for a flag that this `kind` of check does not take."""
     for flag, kinds in _TAKEN_BY.items():
         if kind not in kinds and _is_given(options, flag):
             raise InputError(f"{flag} is for {' or '.join(kinds)}, and not for {kind}")

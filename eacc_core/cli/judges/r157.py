@@ -18,7 +18,8 @@ from eacc_core.report.progress import progress_bar
 
 
 def run(options: argparse.Namespace) -> bool:
-    config, noise = equipment.load_config(options), equipment.lateral_noise(options)
+    config = equipment.load_config(options)
+    noise = equipment.lateral_noise(options)
     grids = {name: make() for name, make in GRIDS.items() if name in (options.grid or GRIDS)}
     size = options.sample or flags.R157_SAMPLE
     drawn = {name: sample(cases, size, config.sim.seed) for name, cases in grids.items()}
