@@ -22,6 +22,8 @@ def moved_modules() -> dict[str, str]:
 
 
 class _MovedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """The import hook. It comes last, after every ordinary finder."""
+
     def find_spec(
         self, name: str, path: object = None, target: object = None
     ) -> importlib.machinery.ModuleSpec | None:
@@ -35,4 +37,5 @@ class _MovedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
 
 def install() -> None:
+    """Make the former names importable."""
     sys.meta_path.append(_MovedModules())

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy.typing as npt
 
-#: Of floats. numpy's stubs name the type of a result differently from one release to the next.
+#: An array of floats. The element type is open, since NumPy's stubs vary between releases.
 Array = npt.NDArray[Any]
 
 
@@ -14,4 +14,5 @@ def greatest(values: Array) -> float:
 
 
 def least(values: Array) -> float:
+    """`values.min()`, in the same way."""
     return float(values.item(values.argmin()))

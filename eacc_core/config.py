@@ -10,6 +10,7 @@ from eacc_core import settings
 from eacc_core.declaration import Setting, Value, setting, walk
 from eacc_core.errors import InputError, unknown
 
+#: In m/s².
 GRAVITY = 9.8
 
 
@@ -158,7 +159,9 @@ class Config:
         return {key: value for key, _, value in walk(self)}
 
 
+#: Each setting's declaration, by its dotted key.
 SETTINGS: dict[str, Setting] = {key: declared for key, declared, _ in walk(Config())}
+#: The sections that only the simulator reads.
 _WORLD_SECTIONS = ("sim.", "trace.", "plant.", "sensor.", "radio.", "roadside.", "fault.")
 
 
@@ -168,7 +171,7 @@ def describes_world(key: str) -> bool:
 
 
 def refuse_baseline(config: Config) -> None:
-    """For every use in which the car may have to stop."""
+    """Raise `InputError` for the planner `space`. Call it wherever the car may have to stop."""
     if config.controller == "space":
         raise InputError(
             "controller `space` cannot stop, and is a baseline for `eacc simulate` only"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import numbers
 from collections.abc import Iterator
@@ -26,6 +25,7 @@ class Setting:
 
     @property
     def allowed(self) -> str:
+        """The values that it may take, in words."""
         if self.limits:
             return f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".rstrip()
         if isinstance(self.default, bool):
@@ -33,26 +33,43 @@ class Setting:
         return ", ".join(self.choices) or "text"
 
     def check(self, key: str, value: object) -> Value:
-        """Return `value` as this setting's type. Text is parsed, as it comes from a shell."""
+        """Return `value` as this setting's type, or raise `InputError`.
+
+        Text is parsed, as it comes from a shell.
+        """
+        parsed: Value | None
         if isinstance(self.default, bool):
-            if str(value).strip().lower() in ("true", "false"):
-                return str(value).strip().lower() == "true"
+            parsed = {"true": True, "false": False}.get(str(value).strip().lower())
         elif isinstance(self.default, str):
-            if isinstance(value, str):
-                if self.choices and value not in self.choices:
-                    raise unknown(key, value, self.choices)
-                return value
-        elif isinstance(value, str | numbers.Real) and not isinstance(value, bool):
-            assert self.limits
-            with contextlib.suppress(ValueError, OverflowError):
-                number = float(value)
-                if self.limits[0] <= number <= self.limits[1]:
-                    if isinstance(self.default, float):
-                        return number
-                    if number.is_integer():
-                        return int(number)
+            parsed = self._as_text(key, value)
+        else:
+            parsed = self._as_number(value)
+        if parsed is not None:
+            return parsed
         kind = {int: "a whole number from ", float: "a number from "}.get(type(self.default), "")
         raise InputError(f"{key} must be {kind}{self.allowed}, not {value!r:.60}")
+
+    def _as_text(self, key: str, value: object) -> str | None:
+        if not isinstance(value, str):
+            return None
+        if self.choices and value not in self.choices:
+            raise unknown(key, value, self.choices)
+        return value
+
+    def _as_number(self, value: object) -> int | float | None:
+        """`None` unless `value` is a number of this setting's type, within its limits."""
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            return None
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            return None
+        assert self.limits
+        if not self.limits[0] <= number <= self.limits[1]:
+            return None
+        if isinstance(self.default, float):
+            return number
+        return int(number) if number.is_integer() else None
 
 
 def setting(

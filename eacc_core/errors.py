@@ -9,6 +9,9 @@ import os
 from collections.abc import Iterable, Iterator
 from types import ModuleType
 
+#: The message for an unknown name lists the choices if there are no more than this.
+_MOST_LISTED = 16
+
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause."""
@@ -31,7 +34,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     close = close or difflib.get_close_matches(text, choices, n=1)
     if close:
         return InputError(f"unknown {kind} {name!r}; did you mean {close[0]!r}?")
-    listing = f"; choose from {', '.join(choices)}" if len(choices) <= 16 else ""
+    listing = f"; choose from {', '.join(choices)}" if len(choices) <= _MOST_LISTED else ""
     return InputError(f"unknown {kind} {name!r}{listing}")
 
 

@@ -10,6 +10,7 @@ from eacc_core.planning.protocol import Planner
 
 
 def make_planner(config: Config) -> Planner:
+    """Raises `InputError` if the motor map cannot be read, or a solver is not installed."""
     if config.controller == "eco":
         return EcoPlanner(config, load_powertrain(config.motor))
     if config.controller == "space":

@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 from eacc_core.declaration import setting
 
+#: The sources that a `LeaderReport` may name.
 SOURCES = ("sensor", "v2v", "v2i")
+#: The length of a usual car, in m.
+CAR_LENGTH = 4.5
 
 
 @dataclass(frozen=True)
 class VehicleSettings:
+    """The controller's model of the car: its mass, road load, actuator and size."""
+
     mass: float = setting(1200.0, "Mass with its load (m)", "kg", (100, 60000))
     drag: float = setting(0.34, "Air drag over speed squared (f_d)", "kg/m", (0, 10))
     rolling: float = setting(0.01, "Rolling resistance coefficient (f_r)", "", (0, 0.1))
@@ -24,7 +29,7 @@ class VehicleSettings:
     @property
     def length(self) -> float:
         """In m. Where the overhangs are not set, it is that of a usual car."""
-        return self.front_overhang + self.rear_overhang if self.rear_overhang else 4.5
+        return self.front_overhang + self.rear_overhang if self.rear_overhang else CAR_LENGTH
 
     @property
     def response_time(self) -> float:
@@ -87,6 +92,8 @@ class MotorSettings:
 
 @dataclass(frozen=True)
 class GapSettings:
+    """The window of the gap: from s0 + Δt_min·v to s0 + Δt_max·v."""
+
     standstill: float = setting(2.0, "Least gap at rest (s0)", "m", (1.5, 20))
     min_time: float = setting(1.0, "Least time gap (Δt_min)", "s", (0.3, 5))
     max_time: float = setting(8.0, "Greatest time gap (Δt_max)", "s", (1, 20))
@@ -94,6 +101,8 @@ class GapSettings:
 
 @dataclass(frozen=True)
 class UncertaintySettings:
+    """The errors of the model, which give the bounds on the disturbance w."""
+
     drag_below: float = setting(0.044, "How far drag may be below the model's", "kg/m", (0, 5))
     drag_above: float = setting(0.04, "How far drag may be above the model's", "kg/m", (0, 5))
     rolling: float = setting(0.002, "Error of the rolling coefficient, either way", "", (0, 0.05))
@@ -102,6 +111,8 @@ class UncertaintySettings:
 
 @dataclass(frozen=True)
 class WeightSettings:
+    """The weights of the paper's cost."""
+
     speed: float = setting(0.05, "Weight on the error from the mean speed (W1)", "", (1e-4, 1e3))
     gap: float = setting(0.03, "Weight on the gap's change over the horizon (W2)", "", (0, 1e3))
     acceleration: float = setting(10.0, "Weight on force over mass (W3)", "", (0.01, 1e4))
@@ -109,6 +120,8 @@ class WeightSettings:
 
 @dataclass(frozen=True)
 class SafetySettings:
+    """The guard's assumptions, and the time-outs of the inputs."""
+
     filter: bool = setting(True, "Run the guard; turn it off only to study it")
     leader_braking: float = setting(8.0, "Hardest braking to allow a leader", "m/s²", (1, 15))
     margin: float = setting(1.1, "Gap that is left in the worst case", "m", (0.1, 10))
@@ -143,6 +156,8 @@ class SafetySettings:
 
 @dataclass(frozen=True)
 class ComfortSettings:
+    """The limits on acceleration and jerk."""
+
     acceleration: float = setting(1.8, "Greatest acceleration", "m/s²", (0.3, 4))
     deceleration: float = setting(
         3.35, "Greatest deceleration from 20 m/s; 1.4 times that up to 5 m/s", "m/s²", (1, 6)
@@ -155,6 +170,8 @@ class ComfortSettings:
 
 @dataclass(frozen=True)
 class DriverSettings:
+    """The buttons, and the restart after a stop."""
+
     restart_time: float = setting(
         0.0, "After standing this long, it moves off only on `resume`; 0 never asks", "s", (0, 1e4)
     )
@@ -163,6 +180,8 @@ class DriverSettings:
 
 @dataclass(frozen=True)
 class EcoSettings:
+    """How the `eco` planner drives on a known road."""
+
     haste: float = setting(
         1.3, "Worth of time on a known road; below 1 it cruises under the limit", "", (0.3, 5)
     )
@@ -171,6 +190,8 @@ class EcoSettings:
 
 @dataclass(frozen=True)
 class SimSettings:
+    """The simulated run: the leader's drive, its preview and the disturbance."""
+
     cycle: str = setting("wltp-m", "The leader's drive: a cycle's name or a file")
     duration: float = setting(0.0, "Stop after this long; 0 drives it all", "s", (0, 1e6))
     preview: float = setting(10.0, "Future that the leader shares; 0 is sensor only", "s", (0, 60))
@@ -184,6 +205,8 @@ class SimSettings:
 
 @dataclass(frozen=True)
 class PlantSettings:
+    """How the simulated car differs from the controller's model."""
+
     integrator: str = setting(
         "exact", "`euler` is the paper's difference equation", choices=("exact", "euler")
     )
@@ -204,6 +227,8 @@ class PlantSettings:
 
 @dataclass(frozen=True)
 class SensorSettings:
+    """The simulated on-board sensor, and its errors."""
+
     enabled: bool = setting(True, "Whether the on-board sensor reports")
     range: float = setting(250.0, "Beyond this it reports a clear road", "m", (5, 2000))
     gap_noise: float = setting(0.0, "Uniform noise on its gap", "m", (0, 5))
@@ -235,6 +260,8 @@ class SensorSettings:
 
 @dataclass(frozen=True)
 class RadioSettings:
+    """The simulated V2V and V2I links."""
+
     v2v: bool = setting(True, "Whether the leader sends over V2V")
     v2i: bool = setting(False, "Whether the roadside sends over V2I")
     delay: float = setting(0.0, "Least delay of a message", "s", (0, 5))
@@ -251,6 +278,8 @@ class RadioSettings:
 
 @dataclass(frozen=True)
 class RoadsideSettings:
+    """The simulated messages about the road and its signals."""
+
     enabled: bool = setting(True, "Whether news of a scenario's road reaches the car")
     range: float = setting(300.0, "Signals further ahead have no known colour", "m", (0, 5000))
     delay: float = setting(0.0, "Delay of a message", "s", (0, 5))
@@ -269,6 +298,8 @@ class RoadsideSettings:
 
 @dataclass(frozen=True)
 class FaultSettings:
+    """The faults that the simulator injects."""
+
     odometry: str = setting(
         "none", "What ails the odometry", choices=("none", "silent", "nan", "zero", "frozen")
     )
@@ -288,6 +319,8 @@ class FaultSettings:
 
 @dataclass(frozen=True)
 class TraceSettings:
+    """How to read a recorded drive from a file."""
+
     speed_unit: str = setting(
         "header",
         "Unit of a file's speeds",
@@ -307,6 +340,8 @@ class TraceSettings:
 
 @dataclass(frozen=True)
 class SpaceSettings:
+    """The tuning of the paper's space-domain baseline."""
+
     cell: float = setting(3.0, "Length of a cell (δs)", "m", (0.5, 20))
     tube_decay: float = setting(0.0, "Share of a disturbance left after a cell (ρ)", "", (0, 1))
     terminal_gap: float = setting(3.2, "Time gap to aim at by the horizon's end", "s", (0.5, 20))

@@ -13,32 +13,37 @@ import numpy.typing as npt
 from eacc_core.arrays import Array
 from eacc_core.settings import MotorSettings
 
+#: The joules in a watt-hour.
 JOULES_PER_WH = 3600.0
 #: The battery's figures are given at this temperature, and the cabin is heated below it, in °C.
 MILD = 20.0
 #: The cabin is cooled above this temperature, in °C.
-_HOT = 24.0
+_COOLING_TEMPERATURE = 24.0
 #: `motor.charge_power` is given where this share of the battery is empty.
 _RATED_DEPTH = 0.1
-#: `motor.charge_power` and `motor.charge_power_fall` of a measured car, rounded: the preset `i3`.
+#: `motor.charge_power` of a measured car, the preset `i3`, rounded, in W.
 TYPICAL_CHARGE_POWER = 13000.0
+#: `motor.charge_power_fall` of the same car, in 1/K.
 TYPICAL_CHARGE_POWER_FALL = 0.09
 
 
 def degrees_cold(temperature: float) -> float:
+    """How far `temperature` is below that at which heating starts, in K, or zero."""
     return max(MILD - temperature, 0.0)
 
 
 def degrees_hot(temperature: float) -> float:
-    return max(temperature - _HOT, 0.0)
+    """How far `temperature` is above that at which cooling starts, in K, or zero."""
+    return max(temperature - _COOLING_TEMPERATURE, 0.0)
 
 
 def battery_temperature(motor: MotorSettings) -> float:
+    """In °C."""
     return motor.temperature + motor.battery_warmth
 
 
 def resistance(motor: MotorSettings) -> float:
-    """In ohms, at the battery's temperature."""
+    """The battery's internal resistance at its temperature, in ohms."""
     colder = MILD - battery_temperature(motor)
     return motor.battery_resistance * math.exp(motor.resistance_rise * colder)
 
@@ -55,7 +60,7 @@ def accepted_power(motor: MotorSettings, charge: npt.ArrayLike) -> Array:
 
 def charge_after(motor: MotorSettings, energy: npt.ArrayLike) -> Array:
     """The state of charge once the battery has given `energy`, in J."""
-    capacity = JOULES_PER_WH * motor.capacity or math.inf
+    capacity = JOULES_PER_WH * motor.capacity if motor.capacity else math.inf
     return motor.charge - np.asarray(energy, dtype=float) / capacity
 
 
@@ -70,7 +75,7 @@ def steady_load(motor: MotorSettings) -> float:
 
 
 def warm_up_energy(motor: MotorSettings, times: Array) -> Array:
-    """In J by each time. From the start the heater runs flat out, until the cabin is warm."""
+    """The energy spent on warming the cabin by each time, in J, with the heater at full power."""
     needed = JOULES_PER_WH * motor.warm_up * degrees_cold(motor.temperature)
     spare = motor.heater_power - _steady_heating(motor)
     return np.asarray(np.minimum(spare * (times - times[0]), needed))

@@ -15,12 +15,13 @@ from eacc_core.model.battery import MILD
 class BatteryLog:
     """Arrays are at the drive's times. `None` and NaN stand for what the log lacks."""
 
-    #: The running sums of what the battery has given at its terminals, in J, and of the seconds
-    #: that are left out of that. Each may start at any value.
+    #: The running sum of what the battery has given at its terminals, in J, from any start value.
     energies: Array | None = None
+    #: The running sum of the time that `energies` leaves out, in s, from any start value.
     missing: Array | None = None
-    #: In A, positive out of the battery, and in V.
+    #: In A, positive out of the battery.
     currents: Array | None = None
+    #: In V.
     voltages: Array | None = None
     #: The state of charge, as a share.
     charges: Array | None = None
@@ -29,7 +30,7 @@ class BatteryLog:
     battery_temperature: float = math.nan
 
     def conditions(self) -> dict[str, float]:
-        """The settings that it gives."""
+        """The settings for temperature and charge that the log gives, by dotted key."""
         air = self.air_temperature
         if math.isnan(air) and math.isfinite(self.battery_temperature):
             air = MILD

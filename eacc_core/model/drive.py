@@ -17,10 +17,10 @@ _EVEN_STEP = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Drive:
-    """Speeds at rising `times` from 0, linear in between. `grades` are rise over run.
+    """Speeds in m/s at rising `times` from 0 s, linear in between. `grades` are rise over run.
 
-    A recording may hold the car that followed, at the same times. `notes` say what a reader
-    had to work out or leave out.
+    A recording may hold the car that followed, at the same times. `notes` say what the file's
+    reader had to infer or leave out.
     """
 
     name: str
@@ -40,6 +40,7 @@ class Drive:
 
     @cached_property
     def positions(self) -> Array:
+        """The distance covered by each of `times`, in m."""
         steps = np.diff(self.times) * (self.speeds[1:] + self.speeds[:-1]) / 2
         return np.concatenate([[0.0], np.cumsum(steps)])
 
@@ -62,7 +63,7 @@ class Drive:
         return np.asarray(1 - missing / np.diff(times))
 
     def speeds_at(self, times: Array) -> Array:
-        """After its end, a drive keeps its last speed."""
+        """In m/s. After its end, a drive keeps its last speed."""
         return np.asarray(np.interp(times, self.times, self.speeds))
 
     def smooth_speeds_at(self, times: Array) -> Array:
@@ -77,13 +78,14 @@ class Drive:
         return np.asarray(np.interp(times, even, speeds))
 
     def state_at(self, time: float) -> tuple[float, float]:
-        """Position and speed."""
+        """The position in m and the speed in m/s."""
         cell = max(int(self.times.searchsorted(time, side="right")) - 1, 0)
         speed = float(np.interp(time, self.times, self.speeds))
         travelled = (self.speeds[cell] + speed) / 2 * (time - self.times[cell])
         return float(self.positions[cell] + travelled), speed
 
     def grades_at(self, positions: Array) -> Array:
+        """Rise over run at each position. It is zero for a drive with no grades."""
         if self.grades is None:
             return np.zeros_like(positions)
         return np.asarray(np.interp(positions, self.positions, self.grades))

@@ -21,8 +21,9 @@ _POINT_WIDTH = 0.8
 class Sightings:
     """A row for each object in each frame, in order of frame, beside the driver's own path."""
 
-    #: The time of each frame, and the first row of each, with the count of rows at the end.
+    #: The time of each frame, in s.
     frame_times: Array
+    #: The first row of each frame, followed by the count of rows.
     frame_starts: npt.NDArray[np.intp]
     ids: Array
     #: Rows of one id share a track, until the id is given to another object.
@@ -35,13 +36,13 @@ class Sightings:
     lateral_speeds: Array
     widths: Array
     lengths: Array
-    #: The size of `offsets` without its noise. It is infinite for what is no vehicle ahead.
+    #: The magnitude of `offsets` without its noise. It is infinite for what is no vehicle ahead.
     true_offsets: Array
-    #: With no later frame, one stands for this long, in s.
+    #: With no later frame, one stays valid for this long, in s.
     frame_life: float
 
     def rows_at(self, time: float) -> tuple[slice, float]:
-        """The rows of the newest frame, and its age."""
+        """The rows of the newest frame at `time`, and its age in s. A stale one has no rows."""
         frame = max(int(self.frame_times.searchsorted(time + 1e-6)) - 1, 0)
         age = time - float(self.frame_times[frame])
         if age > self.frame_life:
@@ -56,10 +57,14 @@ class Sightings:
 
 @dataclass(frozen=True, eq=False)
 class ObjectLog(RadarLog):
+    """A recorded drive whose gaps come from lists of objects."""
+
     sightings: Sightings = field(kw_only=True)
 
     def gaps_at(self, times: Array) -> Array:
-        seen, gaps = self.sightings, []
+        """The gap to the nearest vehicle in the driver's path, in m. Infinite with none."""
+        seen = self.sightings
+        gaps = []
         for time in times.tolist():
             rows, _ = seen.rows_at(time)
             gaps.append(seen.gaps[rows][seen.in_the_way(rows, DRIVER_WIDTH)].min(initial=np.inf))

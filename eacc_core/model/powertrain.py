@@ -14,9 +14,9 @@ from eacc_core.model import battery
 from eacc_core.model.battery import JOULES_PER_WH as JOULES_PER_WH
 from eacc_core.settings import MotorSettings
 
-#: The charge depends on the energy, and the energy a little on the charge. So many passes settle.
+#: The charge depends on the energy, and the energy a little on the charge. These passes settle it.
 _CHARGE_PASSES = 2
-#: In rad/s and in Nm.
+#: A shaft speed in rad/s, and a torque in Nm, that stand for no limit.
 _BEYOND_ANY_MOTOR = 1e6
 
 
@@ -34,19 +34,21 @@ class Powertrain:
     losses: Array
     regeneration_torques: Array
     regeneration_power: float
+    #: The gear ratio over the wheel radius, in 1/m.
     ratio: float
     gear_efficiency: float
     auxiliary_power: float = 0.0
     battery_resistance: float = 0.0
     battery_voltage: float = 374.0
-    #: What the reader of its map had to work out.
+    #: What the reader of its map had to infer.
     notes: tuple[str, ...] = ()
     #: For the losses beyond the map's, and all that depends on temperature and charge.
     settings: MotorSettings = dataclasses.field(default_factory=MotorSettings)
 
     def configured(self, settings: MotorSettings) -> Powertrain:
         """This map, in the car and the conditions of `settings`."""
-        ratio, torques = settings.ratio or self.ratio, self.regeneration_torques
+        ratio = settings.ratio or self.ratio
+        torques = self.regeneration_torques
         if settings.regeneration_force:
             torque = settings.regeneration_force * self.gear_efficiency / ratio
             torques = np.full(len(torques), torque)
@@ -80,7 +82,7 @@ class Powertrain:
     def regeneration_limit(
         self, speed: npt.ArrayLike, accepted: npt.ArrayLike | None = None
     ) -> Array:
-        """The greatest braking force that the motor takes, as a positive number."""
+        """The greatest braking force that the motor takes, in N, as a positive number."""
         shaft = np.abs(np.asarray(speed, dtype=float)) * self.ratio
         power = np.minimum(self.regeneration_power, self.usable_power(accepted))
         torque = np.minimum(
@@ -92,28 +94,32 @@ class Powertrain:
     def battery_power(
         self, force: npt.ArrayLike, speed: npt.ArrayLike, accepted: npt.ArrayLike | None = None
     ) -> Array:
-        """Power drawn from the battery, negative when charging. At rest the brakes hold the car."""
-        pace = np.abs(np.asarray(speed, dtype=float))
-        motor_force = np.maximum(force, -self.regeneration_limit(pace, accepted))
-        motor_force = np.where((pace == 0) & (motor_force < 0), 0.0, motor_force)
+        """The battery's power in W, negative when charging. At rest the brakes hold the car."""
+        unsigned_speed = np.abs(np.asarray(speed, dtype=float))
+        motor_force = np.maximum(force, -self.regeneration_limit(unsigned_speed, accepted))
+        motor_force = np.where((unsigned_speed == 0) & (motor_force < 0), 0.0, motor_force)
         gear = np.where(motor_force < 0, self.gear_efficiency, 1 / self.gear_efficiency)
-        torque, shaft = motor_force * gear / self.ratio, pace * self.ratio
+        torque = motor_force * gear / self.ratio
+        shaft = unsigned_speed * self.ratio
         power = torque * shaft + self._loss(shaft, torque) + self.auxiliary_power
-        power += self._further_loss(motor_force, pace)
+        power += self._further_loss(motor_force, unsigned_speed)
         # P = U·I - R·I², solved for U·I in a form that holds at R = 0 and past the peak power.
         load = 4 * self.battery_resistance * power / self.battery_voltage**2
         return np.asarray(2 * power / (1 + np.sqrt(np.maximum(1 - load, 0.0))))
 
     def energy(self, times: Array, forces: Array, speeds: Array) -> Array:
         """What the battery has given by each time, in J. `forces` hold between the `times`."""
-        settings, steps, means = self.settings, np.diff(times), (speeds[1:] + speeds[:-1]) / 2
+        settings = self.settings
+        steps = np.diff(times)
+        mean_speeds = (speeds[1:] + speeds[:-1]) / 2
         warm_up = battery.warm_up_energy(settings, times)
-        # The heater's further load is as good as more room in the battery.
+        # The heater's further load takes regenerated power, as if the battery accepted more.
         heater = np.diff(warm_up) / np.maximum(steps, 1e-9)
         energy = np.zeros(len(times))
-        for _ in range(_CHARGE_PASSES if settings.capacity and settings.charge_power else 1):
+        passes = _CHARGE_PASSES if settings.capacity and settings.charge_power else 1
+        for _ in range(passes):
             accepted = battery.accepted_power(settings, battery.charge_after(settings, energy[:-1]))
-            power = self.battery_power(forces, means, accepted + heater)
+            power = self.battery_power(forces, mean_speeds, accepted + heater)
             energy = np.append(0.0, np.cumsum(power * steps)) + warm_up
         return energy
 
@@ -126,7 +132,7 @@ class Powertrain:
         return np.asarray(with_speed + motor.copper_loss * (force / 1000) ** 2)
 
     def _loss(self, shaft: Array, torque: Array) -> Array:
-        """Bilinear inside the map. Outside it, the edge's loss grows with torque and speed."""
+        """The map's loss in W: bilinear inside it, and growing with torque and speed outside."""
         if not self.losses.any():
             return np.zeros_like(torque)
         row, along = _locate(self.shaft_speeds, shaft)
@@ -142,12 +148,13 @@ class Powertrain:
 def lossless(ratio: float) -> Powertrain:
     """A map with no losses and no limits, for a car whose losses are all given by formula."""
     no_limit = np.full(2, _BEYOND_ANY_MOTOR)
-    speeds, torques = no_limit * [0, 1], no_limit * [-1, 1]
+    speeds = no_limit * [0, 1]
+    torques = no_limit * [-1, 1]
     return Powertrain(speeds, torques, np.zeros((2, 2)), no_limit, math.inf, ratio, 1.0)
 
 
 def _locate(axis: Array, values: Array) -> tuple[npt.NDArray[np.intp], Array]:
-    """The cell of each value, and its place in that cell from 0 to 1."""
-    place = np.interp(values, axis, np.arange(len(axis)))
-    cell = np.minimum(place.astype(np.intp), len(axis) - 2)
-    return cell, place - cell
+    """The cell of each value, and its position in that cell from 0 to 1."""
+    position = np.interp(values, axis, np.arange(len(axis)))
+    cell = np.minimum(position.astype(np.intp), len(axis) - 2)
+    return cell, position - cell

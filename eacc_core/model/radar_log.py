@@ -13,7 +13,11 @@ from eacc_core.model.noise import SMOOTHING as SMOOTHING
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """One vehicle, for as long as the radar held it. `sensed_speeds` have its false frames."""
+    """One vehicle, for as long as the radar tracked it.
+
+    `sensed_speeds` are `speeds` with the radar's false measurements left in. `leaves` is the time
+    at which the track ends, in s, and is infinite if it lasts to the end of the log.
+    """
 
     times: Array
     gaps: Array
@@ -24,7 +28,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class RadarLog(Drive):
-    """Its own `speeds` are the driver's."""
+    """A recorded drive with the vehicles that were ahead. Its own `speeds` are the driver's."""
 
     targets: tuple[Target, ...] = ()
 
@@ -32,8 +36,9 @@ class RadarLog(Drive):
         return self._smoothed_at(times, max(self.smoothing, SMOOTHING))
 
     def gaps_at(self, times: Array) -> Array:
+        """The recorded gap at each time, in m. It is infinite with no target."""
         gaps = np.full(len(times), np.inf)
         for target in self.targets:
-            held = (times >= target.times[0]) & (times < target.leaves)
-            gaps[held] = np.interp(times[held], target.times, target.gaps)
+            tracked = (times >= target.times[0]) & (times < target.leaves)
+            gaps[tracked] = np.interp(times[tracked], target.times, target.gaps)
         return gaps

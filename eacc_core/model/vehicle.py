@@ -14,7 +14,7 @@ from eacc_core.settings import VehicleSettings
 
 
 def road_load(vehicle: VehicleSettings, speed: float, grade: float = 0.0) -> float:
-    """The force that keeps the modelled car at a forward `speed`. `grade` is in radians."""
+    """The force in N that keeps the modelled car at a forward `speed`. `grade` is in rad."""
     weight = vehicle.mass * GRAVITY
     return vehicle.drag * speed * speed + weight * (
         vehicle.rolling * math.cos(grade) + math.sin(grade)
@@ -22,13 +22,13 @@ def road_load(vehicle: VehicleSettings, speed: float, grade: float = 0.0) -> flo
 
 
 def acceleration_bounds(config: Config) -> tuple[float, float]:
-    """Bounds on u/m that keep the wheel force in its limits at every allowed speed."""
+    """The least and greatest u/m, in m/s², that keep the force in its limits up to `set_speed`."""
     car = config.vehicle
     return car.min_force / car.mass, (car.max_force - road_load(car, config.set_speed)) / car.mass
 
 
 def mismatch(config: Config, speed: float, drag: float, rolling: float, grade: float) -> float:
-    """The disturbance w when drag and rolling are off by these amounts, on an unknown grade."""
+    """The disturbance w in m/s², with these errors of drag and rolling, on an unknown grade."""
     car = config.vehicle
     true_rolling = max(car.rolling + rolling, 0.0)
     return -drag * speed * speed / car.mass + GRAVITY * (
