@@ -52,14 +52,15 @@ class CruiseController:
         self, config: Config | None = None, planner: Callable[[Config], Planner] = make_planner
     ) -> None:
         self._config = config = Config() if config is None else config
-        self._make_planner, self._parts = planner, choose_parts(config)
+        self._make_planner = planner
+        self._controls = Controls(config)
+        self._parts = choose_parts(config, self._controls.confirmation.care)
         self._intake = Intake()
-        #: There is none before any odometry.
+        #: `None` until the first odometry.
         self._guard: Guard | None = None
         self._observer = Observer(config, self._parts.senses)
         self._guidance = self._parts.guidance(config, planner(config))
         self._supervisor = Supervisor(config, self._parts.rules)
-        self._controls = Controls(config)
         #: The buttons that were pressed since the last step.
         self._pressed: list[str] = []
 
@@ -103,10 +104,13 @@ class CruiseController:
         self._pressed.append(name)
 
     def _configure(self, config: Config) -> None:
-        parts = choose_parts(config)
+        """What can fail is built first, so that an error changes nothing."""
+        parts = choose_parts(config, self._controls.confirmation.care)
         guidance = parts.guidance(config, self._make_planner(config))
-        guidance.take_over(self._guidance)
-        self._config, self._parts, self._guidance = config, parts, guidance
+        guidance.inherit(self._guidance)
+        self._config = config
+        self._parts = parts
+        self._guidance = guidance
         self._observer.reconfigure(config, parts.senses)
         self._supervisor.reconfigure(config, parts.rules)
         if self._guard:
@@ -139,7 +143,8 @@ class CruiseController:
         self._follow_buttons(inputs)
         if inputs is None:
             return self._brake(Mode.DEGRADED, "no_odometry", ("the time is not finite",))
-        inputs, guard = self._guarded(inputs), self._guard
+        inputs = self._guarded(inputs)
+        guard = self._guard
         scene = guard and self._observer.observe(inputs, guard)
         if not (guard and scene):
             return self._brake(Mode.DEGRADED, "no_odometry", inputs.problems)
@@ -170,13 +175,15 @@ class CruiseController:
         inputs = self._intake.between_steps(self._config, now, ego, reports)
         if inputs is None:
             return None
-        inputs, guard = self._guarded(inputs), self._guard
+        inputs = self._guarded(inputs)
+        guard = self._guard
         scene = guard and self._observer.glance(inputs, guard)
         if not (guard and scene):
             return None
         self._guidance.notice(scene)
         self._assess(guard, scene, max(self._config.time_step - scene.elapsed, 0.0))
-        if scene.ego.overridden or self._pressed[-1:] == ["cancel"] or not self._parts.guarded:
+        has_cancelled = self._pressed[-1:] == ["cancel"]
+        if scene.ego.overridden or has_cancelled or not self._parts.guarded:
             return None
         force = self._safe_force(guard, scene, self._supervisor.force)
         command = self._supervisor.react(scene, force, guard.recovering)
@@ -210,6 +217,7 @@ class CruiseController:
         return command
 
     def _follow_buttons(self, inputs: Inputs | None) -> None:
+        """Act on the buttons that were pressed since the last step, in order."""
         controls, config = self._controls, self._config
         speed = inputs.ego.speed if inputs and inputs.ego else math.nan
         controls.begin_step(config.time_step, speed)
@@ -222,6 +230,7 @@ class CruiseController:
             self._configure(config)
 
     def _confirm(self) -> None:
+        """Take `resume` as the answer to the alert `confirm`."""
         confirmation = self._controls.confirmation
         if confirmation.waits_at_red:
             self._controls.complain("resume", "the signal is red or yellow, or was just now")
@@ -235,8 +244,7 @@ class CruiseController:
         """Supervision's command, after the guard has had the last word."""
         confirmation = self._controls.confirmation
         confirmation.watch(self._config, scene)
-        parked, care = confirmation.has_stood_long, confirmation.care(scene)
-        command = self._supervisor.decide(scene, proposal, guard, parked, care)
+        command = self._supervisor.decide(scene, proposal, guard, confirmation.has_stood_long)
         if self._controls.standby:
             return dataclasses.replace(command, mode=Mode.STANDBY)
         if self._parts.guarded and command.mode is not Mode.OVERRIDDEN:
@@ -246,7 +254,7 @@ class CruiseController:
         return command
 
     def _guarded(self, inputs: Inputs) -> Inputs:
-        """The guard reads the inputs first. Nothing else sees what it finds frozen or dead."""
+        """Give the guard the raw inputs, and return them without what it finds frozen or dead."""
         if self._controls.standby:
             inputs = _driven_by_driver(inputs)
         if self._guard is None and inputs.ego:
@@ -255,6 +263,7 @@ class CruiseController:
         return working if self._parts.guarded else inputs
 
     def _assess(self, guard: Guard, scene: Scene, hold: float) -> None:
+        """Update the guard's bounds, for a command that will stand for `hold` seconds."""
         guard.motion.found_push = scene.motion.disturbance
         for report in scene.traffic.chosen:
             guard.hand_over(report)
@@ -269,6 +278,7 @@ class CruiseController:
         return command
 
     def _commanded(self, force: float) -> None:
+        """Tell the estimator and the guard which force goes to the wheels."""
         self._observer.commanded(force, self._supervisor.holding)
         if self._guard:
             self._guard.commanded(force)
@@ -291,6 +301,6 @@ class CruiseController:
 
 
 def _driven_by_driver(inputs: Inputs) -> Inputs:
-    """The odometry is marked too, or the driver's pedals would be learnt as a slope."""
+    """`inputs`, marked as overridden. So is the odometry, or pedals would be learnt as a slope."""
     ego = inputs.ego and dataclasses.replace(inputs.ego, overridden=True)
     return inputs._replace(ego=ego, overridden=True)

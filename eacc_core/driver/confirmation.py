@@ -10,18 +10,19 @@ from eacc_core.guard.stop_lines import SAME_SIGNAL
 from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import Scene
 from eacc_core.supervision.hold import is_standing, is_waiting
-from eacc_core.supervision.limit import Bound, LineDecision
+from eacc_core.supervision.limit import Bound, Context, LineDecision
 
-#: A signal is still taken for red until this long after it was last seen to be, in s,
+#: A signal is still taken for red until this long after it was last seen to be, in s.
 _RED_MEMORY = 3.0
-#: or until its announced earliest end, but no longer than this, in s.
+#: An announced earliest end extends that, up to this long in s.
 _LONGEST_RED = 60.0
 #: A long stop ends above this speed, in m/s, so that neither noise nor edging on restarts it.
-_MOVING = 0.5
-#: After `resume` the car keeps to this acceleration, in m/s², and to this speed, in m/s,
+_END_OF_STOP_SPEED = 0.5
+#: The greatest acceleration after `resume`, in m/s².
 _CAREFUL_ACCELERATION = 1.0
+#: The greatest speed after `resume`, in m/s.
 _CAREFUL_SPEED = 3.0
-#: for this far beyond what it waited for, in m.
+#: Those two hold for this far beyond what the car waited for, in m.
 _CAREFUL_DISTANCE = 6.0
 
 
@@ -36,41 +37,52 @@ class Question(NamedTuple):
 
 
 class Confirmation:
+    """The alert `confirm`. A step calls `watch` before its command is made, and `ask` after."""
+
     def __init__(self) -> None:
         self.question: Question | None = None
         #: Whether the car has stood for `driver.restart_time`, so that it must not move off.
         self.has_stood_long = False
         #: Whether it stands at a line that `resume` does not lift.
         self.waits_at_red = False
-        self._stood = 0.0
+        self._standing_time = 0.0
         #: Until when each signal is known to be red, by its key.
         self._red_until: dict[int, float] = {}
-        self._position, self._careful_until = 0.0, -math.inf
+        self._position = 0.0
+        #: The odometer position up to which `care` applies, in m.
+        self._careful_until = -math.inf
 
     def watch(self, config: Config, scene: Scene) -> None:
-        """Keep up with a step's scene, before its command is made."""
+        """Update the time at rest and the memory of red signals from a step's scene."""
         if scene.first and math.isfinite(self._careful_until):
+            # The odometer has started afresh.
             self._careful_until += scene.motion.position - self._position
         self._position = scene.motion.position
-        if scene.ego.overridden or (scene.motion.speed > _MOVING and not self.has_stood_long):
-            self._stood = 0.0
+        if scene.ego.overridden or (
+            scene.motion.speed > _END_OF_STOP_SPEED and not self.has_stood_long
+        ):
+            self._standing_time = 0.0
         elif is_standing(scene.motion):
-            self._stood += scene.elapsed
-        self.has_stood_long = 0 < config.driver.restart_time <= self._stood
+            self._standing_time += scene.elapsed
+        self.has_stood_long = 0 < config.driver.restart_time <= self._standing_time
         lines = scene.road.lines if scene.road else ()
         self._red_until = {line.key: self._red_end(line, scene.time) for line in lines}
 
     def _red_end(self, line: Line, now: float) -> float:
+        """Until when `line` is taken for red, in s."""
+        if line.colour == "green":
+            return -math.inf
         if line.colour not in ("red", "yellow"):
-            return -math.inf if line.colour == "green" else self._red_until.get(line.key, -math.inf)
+            return self._red_until.get(line.key, -math.inf)
         announced = line.phases[0].earliest_end if line.phases else math.nan
         if announced > now + _RED_MEMORY:
             return min(announced, now + _LONGEST_RED)
         return now + _RED_MEMORY
 
     def ask(self, scene: Scene, decision: LineDecision) -> str:
-        """The reason why the car waits for `resume`, or nothing."""
-        self.question, self.waits_at_red = None, False
+        """The reason why the car waits for `resume`, or an empty text."""
+        self.question = None
+        self.waits_at_red = False
         if is_standing(scene.motion) and not scene.ego.overridden:
             line = decision.stop
             self.question = self._question(scene, line)
@@ -91,7 +103,7 @@ class Confirmation:
         return Question("the car has stood for long") if self.has_stood_long else None
 
     def _is_red(self, scene: Scene, line: Line) -> bool:
-        """Another source may know the same signal, or one at the same line."""
+        """Whether a signal at `line` is taken for red. It may be known from another source."""
         assert scene.road
         return any(
             abs(one.distance - line.distance) < SAME_SIGNAL
@@ -102,12 +114,15 @@ class Confirmation:
     def answer(self) -> Question | None:
         """The driver has pressed `resume`. Return the question that this answers."""
         question, self.question = self.question, None
-        self._stood, self.has_stood_long = 0.0, False
+        self._standing_time = 0.0
+        self.has_stood_long = False
         if question:
             self._careful_until = self._position + question.distance + _CAREFUL_DISTANCE
         return question
 
-    def care(self, scene: Scene) -> Bound | None:
+    def care(self, context: Context) -> Bound | None:
+        """The limit that keeps the car slow until it is past what the driver has confirmed."""
+        scene = context.scene
         if scene.motion.position >= self._careful_until:
             return None
         return Bound("care", min(_CAREFUL_SPEED - scene.lead_speed, _CAREFUL_ACCELERATION))

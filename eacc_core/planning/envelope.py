@@ -1,4 +1,4 @@
-"""The envelope that all planners share: the tube, and how fast it may make the car go."""
+"""What all planners share: margins on the gap, and how fast the maximum gap may drive the car."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _CATCH_UP_TIME = 10.0
 #: The leader's settled speed trails its speed by this, in s.
 SETTLING_TIME = 3.0
 #: However short the sensor's range, the window stays this wide, in s.
-_LEAST_WINDOW = 1.0
+_LEAST_WINDOW_IN_SIGHT = 1.0
 #: Deceleration down to a lower set speed, in m/s².
 SLOW_DOWN_DECELERATION = 1.5
 #: The car rests this far beyond the standstill gap, in m.
@@ -37,13 +37,15 @@ class Allowances:
 
     #: Metres kept above the minimum gap.
     gap_margin: float
-    #: Below this speed, in m/s, the hard problem is feasible only by a jolt, and is not tried.
+    #: Below this speed, in m/s, the hard constraints would need a jolt, so they are eased.
     starting_speed: float
 
 
 def allowances(config: Config) -> Allowances:
-    """Read once, when a planner is built. The paper's car is ideal, and needs none."""
-    return Allowances(0.4, 0.4) if config.supervisor else Allowances(0.0, -math.inf)
+    """The allowances for `config`. The paper's car is ideal, and needs none."""
+    if config.supervisor:
+        return Allowances(gap_margin=0.4, starting_speed=0.4)
+    return Allowances(gap_margin=0.0, starting_speed=-math.inf)
 
 
 def resting_allowance(max_time: float, speeds: Array) -> Array:
@@ -52,7 +54,7 @@ def resting_allowance(max_time: float, speeds: Array) -> Array:
 
 
 def speed_ceiling(speed: float, limit: Array | float, times: Array) -> Array:
-    """`limit`, approached at a comfortable rate if the car is above it."""
+    """The greatest speed at each time: `limit`, approached in comfort if the car is above it."""
     return np.asarray(np.maximum(limit, speed - SLOW_DOWN_DECELERATION * times))
 
 
@@ -60,7 +62,8 @@ def catch_up_speeds(
     situation: Situation, leader_speeds: Array, ceiling: Array, times: Array, greatest: float
 ) -> Array:
     """The fastest drive that the maximum gap may demand, for a car that can do `greatest` m/s²."""
-    speed, rate = situation.speed, min(CATCH_UP_ACCELERATION, _DRIVE_SHARE * greatest)
+    speed = situation.speed
+    rate = min(CATCH_UP_ACCELERATION, _DRIVE_SHARE * greatest)
     fastest = np.minimum(speed + rate * times, ceiling)
     if math.isfinite(situation.catch_up):
         target = leader_speeds + situation.catch_up
@@ -77,11 +80,9 @@ def out_of_sight(
     They follow the leader's settled speed. Its present one would pass on every ripple, and the
     car's own would take the damping out of the loop.
     """
-    trailing = (situation.settled_speed - situation.leader_speeds[0]) * np.exp(
-        -times / SETTLING_TIME
-    )
-    speeds, window = leader_speeds + trailing, config.gap
-    beyond = window.standstill + max_time * speeds - situation.sight
-    return np.asarray(
-        beyond.clip(0.0, np.maximum(max_time - window.min_time - _LEAST_WINDOW, 0) * np.abs(speeds))
-    )
+    window = config.gap
+    unsettled = situation.settled_speed - situation.leader_speeds[0]
+    speeds = leader_speeds + unsettled * np.exp(-times / SETTLING_TIME)
+    beyond_sight = window.standstill + max_time * speeds - situation.sight
+    spare_window = np.maximum(max_time - window.min_time - _LEAST_WINDOW_IN_SIGHT, 0)
+    return np.asarray(beyond_sight.clip(0.0, spare_window * np.abs(speeds)))

@@ -19,11 +19,13 @@ from eacc_core.planning.protocol import Clearance, Plan, Planner, PlanningError,
 from eacc_core.planning.restoration import CatchUp, Restoration, Shortfall
 
 #: The car stays within this share of the sensor's range, which leaves room for its errors.
-_IN_SIGHT = 0.9
+_IN_SIGHT_SHARE = 0.9
 #: A leader that leaves a queue is predictable for this long, in s.
-_MOVING_OFF = 8.0
-#: The road's grades are sampled here for the planner, in m.
-_GRADE_PLACES = np.arange(0, 2000, 10.0)
+_MOVING_OFF_TIME = 8.0
+#: The road's grades are sampled this far apart for the planner, in m.
+_GRADE_SPACING = 10.0
+#: The distances of those samples, in m.
+_GRADE_POSITIONS = np.arange(0, 2000, _GRADE_SPACING)
 
 
 def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
@@ -32,7 +34,8 @@ def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
     grades = np.asarray(ego.grade_ahead) if len(ego.grade_ahead) else None
     spacing = ego.grade_spacing
     if road and road.grades:
-        grades, spacing = road.grades.at(_GRADE_PLACES), float(_GRADE_PLACES[1])
+        grades = road.grades.at(_GRADE_POSITIONS)
+        spacing = _GRADE_SPACING
     return {
         "acceleration": previous,
         "time": scene.time,
@@ -47,30 +50,35 @@ def _surroundings(scene: Scene, previous: float, busy: bool) -> dict[str, Any]:
 
 
 class Guidance:
-    """The paper's way: the planner alone, wherever it has an answer."""
+    """Predicts the leader and asks the planner. As in the paper, no gap is relaxed for it."""
 
     def __init__(self, config: Config, planner: Planner) -> None:
-        self._config, self._planner = config, planner
+        self._config = config
+        self._planner = planner
         self._steps = max(planner.steps, round(LOOKAHEAD / config.time_step))
         self._predictor = Predictor(config.time_step, self._steps, config.vehicle.response_time)
         self._plans_road = getattr(planner, "plans_road", False)
-        self._habits, self._bustle = Habits(), queues.TrafficDensity()
+        self._habits = Habits()
+        self._density = queues.TrafficDensity()
+        #: Whether `Scene.newcomer` has held since the last proposal.
         self._newcomer = False
 
-    def take_over(self, other: Guidance) -> None:
-        """Keep what `other` has learnt of the leader."""
-        self._habits, self._bustle, self._newcomer = other._habits, other._bustle, other._newcomer
+    def inherit(self, other: Guidance) -> None:
+        """Keep what `other` has learnt of the traffic, after a change of settings."""
+        self._habits = other._habits
+        self._density = other._density
+        self._newcomer = other._newcomer
 
     def notice(self, scene: Scene) -> None:
-        """Keep up with a scene, whether or not it gets a plan."""
+        """Note a change of leader, in a scene that may get no plan."""
         self._newcomer |= scene.newcomer
         if scene.traffic.changed and scene.traffic.leader is not None:
-            self._bustle.new_leader(scene.time)
+            self._density.new_leader(scene.time)
         if scene.traffic.changed:
             self._habits = Habits()
 
     def propose(self, scene: Scene, previous: float) -> Proposal:
-        """`previous` is the last commanded acceleration."""
+        """The proposal for a step. `previous` is the last commanded acceleration, in m/s²."""
         self.notice(scene)
         if scene.traffic.leader is not None:
             proposal = self._follow(scene, scene.traffic.leader, previous)
@@ -82,14 +90,17 @@ class Guidance:
         return proposal
 
     def _cruise(self, scene: Scene, previous: float) -> Proposal:
-        config, speed, failure = self._config, scene.lead_speed, ""
+        """On a clear road: the planner's proposal if it plans the road, or else the set speed."""
+        config = self._config
+        speed = scene.lead_speed
+        failure = ""
         if scene.road and self._plans_road:
             alone = Situation(
                 speed=speed,
                 gap=math.inf,
                 leader_speeds=np.full(self._steps + 1, config.set_speed),
                 mean_speed=config.set_speed,
-                **_surroundings(scene, previous, self._bustle.busy(scene.time)),
+                **_surroundings(scene, previous, self._density.busy(scene.time)),
             )
             try:
                 plan = self._checked_plan(alone)
@@ -102,15 +113,18 @@ class Guidance:
         return Proposal("set_speed", cruise, plan, failure=failure)
 
     def _predict(self, scene: Scene, leader: Leader, gap: float) -> tuple[Array, float, float]:
-        """The leader's speeds, for how long they are known, and when the car can cross."""
+        """The `leader_speeds`, `preview` and `queue_time` of a `Situation`."""
         config = self._config
         speeds, preview = self._predictor.predict(scene.time, leader)
-        if scene.road and self._plans_road and not preview:
-            times = config.time_step * np.arange(len(speeds))
-            waits = queues.at_signal(scene.road, scene.time, gap, speeds, times, config.set_speed)
-            # If even a glide would reach a standing leader too soon, the car pulls up behind it.
-            if waits and (speeds.max() > STANDING_SPEED or gap > config.eco.glide_speed * waits[1]):
-                return waits[0], waits[1] + _MOVING_OFF, waits[2]
+        if preview or not (scene.road and self._plans_road):
+            return speeds, preview, 0.0
+        times = config.time_step * np.arange(len(speeds))
+        wait = queues.at_signal(scene.road, scene.time, gap, speeds, times, config.set_speed)
+        if wait is None:
+            return speeds, preview, 0.0
+        if speeds.max() > STANDING_SPEED or gap > config.eco.glide_speed * wait.moves_off:
+            return wait.speeds, wait.moves_off + _MOVING_OFF_TIME, wait.crossing
+        # Even a glide would reach the standing leader too soon, so the car pulls up behind it.
         return speeds, preview, 0.0
 
     def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
@@ -120,27 +134,26 @@ class Guidance:
         return None
 
     def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
-        """Plan from the lead state: where the car is headed once its actuator has caught up."""
-        config, speed = self._config, scene.lead_speed
+        """Behind a leader. It plans from the state in which the actuator will have responded."""
+        config = self._config
+        speed = scene.lead_speed
         self._habits.update(leader.speed, scene.elapsed)
         opening = leader.speed - max(scene.motion.speed, 0.0)
         gap = leader.room + config.vehicle.response_time * opening
         speeds, preview, queue_time = self._predict(scene, leader, gap)
-        outlook = self._outlook(speed, gap, speeds, _IN_SIGHT * leader.reach)
+        outlook = self._outlook(speed, gap, speeds, _IN_SIGHT_SHARE * leader.reach)
         if leader.speed < STANDING_SPEED and speeds.max() < STANDING_SPEED:
-            name, failure = "pull_up", ""
             wanted = manoeuvres.pull_up_acceleration(config, speed, gap)
-        else:
-            try:
-                plan = self._checked_plan(
-                    self._situation(scene, leader, outlook, preview, queue_time, previous)
-                )
-                return Proposal("planner", plan.acceleration, plan, outlook)
-            except PlanningError as error:
-                name, failure = "no_planner", f"the planner failed: {error}"
-                wanted = manoeuvres.matching_acceleration(speed, leader.speed)
-        plan = manoeuvres.even_plan(config, speed, wanted, eased=True)
-        return Proposal(name, wanted, plan, outlook, failure)
+            plan = manoeuvres.even_plan(config, speed, wanted, eased=True)
+            return Proposal("pull_up", wanted, plan, outlook)
+        situation = self._situation(scene, leader, outlook, preview, queue_time, previous)
+        try:
+            plan = self._checked_plan(situation)
+        except PlanningError as error:
+            wanted = manoeuvres.matching_acceleration(speed, leader.speed)
+            plan = manoeuvres.even_plan(config, speed, wanted, eased=True)
+            return Proposal("no_planner", wanted, plan, outlook, f"the planner failed: {error}")
+        return Proposal("planner", plan.acceleration, plan, outlook)
 
     def _situation(
         self,
@@ -167,10 +180,11 @@ class Guidance:
             clearance=self._clearance(scene, leader),
             settled_speed=self._habits.settled_speed,
             queue_time=queue_time,
-            **_surroundings(scene, previous, self._bustle.busy(scene.time)),
+            **_surroundings(scene, previous, self._density.busy(scene.time)),
         )
 
     def _checked_plan(self, situation: Situation) -> Plan:
+        """The planner's plan. Any fault of the planner becomes a `PlanningError`."""
         try:
             plan = self._planner.plan(situation)
         except PlanningError:
@@ -188,12 +202,13 @@ class SupervisedGuidance(Guidance):
     def __init__(self, config: Config, planner: Planner) -> None:
         super().__init__(config, planner)
         self._restoration = Restoration(Shortfall(config, self._steps))
-        self._catch_up, self._recovery = CatchUp(config), Recovery(config)
+        self._catch_up = CatchUp(config)
+        self._recovery = Recovery(config)
 
     def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
-        leader_speed, new = float(leader_speeds[0]), self._newcomer
-        relief = self._restoration.relief(speed, gap, leader_speed, new)
-        catch_up = self._catch_up.speed(speed, gap, leader_speed, sight, new)
+        leader_speed = float(leader_speeds[0])
+        relief = self._restoration.relief(speed, gap, leader_speed, self._newcomer)
+        catch_up = self._catch_up.speed(speed, gap, leader_speed, sight, self._newcomer)
         return Outlook(gap, leader_speeds, relief, catch_up, sight)
 
     def _clearance(self, scene: Scene, leader: Leader) -> Clearance:

@@ -13,11 +13,11 @@ LOOKAHEAD = 16.0
 
 
 class Outlook(NamedTuple):
-    """The leader as the plan took it to be, once the car's actuator has caught up."""
+    """The leader as the plan took it to be, once the car's actuator has responded."""
 
     gap: float
     leader_speeds: Array
-    #: Metres by which the minimum gap is eased at each sample, while it is being restored.
+    #: The relaxation of the minimum gap at each sample in m, while it is being restored.
     relief: Array | None = None
     #: As in `Situation`.
     catch_up: float = math.inf
@@ -29,7 +29,8 @@ class Proposal(NamedTuple):
 
     name: str
     acceleration: float
-    #: There is none while nothing is known of the traffic.
+    #: `None` while nothing is known of the traffic.
     plan: Plan | None
     outlook: Outlook | None = None
+    #: Why the planner had no answer, or an empty text.
     failure: str = ""

@@ -16,7 +16,9 @@ import scipy.linalg
 from eacc_core.arrays import Array, greatest
 from eacc_core.errors import require
 
+#: A bound of this size is no bound. It is finite, so that arithmetic on bounds gives no NaN.
 UNBOUNDED = 1e20
+#: An answer is refused if it breaks a bound by more than this, in the unit of that row.
 _FEASIBILITY_TOLERANCE = 1e-5
 
 
@@ -37,17 +39,18 @@ class QuadraticProgram:
         answer = self._solve(linear)
         if answer is not None:
             values = self.rows.dot(answer[0])
-            above, below = greatest(values - self.upper), greatest(self.lower - values)
+            above = greatest(values - self.upper)
+            below = greatest(self.lower - values)
             if above <= _FEASIBILITY_TOLERANCE and below <= _FEASIBILITY_TOLERANCE:
                 return answer
-        self._forget()
+        self._drop_warm_start()
         return None
 
     def _solve(self, linear: Array) -> tuple[Array, Array] | None:
         raise NotImplementedError
 
-    def _forget(self) -> None:
-        """Drop the warm start, which a failed solve may have spoilt."""
+    def _drop_warm_start(self) -> None:
+        """Start the next solve cold, since a failed one may have spoilt the warm start."""
 
 
 class _Daqp(QuadraticProgram):
@@ -72,7 +75,7 @@ class _Daqp(QuadraticProgram):
         point, _, status, details = self._model.solve()
         return (point, details["lam"]) if status > 0 else None
 
-    def _forget(self) -> None:
+    def _drop_warm_start(self) -> None:
         self._cold = True
 
 
@@ -89,13 +92,13 @@ class _Nnls(QuadraticProgram):
     def _solve(self, linear: Array) -> tuple[Array, Array] | None:
         from scipy.optimize import nnls
 
-        free = -self._whiten.T @ linear
+        unconstrained = -self._whiten.T @ linear
         bounds = np.concatenate([self.lower, -self.upper])
         used = bounds > -UNBOUNDED / 2
-        needed = (bounds / self._norms - self._normals @ free)[used]
+        needed = (bounds / self._norms - self._normals @ unconstrained)[used]
         scale = max(needed.max(), 1.0)
         matrix = np.vstack([self._normals[used].T, needed / scale])
-        target = np.append(np.zeros(len(free)), 1.0)
+        target = np.append(np.zeros(len(unconstrained)), 1.0)
         try:
             weights, miss = nnls(matrix, target, maxiter=20 * len(bounds))
         except (RuntimeError, ValueError):
@@ -106,7 +109,9 @@ class _Nnls(QuadraticProgram):
         multipliers = np.zeros(len(bounds))
         multipliers[used] = -scale * weights / residual[-1] / self._norms[used]
         at_lower, at_upper = np.split(multipliers, 2)
-        return self._whiten @ (free - scale * residual[:-1] / residual[-1]), at_upper - at_lower
+        return self._whiten @ (
+            unconstrained - scale * residual[:-1] / residual[-1]
+        ), at_upper - at_lower
 
 
 class _Osqp(_Nnls):
@@ -139,10 +144,10 @@ class _Osqp(_Nnls):
         result = self._model.solve(raise_error=False)
         if result.info.status == "solved":
             return np.array(result.x), np.where(np.abs(result.y) > 1e-7, result.y, 0.0)
-        self._forget()
+        self._drop_warm_start()
         return None if result.info.status == "primal infeasible" else super()._solve(linear)
 
-    def _forget(self) -> None:
+    def _drop_warm_start(self) -> None:
         self._model.warm_start(x=np.zeros(len(self.hessian)), y=np.zeros(len(self.rows)))
 
 

@@ -1,4 +1,4 @@
-"""Foresees a queue that would leave the car standing in a junction."""
+"""Predicts whether a queue would leave the car standing in a junction."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from eacc_core.guard.stopping import advance
 from eacc_core.perception.road.view import Line
 from eacc_core.perception.scene import Scene
 
-#: The leader must be out of the way this soon, in s: about a yellow and the red that clears it.
+#: The leader must be out of the way this soon, in s: about a yellow and the all-red time.
 _CLEARING_TIME = 6.0
-#: Until then it is counted on for no more acceleration than this, in m/s².
+#: Until then it is assumed to accelerate at no more than this, in m/s².
 _GREATEST_ACCELERATION = 1.0
 #: Braking is taken for a stop only below this speed, in m/s. Above it the leader may be turning.
 _STOPPING_SPEED = 7.0
@@ -25,6 +25,6 @@ def is_blocked(config: Config, scene: Scene, line: Line, was_blocked: bool) -> b
     acceleration = min(leader.acceleration, _GREATEST_ACCELERATION)
     if leader.speed > _STOPPING_SPEED:
         acceleration = max(acceleration, 0.0)
-    place, _ = advance(leader.gap - line.distance, leader.speed, acceleration, _CLEARING_TIME)
+    past_line, _ = advance(leader.gap - line.distance, leader.speed, acceleration, _CLEARING_TIME)
     needed = config.safety.junction_length + config.vehicle.length + config.gap.standstill
-    return 0 < place < needed + (_HYSTERESIS if was_blocked else 0.0)
+    return 0 < past_line < needed + (_HYSTERESIS if was_blocked else 0.0)

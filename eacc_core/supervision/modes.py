@@ -9,6 +9,8 @@ from eacc_core.interface import Mode
 
 @dataclass(frozen=True)
 class Conditions:
+    """The facts that choose the mode at one step."""
+
     engaged: bool = True
     overridden: bool = False
     #: Braking beyond the comfort limits is needed.
@@ -27,7 +29,10 @@ class Conditions:
 
 
 def next_mode(mode: Mode, conditions: Conditions) -> Mode:
-    """The conditions in order of rank. Only `HOLD` has memory, so that noise cannot release it."""
+    """The mode that follows `mode`. The conditions are tested in order of rank.
+
+    Only `HOLD` has hysteresis, so that noise cannot release the brakes.
+    """
     if not conditions.engaged:
         return Mode.INACTIVE
     if conditions.overridden:

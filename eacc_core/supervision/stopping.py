@@ -13,9 +13,10 @@ def closest_approach(
     leader_speed: float,
     leader_braking: float,
 ) -> float:
-    """The least gap to come. `phases` holds each acceleration of the car, and its duration.
+    """The least gap to come, in m. It is negative if the two would collide.
 
-    The leader brakes to rest from the start, at a rate that is given as positive.
+    `phases` holds each acceleration of the car with its duration. The leader brakes to rest from
+    the start, at a rate that is given as positive.
     """
     least = math.inf
     for rate, duration in phases:
@@ -27,10 +28,12 @@ def closest_approach(
             own_stop = speed / -own if own < 0 else math.inf
             other_stop = leader_speed / -other if other < 0 else math.inf
             span = min(duration, own_stop, other_stop)
-            opening, curvature = leader_speed - speed, other - own
-            if 0 < -opening < curvature * span:
-                least = min(least, gap - opening * opening / (2 * curvature))
-            gap += (opening + curvature * span / 2) * span
+            opening = leader_speed - speed
+            opening_rate = other - own
+            if 0 < -opening < opening_rate * span:
+                # The speeds become equal within this span, and the gap is least there.
+                least = min(least, gap - opening * opening / (2 * opening_rate))
+            gap += (opening + opening_rate * span / 2) * span
             least = min(least, gap)
             speed = 0.0 if span == own_stop else speed + own * span
             leader_speed = 0.0 if span == other_stop else leader_speed + other * span

@@ -25,11 +25,11 @@ from eacc_core.supervision.limits.tracked_vehicles import force_to_keep_clear
 from eacc_core.supervision.modes import Conditions, next_mode
 from eacc_core.supervision.stop_or_go import StopOrGo
 
-#: Braking this far beyond comfort, in m/s², is an emergency. Less is the guard's rounding.
+#: Braking this far beyond comfort is an emergency, in m/s². Less is the guard's rounding.
 _EMERGENCY_EXCESS = 0.02
-#: Between steps, only this much more braking, in m/s², cannot wait for the next one.
+#: Between steps, a new command is sent only if it brakes this much harder, in m/s².
 _WORTH_REACTING = 0.5
-#: Where one of these governs, it does so for the leader.
+#: The limits and manoeuvres that act for the leader, so that `Status.target` names it.
 _FOR_LEADER = {
     "planner",
     "no_planner",
@@ -48,27 +48,39 @@ class Rules:
 
     #: In order of rank: of two equal bounds, the first gives its name.
     limits: Sequence[Limit]
+    #: Gives the least and the greatest acceleration, like `comfort.comfortable_range`.
     comfort: Callable[[ComfortSettings, float, float, float], tuple[float, float]]
     linearisation: type[Linearisation]
-    crossings: type[StopOrGo]
+    stop_or_go: type[StopOrGo]
     #: The modes in which the brakes close on a car that stands and is not to move.
     holds_in: Collection[Mode]
 
 
 class Supervisor:
+    """Turns a proposal into a command: the mode, the lowest bound, comfort, and then the force.
+
+    A step calls `decide`, asks the guard with the result of `caution`, and calls `overruled` if
+    the guard has lowered the force.
+    """
+
     def __init__(self, config: Config, rules: Rules) -> None:
-        self._config, self._rules = config, rules
+        self._config = config
+        self._rules = rules
         self._linearisation = rules.linearisation()
         self._last = Command(0.0, 0.0, Mode.INACTIVE)
         self._restart()
 
     def _restart(self) -> None:
-        self._crossings, self._decision = self._rules.crossings(), LineDecision()
-        #: Where on the odometer the car must stay able to stop, for a line.
+        self._stop_or_go = self._rules.stop_or_go()
+        self._decision = LineDecision()
+        #: The odometer position by which the car must stay able to stop for a line, in m.
         self._stop_by = math.inf
-        self._held = -math.inf
-        #: The last acceleration before the guard, and the least that was comfortable.
-        self._wanted = self._least = 0.0
+        #: When the mode was last `HOLD`, in s.
+        self._last_hold_time = -math.inf
+        #: The last step's acceleration before the guard, in m/s².
+        self._wanted = 0.0
+        #: The least acceleration that was comfortable at that step, in m/s².
+        self._least_comfortable = 0.0
         self._standing = False
         #: The id of the listed object that `caution` last braked for, if that is not the leader.
         self._threat = ""
@@ -76,43 +88,42 @@ class Supervisor:
         self.holding = False
 
     def reconfigure(self, config: Config, rules: Rules) -> None:
-        before, self._config, self._rules = self._rules, config, rules
+        """Take new settings. A part keeps its state unless its type changes."""
+        before = self._rules
+        self._config = config
+        self._rules = rules
         if rules.linearisation != before.linearisation:
             self._linearisation = rules.linearisation()
-        if rules.crossings != before.crossings:
-            self._crossings = rules.crossings()
+        if rules.stop_or_go != before.stop_or_go:
+            self._stop_or_go = rules.stop_or_go()
 
     def _starts_afresh(self, scene: Scene) -> bool:
-        """Whether the last command was no more than braking for want of a scene."""
+        """Whether this is a first scene, and the last command only braked for lack of one."""
         return scene.first and self._last.mode in (Mode.INACTIVE, Mode.DEGRADED)
 
     def previous_acceleration(self, scene: Scene) -> float:
-        """What a plan carries on from. Emergency braking is no part of any plan."""
+        """The acceleration that a plan continues from, in m/s². It ignores emergency braking."""
         if self._starts_afresh(scene):
             return 0.0
         return self._wanted if self._last.mode is Mode.EMERGENCY else self._last.acceleration
 
     @property
     def force(self) -> float:
-        """The force that stands."""
+        """The last command's force, in N."""
         return self._last.force
 
     @property
     def decision(self) -> LineDecision:
+        """The last step's stop-or-go decision."""
         return self._decision
 
-    def decide(
-        self, scene: Scene, proposal: Proposal, guard: Guard, parked: bool, care: Bound | None
-    ) -> Command:
-        """The command that the guard is asked to pass.
-
-        A `parked` car waits for the driver, and `care` is its limit once the driver has let it go.
-        """
+    def decide(self, scene: Scene, proposal: Proposal, guard: Guard, parked: bool) -> Command:
+        """The command that the guard is asked to pass. A `parked` car waits for `resume`."""
         if scene.first:
             self._restart()
         if self._starts_afresh(scene):
             self._last = Command(scene.motion.force, 0.0, Mode.INACTIVE)
-        self._decision = self._crossings.judge(self._config, scene)
+        self._decision = self._stop_or_go.judge(self._config, scene)
         self._stop_by = scene.motion.position + self._decision.room
         conditions = self._conditions(scene, proposal, parked)
         mode = next_mode(self._last.mode, conditions)
@@ -121,32 +132,37 @@ class Supervisor:
             self._last = Command(0.0, scene.motion.acceleration, mode, status)
         else:
             context = Context(self._config, scene, proposal, guard, self._decision)
-            self._last = self._drive(context, conditions, care)
+            self._last = self._drive(context, conditions, mode)
         return self._last
 
     def caution(self, scene: Scene, guard: Guard, force: float) -> tuple[float, float]:
-        """A force and a room for the guard, which may be less than it would allow by itself."""
+        """What to ask the guard for: a force in N, and the room to stop in for a line, in m.
+
+        The force is `force` or less, for the dangers that perception sees and the guard does not.
+        """
         for vehicle in scene.traffic.tracked:
             if guard.recovering or vehicle.speed < vehicle.report.speeds[0]:
                 force = force_to_keep_clear(self._config, scene, guard.car, vehicle, force)
         self._threat = ""
-        braking, name = emergency_braking(self._config, scene)
+        braking, target_id = emergency_braking(self._config, scene)
         if braking and scene.motion.speed >= STANDING_SPEED:
             needed = force_for(self._config, -braking, scene.motion)
             if needed < force:
-                force, self._threat = max(needed, self._config.vehicle.min_force), name
+                force = max(needed, self._config.vehicle.min_force)
+                self._threat = target_id
         return force, self._stop_by - scene.motion.position
 
     def overruled(self, scene: Scene, force: float) -> Command:
         """The last command, with a force of at most what the guard has allowed."""
-        config, mode = self._config, self._last.mode
+        config = self._config
+        mode = self._last.mode
         if self._standing:
             self.holding = True
             force = min(force, hold.holding_force(config, scene, force))
             acceleration = min(self._wanted, 0.0)
         else:
             acceleration = acceleration_of(config, force, scene.motion)
-            if acceleration < self._least - _EMERGENCY_EXCESS:
+            if self._is_beyond_comfort(acceleration):
                 mode = Mode.EMERGENCY
         status = self._filtered(scene, self._last.status)
         self._last = Command(force, acceleration, mode, status)
@@ -164,6 +180,7 @@ class Supervisor:
         return self._last
 
     def _filtered(self, scene: Scene, status: Status) -> Status:
+        """`status`, marked as governed by the guard."""
         target = self._threat or scene.traffic.leader_id
         return dataclasses.replace(status, filtered=True, limit="safety_filter", target=target)
 
@@ -176,62 +193,82 @@ class Supervisor:
         )
         return self._last
 
-    def _drive(self, context: Context, conditions: Conditions, care: Bound | None) -> Command:
-        """The lowest bound, kept within comfort, as a force."""
-        config, scene, proposal = self._config, context.scene, context.proposal
-        mode, standing = next_mode(self._last.mode, conditions), hold.is_standing(scene.motion)
+    def _drive(self, context: Context, conditions: Conditions, mode: Mode) -> Command:
+        """The command while the controller is in charge: a bound, within comfort, as a force."""
+        scene, proposal = context.scene, context.proposal
         if mode is Mode.HOLD:
-            line = self._decision.stop if conditions.waiting else None
-            lowest = Bound(line_name(line) if line else "hold", -hold.HOLD_DECELERATION)
-            self._held = scene.time
-            standing |= self.holding
+            self._last_hold_time = scene.time
+            bound = self._hold_bound(conditions)
         else:
-            lowest = self._lowest(context, care)
-        least, greatest = self._comfortable(scene, standing)
-        floor = -math.inf if lowest.urgent and not standing else least
-        wanted = min(max(lowest.acceleration, floor), greatest)
-        limit = lowest.name if wanted == lowest.acceleration else "comfort"
-        self._wanted, self._least, self._standing = wanted, least, standing
+            bound = self._lowest_bound(context)
+        self._standing = hold.is_standing(scene.motion) or (mode is Mode.HOLD and self.holding)
+        self._wanted, self._least_comfortable = self._within_comfort(scene, bound)
+        self.holding = self._standing and self._wanted <= 0 and mode in self._rules.holds_in
+        force, acceleration, limit = self._actuate(scene, bound)
 
-        force, held_back = self._linearisation.force(config, wanted, scene)
-        self.holding = standing and wanted <= 0 and mode in self._rules.holds_in
-        if self.holding:
-            force, acceleration = hold.holding_force(config, scene, self._last.force), wanted
-        else:
-            acceleration, limit = acceleration_of(config, force, scene.motion), held_back or limit
-            if acceleration < least - _EMERGENCY_EXCESS and force != 0:
-                mode = next_mode(self._last.mode, dataclasses.replace(conditions, emergency=True))
-        plan = proposal.plan or even_plan(config, scene.lead_speed, lowest.acceleration)
-        target = lowest.target or (scene.traffic.leader_id if lowest.name in _FOR_LEADER else "")
+        plan = proposal.plan or even_plan(self._config, scene.lead_speed, bound.acceleration)
+        target = _target_id(scene, bound)
         recovering = context.guard.recovering
         status = self._status(scene, limit, recovering, plan, proposal.failure, target)
-        return Command(force, acceleration, mode, status)
+        is_emergency = not self.holding and force != 0 and self._is_beyond_comfort(acceleration)
+        return Command(force, acceleration, Mode.EMERGENCY if is_emergency else mode, status)
 
-    def _lowest(self, context: Context, care: Bound | None) -> Bound:
-        proposal = context.proposal
+    def _hold_bound(self, conditions: Conditions) -> Bound:
+        """Gentle braking into a hold, named after the stop line if the car waits at one."""
+        line = self._decision.stop if conditions.waiting else None
+        return Bound(line_name(line) if line else "hold", -hold.HOLD_DECELERATION)
+
+    def _lowest_bound(self, context: Context) -> Bound:
+        """The proposal, clipped by each limit from the lowest rank up, and named after the last."""
         bounds = [bound for limit in self._rules.limits if (bound := limit(context))]
-        if care:
-            bounds.append(care)
-        name, target, acceleration = proposal.name, "", proposal.acceleration
+        name = context.proposal.name
+        acceleration = context.proposal.acceleration
+        target = ""
         for bound in reversed(bounds):
             if not bound.least <= acceleration < bound.acceleration:
                 name, target = bound.name, bound.target
                 acceleration = max(min(acceleration, bound.acceleration), bound.least)
         return Bound(name, acceleration, any(bound.urgent for bound in bounds), target=target)
 
-    def _comfortable(self, scene: Scene, standing: bool) -> tuple[float, float]:
-        # Brakes that hold the car give no deceleration, so they can let go at once.
-        previous = max(self._last.acceleration, -hold.HOLD_DECELERATION if standing else -math.inf)
-        around, comfort, speed = self._rules.comfort, self._config.comfort, scene.motion.speed
-        least, greatest = around(comfort, speed, previous, scene.elapsed)
-        if self._last.mode is Mode.EMERGENCY:
-            # Once the guard lets go, a false alarm must not cost a slow release as well.
-            greatest = max(greatest, around(comfort, speed, self._wanted, scene.elapsed)[1])
-        return least, greatest
+    def _within_comfort(self, scene: Scene, bound: Bound) -> tuple[float, float]:
+        """The acceleration to ask for, and the least that is comfortable, in m/s²."""
+        least, greatest = self._comfort_range(scene)
+        floor = -math.inf if bound.urgent and not self._standing else least
+        return min(max(bound.acceleration, floor), greatest), least
+
+    def _comfort_range(self, scene: Scene) -> tuple[float, float]:
+        """The least and the greatest acceleration that may follow the last command, in m/s²."""
+        previous = self._last.acceleration
+        if self._standing:
+            # Brakes that hold the car give no deceleration, so they can be released at once.
+            previous = max(previous, -hold.HOLD_DECELERATION)
+        range_after = self._rules.comfort
+        comfort = self._config.comfort
+        speed = scene.motion.speed
+        least, greatest = range_after(comfort, speed, previous, scene.elapsed)
+        if self._last.mode is not Mode.EMERGENCY:
+            return least, greatest
+        # Once the guard stops acting, a false alarm must not cost a slow release as well.
+        _, without_emergency = range_after(comfort, speed, self._wanted, scene.elapsed)
+        return least, max(greatest, without_emergency)
+
+    def _actuate(self, scene: Scene, bound: Bound) -> tuple[float, float, str]:
+        """The force for the wanted acceleration, what it gives, and the name of what governs."""
+        config = self._config
+        limit = bound.name if self._wanted == bound.acceleration else "comfort"
+        # The linearisation has state, so it is asked in a hold too.
+        force, force_limit = self._linearisation.force(config, self._wanted, scene)
+        if self.holding:
+            return hold.holding_force(config, scene, self._last.force), self._wanted, limit
+        return force, acceleration_of(config, force, scene.motion), force_limit or limit
+
+    def _is_beyond_comfort(self, acceleration: float) -> bool:
+        return acceleration < self._least_comfortable - _EMERGENCY_EXCESS
 
     def _conditions(self, scene: Scene, proposal: Proposal, parked: bool) -> Conditions:
-        leader, gap = scene.traffic.leader, self._config.gap.standstill
-        since_hold = scene.time - self._held
+        leader = scene.traffic.leader
+        gap = self._config.gap.standstill
+        since_hold = scene.time - self._last_hold_time
         return Conditions(
             overridden=scene.ego.overridden,
             impaired=scene.blind or scene.traffic.unknown or bool(proposal.failure),
@@ -254,12 +291,13 @@ class Supervisor:
         target: str = "",
     ) -> Status:
         leader = scene.traffic.leader
+        gap_without_leader = math.nan if scene.traffic.unknown else math.inf
         return Status(
             problems=scene.problems + self._decision.problems + ((failure,) if failure else ()),
             dropped_reports=scene.dropped_reports,
             source=leader.source if leader else "",
             plan_source=leader.plan_source if leader else "",
-            gap=leader.gap if leader else math.nan if scene.traffic.unknown else math.inf,
+            gap=leader.gap if leader else gap_without_leader,
             leader_speed=leader.speed if leader else math.nan,
             disturbance=scene.motion.disturbance,
             eased=plan.eased if plan else False,
@@ -270,3 +308,10 @@ class Supervisor:
             target=target,
             targets=scene.traffic.roles(),
         )
+
+
+def _target_id(scene: Scene, bound: Bound) -> str:
+    """The id of the listed object that `bound` is for, or an empty one."""
+    if bound.target:
+        return bound.target
+    return scene.traffic.leader_id if bound.name in _FOR_LEADER else ""

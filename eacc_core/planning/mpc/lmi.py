@@ -14,6 +14,7 @@ from eacc_core.planning.mpc.planner import MpcPlanner
 from eacc_core.planning.mpc.problem import Problem
 from eacc_core.planning.protocol import Plan, PlanningError, Situation
 
+#: By solver. SCS needs tight tolerances to serve as a reference.
 _OPTIONS: dict[str, dict[str, float]] = {
     "SCS": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 200_000},
     "CLARABEL": {},
@@ -29,15 +30,20 @@ class SemidefiniteProgram:
 
     def __init__(self, problem: Problem, solver: str = "SCS", limits_as_lmis: bool = True) -> None:
         self._cvxpy = cp = require("cvxpy", "the LMI reference", "cvxpy")
-        self._problem, self._solver = problem, solver
+        self._problem = problem
+        self._solver = solver
         size = problem.size
-        self._inputs, self._gamma = cp.Variable(size), cp.Variable()
-        self._slope, self._constant = cp.Parameter(size), cp.Parameter()
-        self._lower, self._upper = cp.Parameter(2 * size), cp.Parameter(2 * size)
+        self._inputs = cp.Variable(size)
+        self._gamma = cp.Variable()
+        self._slope = cp.Parameter(size)
+        self._constant = cp.Parameter()
+        self._lower = cp.Parameter(2 * size)
+        self._upper = cp.Parameter(2 * size)
 
         constraints = [self._cost_lmi()]
-        below, above = np.arange(2 * size), np.r_[:size, 2 * size : 3 * size]
-        self._sides = below, above
+        # Speed and minimum gap are bounded from below, and speed and maximum gap from above.
+        self._lower_rows = below = np.arange(2 * size)
+        self._upper_rows = above = np.r_[:size, 2 * size : 3 * size]
         slowest, fastest = problem.input_bounds
         values = problem.rows @ self._inputs
         # Each entry reads: excess + rows @ w <= 0 for every w, and `worst` bounds rows @ w.
@@ -64,6 +70,7 @@ class SemidefiniteProgram:
         return self._cvxpy.reshape(vector, (vector.size, 1), order="F")
 
     def _cost_lmi(self) -> Any:
+        """The LMI that makes γ a bound on the cost for every w in its box."""
         problem, inputs = self._problem, self._inputs
         root = np.sqrt(problem.config.weight.acceleration)
         weighted = np.vstack([problem.sensitivity, root * np.eye(problem.size)])
@@ -80,6 +87,7 @@ class SemidefiniteProgram:
         return self._cvxpy.bmat(blocks) >> 0
 
     def _limit_lmi(self, excess: Any, row: Array) -> Any:
+        """The LMI that makes excess + row @ w <= 0 for every w in its box."""
         block, side, corner = self._box_terms()
         side = self._column(side - row / 2)
         return self._cvxpy.bmat([[block, side], [side.T, self._column(corner - excess)]]) >> 0
@@ -97,7 +105,8 @@ class SemidefiniteProgram:
         lower, upper = problem.bounds(situation, gaps)
         self._slope.value = residual @ problem.sensitivity
         self._constant.value = residual @ residual + constant
-        self._lower.value, self._upper.value = lower[self._sides[0]], upper[self._sides[1]]
+        self._lower.value = lower[self._lower_rows]
+        self._upper.value = upper[self._upper_rows]
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)

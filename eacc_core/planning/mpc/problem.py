@@ -30,13 +30,16 @@ class Problem:
     """
 
     def __init__(self, config: Config, disturbance: tuple[float, float]) -> None:
-        self.config, self.allowances = config, envelope.allowances(config)
+        self.config = config
+        self.allowances = envelope.allowances(config)
         self.size = size = config.horizon
         self.disturbance = low, high = disturbance
-        self.centre, self.radius = (low + high) / 2, (high - low) / 2
+        self.centre = (low + high) / 2
+        self.radius = (high - low) / 2
         self.input_bounds = acceleration_bounds(config)
         self.times = config.time_step * np.arange(1, size + 1)
 
+        # How many steps each input (a column) lies before each state (a row).
         age = np.subtract.outer(np.arange(size), np.arange(size))
         speed = config.time_step * (age >= 0)
         self._travel = config.time_step**2 * np.maximum(age, 0)
@@ -51,16 +54,18 @@ class Problem:
         #: The residual's change when w stays at the centre of its box.
         self.drift = self.centre * self.sensitivity.sum(axis=1)
 
-        #: The least and greatest effect of w on each row: the whole of each constraint LMI.
         self._unbounded = np.full(3 * size, UNBOUNDED)
+        #: The least and greatest effect of w on each row. Each constraint's LMI reduces to this.
         self.open_tube = self._tube(self.rows)
         recent = age * config.time_step < envelope.FEEDBACK_TIME - 1e-9
+        #: The same if feedback removes each w after `FEEDBACK_TIME`.
         self.feedback_tube = self._tube(self.rows * np.tile(recent, (3, 1)))
         # Brakes do not reverse the car, so an eased plan need not guard against that.
         self.feedback_tube[0][:size] = 0.0
 
     def _tube(self, rows: Array) -> tuple[Array, Array]:
-        middle, width = self.centre * rows.sum(axis=1), self.radius * np.abs(rows).sum(axis=1)
+        middle = self.centre * rows.sum(axis=1)
+        width = self.radius * np.abs(rows).sum(axis=1)
         return middle - width, middle + width
 
     def coasting_gaps(self, situation: Situation) -> Array:
@@ -76,9 +81,12 @@ class Problem:
         return residual, self.config.weight.speed * error * error
 
     def bounds(self, situation: Situation, gaps: Array) -> tuple[Array, Array]:
-        """Bounds on `rows @ (a + w)`."""
-        size, speed, gap = self.size, situation.speed, self.config.gap
-        lower, upper = -self._unbounded, self._unbounded.copy()
+        """The lower and upper bounds on `rows @ (a + w)`, given the `coasting_gaps`."""
+        size = self.size
+        speed = situation.speed
+        gap = self.config.gap
+        lower = -self._unbounded
+        upper = self._unbounded.copy()
         lower[:size] = -speed
         upper[:size] = self.config.set_speed - speed
         least = gap.standstill + self.allowances.gap_margin + gap.min_time * speed
@@ -92,8 +100,9 @@ class Problem:
         return lower, upper
 
     def ease(self, situation: Situation, lower: Array, upper: Array) -> None:
-        """Widen tightened bounds so that they ask for no harsh braking and no chase."""
-        size, speed = self.size, situation.speed
+        """Widen tightened bounds in place, so that they ask for no harsh braking and no chase."""
+        size = self.size
+        speed = situation.speed
         if situation.relief is not None:
             lower[size : 2 * size] -= situation.relief[1 : size + 1]
         ceiling = envelope.speed_ceiling(speed, np.maximum(upper[:size] + speed, 0.0), self.times)

@@ -25,6 +25,7 @@ from scipy.linalg import lapack
 from eacc_core.arrays import Array, least
 from eacc_core.planning.qp import QuadraticProgram
 
+#: The most steps of Newton's method in one solve.
 _MAX_ITERATIONS = 60
 #: The duality gap to stop at, over W3. Its root bounds the error of a: 1e-4 m/s².
 _TOLERANCE = 1e-8
@@ -50,6 +51,7 @@ class WorstCase:
         self._size = len(gram)
         self._radius = radius
         self._tolerance = _TOLERANCE * weight
+        #: The warm start: the last optimal vertex, or the angles θ if the optimum was no vertex.
         self._vertex = np.full(self._size, radius)
         self._angles: Array | None = None
         self._inverse = np.linalg.inv(program.hessian)
@@ -72,7 +74,8 @@ class WorstCase:
 
     def _evaluate(self, linear: Array, guess: Array) -> tuple[Array, Array, Array, float] | None:
         """The QP's answer and multipliers for w = `guess`, with Hy + b and J - |s|² there."""
-        size, pull = self._size, self._gram.dot(guess)
+        size = self._size
+        pull = self._gram.dot(guess)
         shifted = linear.copy()
         shifted[:size] += pull
         answer = self._program.solve(shifted)
@@ -85,6 +88,7 @@ class WorstCase:
         return point, multipliers, own + self._gram.dot(point[:size]), float(value)
 
     def _proves(self, vertex: Array, slope: Array) -> bool:
+        """Whether `vertex` is the worst w: D ⪰ H, where `slope` is Hy + b."""
         diagonal = slope / vertex
         # A dominant diagonal is enough, and is quicker to see.
         if least(diagonal - self._row_sums) >= 0:
@@ -100,8 +104,12 @@ class WorstCase:
         self._angles = None
         radius = self._radius
         best: Solution | None = None
-        base, base_value, step = angles, -np.inf, np.zeros_like(angles)
+        # The last iterate that raised φ, and the step from it.
+        base = angles
+        base_value = -np.inf
+        step = np.zeros_like(angles)
         for _ in range(_MAX_ITERATIONS):
+            # `guess` is y, `spread` is t, `diagonal` is D and `error` is e.
             guess = radius * np.cos(angles)
             spread = radius * np.abs(np.sin(angles)) + 1e-150
             evaluated = self._evaluate(linear, guess)
@@ -119,16 +127,19 @@ class WorstCase:
                 self._angles = np.clip(angles, 0.02, np.pi - 0.02)
                 break
             if spread.max() < 0.1 * radius:
+                # The iterate is near a vertex, which may be the optimum.
                 vertex = np.copysign(radius, guess)
                 at_vertex = self._evaluate(linear, vertex)
                 if at_vertex is not None and self._proves(vertex, at_vertex[2]):
                     self._vertex = vertex
                     return Solution(at_vertex[0], at_vertex[3], 0.0)
             if value < base_value - 1e-12 * (1 + abs(value)):
+                # φ fell, so backtrack.
                 step = step / 3
             else:
                 base, base_value = angles, value
                 step = self._direction(guess, spread, diagonal, error, multipliers)
+            # Reflect the angles into [0, π].
             angles = np.abs(base + step)
             angles = np.pi - np.abs(np.pi - angles)
         return best

@@ -9,30 +9,33 @@ from eacc_core.guard.stopping import advance
 from eacc_core.perception.scene import Scene, Target
 from eacc_core.supervision.comfort import deceleration_limit
 from eacc_core.supervision.limit import Bound, Context
+from eacc_core.supervision.slowing import phased_in
 
-#: A limit takes over as the even braking that it needs nears this, in m/s², by role.
-_ONSET = {"moving_in": 0.3, "in_path": 1.0, "oncoming": 2.0}
-#: Short of that it loosens this many times as fast, so that it leaves ordinary driving alone.
-_LOOSENING = 3.0
-_NAMES = {"moving_in": "cut_in", "in_path": "further_vehicle", "oncoming": "oncoming"}
+#: By role: the limit takes over as the constant braking that it needs nears this, in m/s².
+_ONSET_BY_ROLE = {"moving_in": 0.3, "in_path": 1.0, "oncoming": 2.0}
+#: By role: the name of the bound.
+_NAME_BY_ROLE = {"moving_in": "cut_in", "in_path": "further_vehicle", "oncoming": "oncoming"}
 #: The car nears the speed of a vehicle that is moving out with this time constant, in s.
 _MATCHING_TIME = 2.0
-#: A vehicle that moves in is given this share of the least time gap, by braking at up to this in
-#: m/s². The rest is won back gently once it is the leader.
+#: A vehicle that moves in is given this share of the least time gap. The rest is restored gently
+#: once it is the leader.
 _CUT_IN_SHARE = 0.7
-_MAKING_ROOM = 1.0
+#: The hardest braking to make that room, in m/s².
+_MAKING_ROOM_DECELERATION = 1.0
 #: Braking to avoid contact is this many times what is just enough.
-_RESERVE = 1.25
+_AVOIDANCE_FACTOR = 1.25
 #: The length of the leader and the gap that it leaves at rest, in m.
 _LEADERS_SPACE = 6.5
 #: Less deceleration than this, in m/s², may be noise, and is no sign of a stop.
-_NOISE = 0.5
-#: Stand in for no room and no time, in m and s, so that the arithmetic stays finite.
-_LEAST_ROOM = 0.05
-_LEAST_TIME = 0.05
+_DECELERATION_NOISE = 0.5
+#: The least room that is assumed before a target, in m, so that the deceleration stays finite.
+_LEAST_TARGET_ROOM = 0.05
+#: The least time that is assumed until it enters the path, in s, for the same reason.
+_LEAST_ENTRY_TIME = 0.05
 
 
 def other_objects(context: Context) -> Bound | None:
+    """The lowest bound that any of those objects sets."""
     lowest = None
     for target in context.scene.traffic.others:
         bound = _bound_for(context.config, context.scene, target)
@@ -49,55 +52,66 @@ def _bound_for(config: Config, scene: Scene, target: Target) -> Bound | None:
     needed = _wanted_braking(config, scene, target)
     if needed <= 0:
         return None
-    allowed = _LOOSENING * max(_ONSET[target.role] - needed, 0.0) - needed
-    return Bound(_NAMES[target.role], allowed, target=target.id)
+    allowed = phased_in(needed, _ONSET_BY_ROLE[target.role])
+    return Bound(_NAME_BY_ROLE[target.role], allowed, target=target.id)
 
 
 def emergency_braking(config: Config, scene: Scene) -> tuple[float, str]:
-    """The deceleration and the id for a target that comfortable braking would hit, or else zero."""
-    hardest, name = 0.0, ""
+    """The deceleration in m/s² and the id for a target that comfortable braking would hit.
+
+    With no such target they are zero and empty.
+    """
+    hardest = 0.0
+    target_id = ""
     for target in scene.traffic.others:
         if target.role in ("moving_in", "oncoming"):
-            needed = _RESERVE * braking_to_stay_behind(config, scene, target, config.safety.margin)
+            needed = _AVOIDANCE_FACTOR * braking_to_stay_behind(
+                config, scene, target, config.safety.margin
+            )
             if needed > max(hardest, deceleration_limit(config.comfort, scene.motion.speed)):
-                hardest, name = needed, target.id
-    return hardest, name
+                hardest, target_id = needed, target.id
+    return hardest, target_id
 
 
 def _wanted_braking(config: Config, scene: Scene, target: Target) -> float:
-    standstill, leader = config.gap.standstill, scene.traffic.leader
+    """The constant deceleration that leaves `target` the room that its role calls for, in m/s²."""
+    standstill = config.gap.standstill
     if target.role == "moving_in":
         roomy = standstill + _CUT_IN_SHARE * config.gap.min_time * max(target.speed, 0.0)
-        making_room = min(braking_to_stay_behind(config, scene, target, roomy), _MAKING_ROOM)
+        making_room = braking_to_stay_behind(config, scene, target, roomy)
         avoiding = braking_to_stay_behind(config, scene, target, config.safety.margin)
-        return max(making_room, _RESERVE * avoiding)
-    beyond = target.position - scene.motion.position - leader.gap if leader else 0.0
-    if target.role == "in_path" and leader and abs(beyond) < _LEADERS_SPACE:
-        # It is the leader's twin, or another point on it.
-        return 0.0
-    space = _LEADERS_SPACE if beyond > 0 and target.role == "in_path" else 0.0
-    return braking_to_stay_behind(config, scene, target, standstill + space)
+        return max(min(making_room, _MAKING_ROOM_DECELERATION), _AVOIDANCE_FACTOR * avoiding)
+    leader = scene.traffic.leader
+    if target.role == "in_path" and leader:
+        beyond_leader = target.position - scene.motion.position - leader.gap
+        if abs(beyond_leader) < _LEADERS_SPACE:
+            # It is a duplicate of the leader, or another point on it.
+            return 0.0
+        if beyond_leader > 0:
+            return braking_to_stay_behind(config, scene, target, standstill + _LEADERS_SPACE)
+    return braking_to_stay_behind(config, scene, target, standstill)
 
 
 def braking_to_stay_behind(config: Config, scene: Scene, target: Target, gap: float) -> float:
-    """The least even deceleration that keeps `gap`, from when the target is in the path.
+    """The least constant deceleration that keeps `gap` once the target is in the path, in m/s².
 
     The target keeps braking until it stands, and never speeds up.
     """
     lag = config.vehicle.response_time
     ahead = scene.time - target.stamp + lag
-    own_speed, own_position = scene.lead_speed, scene.motion.position + lag * scene.motion.speed
+    own_speed = scene.lead_speed
+    own_position = scene.motion.position + lag * scene.motion.speed
     if target.role == "oncoming":
         # The car stops by where they would meet, which is all that it can do.
         room = target.position + target.speed * ahead - own_position - gap
-        return own_speed * (own_speed / 2 - target.speed) / max(room, _LEAST_ROOM)
-    braking = max(-target.acceleration - _NOISE, 0.0)
+        return own_speed * (own_speed / 2 - target.speed) / max(room, _LEAST_TARGET_ROOM)
+    braking = max(-target.acceleration - _DECELERATION_NOISE, 0.0)
     position, speed = advance(target.position, max(target.speed, 0.0), -braking, ahead)
-    entry = max(target.time_to_path - ahead, _LEAST_TIME)
-    return even_braking(position - own_position - gap, own_speed, speed, braking, entry)
+    entry = max(target.time_to_path - ahead, _LEAST_ENTRY_TIME)
+    return _constant_braking(position - own_position - gap, own_speed, speed, braking, entry)
 
 
-def even_braking(
+def _constant_braking(
     room: float, own_speed: float, speed: float, braking: float, entry: float
 ) -> float:
     """The least deceleration that uses up no more than `room` at any time from `entry` on.
@@ -111,11 +125,11 @@ def even_braking(
     if 2 * covered >= own_speed * entry:
         needed = 2 * (own_speed * entry - covered) / entry**2
     else:
-        needed = own_speed**2 / (2 * max(covered, _LEAST_ROOM))
+        needed = own_speed**2 / (2 * max(covered, _LEAST_TARGET_ROOM))
     if closing > 0 and entry < 2 * room / closing < stop_time:
         needed = max(needed, braking + closing * closing / (2 * room))
     if braking:
-        distance = max(room + speed * stop_time / 2, _LEAST_ROOM)
+        distance = max(room + speed * stop_time / 2, _LEAST_TARGET_ROOM)
         if 2 * distance >= own_speed * stop_time:
             needed = max(needed, own_speed**2 / (2 * distance))
     return max(needed, 0.0)

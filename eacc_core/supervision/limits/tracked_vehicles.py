@@ -1,8 +1,8 @@
-"""What the tracker adds to the guard: caution for a vehicle that is nearer than the promise covers.
+"""What the tracker adds to the guard: caution for a vehicle nearer than the guarantee covers.
 
-After a cut-in the guard forgives the missing distance for a while. Meanwhile the car keeps clear
-of the motion that the tracker has measured. So it does if the gaps show that a vehicle is slower
-than it is reported to be.
+After a cut-in the guard relaxes the safe distance for a while. Meanwhile the car keeps clear of
+the motion that the tracker has measured. It does the same if the gaps show that a vehicle is
+slower than it is reported to be.
 """
 
 from __future__ import annotations
@@ -16,17 +16,18 @@ from eacc_core.perception.scene import Scene, Tracked
 from eacc_core.supervision.stopping import closest_approach
 
 #: The vehicle may brake this many times as hard as it is measured to.
-_MEASURED_BRAKING = 1.25
-#: Stands in for no room, in m: inside the margin already, it is enough not to close in further.
-_LEAST_ROOM = 0.1
+_BRAKING_FACTOR = 1.25
+#: The least gap that is assumed, in m. Inside the margin, it is enough not to close in further.
+_LEAST_ASSUMED_GAP = 0.1
 
 
 def force_to_keep_clear(
     config: Config, scene: Scene, car: WorstCar, vehicle: Tracked, force: float
 ) -> float:
-    """The greatest force up to `force` that stays clear of it, if it keeps on as measured."""
-    report, lag = vehicle.report, config.vehicle.actuator_lag
-    braking = min(max(-_MEASURED_BRAKING * vehicle.acceleration, 0.0), leader_braking(config))
+    """The greatest force up to `force`, in N, that avoids `vehicle` if it goes on as measured."""
+    report = vehicle.report
+    lag = config.vehicle.actuator_lag
+    braking = min(max(-_BRAKING_FACTOR * vehicle.acceleration, 0.0), leader_braking(config))
     origin = vehicle.position - report.gap - scene.motion.position
     nearest = measured(config, report.stamp, origin, report.gap, vehicle.speed).nearest
     ahead = max(scene.time - report.stamp, 0.0) + lag
@@ -34,7 +35,7 @@ def force_to_keep_clear(
 
     def stays_clear(force: float) -> bool:
         front, own_speed = car.lead_state(force)
-        gap = max(position - config.safety.margin - front, _LEAST_ROOM)
+        gap = max(position - config.safety.margin - front, _LEAST_ASSUMED_GAP)
         phases = [*car.phases(force), (-car.braking, math.inf)]
         return closest_approach(gap, own_speed, phases, speed, braking) >= 0
 
