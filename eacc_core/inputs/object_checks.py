@@ -19,15 +19,15 @@ MAX_OBJECTS = 4096
 #: The most points in a given path, for the same reason.
 MAX_PATH_POINTS = 1024
 #: No vehicle is wider or longer, in m.
-_MAX_SIZE = 200.0
+MAX_SIZE = 200.0
 #: The fields of an object, each with the least and the greatest value that it may have.
 _RANGES = {
     "x": (-MAX_DISTANCE, MAX_DISTANCE),
     "y": (-MAX_DISTANCE, MAX_DISTANCE),
     "vx": (-MAX_SPEED, MAX_SPEED),
     "vy": (-MAX_SPEED, MAX_SPEED),
-    "width": (0.0, _MAX_SIZE),
-    "length": (0.0, _MAX_SIZE),
+    "width": (0.0, MAX_SIZE),
+    "length": (0.0, MAX_SIZE),
 }
 _FIELDS = tuple(_RANGES)
 _LEAST = np.array([[least] for least, _ in _RANGES.values()])

@@ -27,6 +27,8 @@ RADAR_PARAMETERS = {
 }
 #: How many messages of odometry are kept: 2 s at 100 Hz, which outlasts a radar's delay.
 _HISTORY = 200
+#: Tracks are refused for this long after their frame has changed, in s: a slow radar's period.
+_SECOND_RADAR_TIME = 1.0
 
 
 class Radar(NamedTuple):
@@ -65,6 +67,7 @@ class RadarConverter:
         self._motion: deque[tuple[float, float, float]] = deque(maxlen=_HISTORY)
         self._car_frame = self._world_frame = ""
         self._last_frame: str | None = None
+        self._frame_changed_at = -math.inf
 
     def add_odometry(self, message: Any) -> None:
         stamp = seconds(message.header.stamp)
@@ -78,14 +81,16 @@ class RadarConverter:
     def convert(self, message: Any) -> Fields:
         """An `ObjectList`. A track that is not finite stays in it, for the controller to refuse."""
         stamp = seconds(message.header.stamp)
-        self._check_frame(message.header.frame_id)
+        self._check_frame(message.header.frame_id, stamp)
         speed, yaw_rate = self._motion_at(stamp) if self._radar.is_relative else (0.0, 0.0)
         objects = [self._object(track, speed, yaw_rate) for track in message.tracks]
         return object_messages.to_fields(ObjectList(stamp, objects), self._car_frame)
 
-    def _check_frame(self, frame: str) -> None:
+    def _check_frame(self, frame: str, stamp: float) -> None:
         last, self._last_frame = self._last_frame, frame
         if last not in (None, frame):
+            self._frame_changed_at = stamp
+        if abs(stamp - self._frame_changed_at) < _SECOND_RADAR_TIME:
             # One radar's empty list would say that the road is clear of the other's tracks.
             raise RefusedError("their frame changes; merge the tracks of several radars first")
         if frame and frame == self._world_frame:

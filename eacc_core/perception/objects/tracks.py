@@ -39,9 +39,9 @@ KEY = 15
 _ROWS = 16
 
 #: Objects are tracked within this offset from the path, in m.
-_NEAR_PATH = 8.0
+NEAR_PATH = 8.0
 #: So are those that would come that near within this time, in s.
-_CROSSING_TIME = 3.0
+CROSSING_TIME = 3.0
 #: At most so many of a list are tracked, the nearest to the path first. As many more may coast.
 _MAX_TRACKS = 128
 #: The deletion time-out: a track coasts for this long without a measurement, in s.
@@ -163,8 +163,8 @@ class TrackTable:
 def _near_path(seen: PlacedObjects) -> _Indices:
     """The indices of the objects to track, in the list's order."""
     beyond = np.abs(seen.offset) - seen.width / 2
-    beyond -= _CROSSING_TIME * np.fmax(np.abs(seen.lateral_speed), 0.0)
-    near = (beyond < _NEAR_PATH).nonzero()[0]
+    beyond -= CROSSING_TIME * np.fmax(np.abs(seen.lateral_speed), 0.0)
+    near = (beyond < NEAR_PATH).nonzero()[0]
     if len(near) > _MAX_TRACKS:
         return np.sort(near[beyond[near].argsort()[:_MAX_TRACKS]])
     return near

@@ -11,11 +11,11 @@ import numpy.typing as npt
 
 from eacc_core.arrays import Array
 from eacc_core.guard.in_path import STANDING
-from eacc_core.inputs.object_checks import _MAX_SIZE
+from eacc_core.inputs.object_checks import MAX_SIZE
 from eacc_core.inputs.path import Placed, Polyline
 from eacc_core.inputs.validation import RefusedError
 from eacc_core.objects import TrackedObject
-from eacc_core.perception.objects.tracks import _CROSSING_TIME, _NEAR_PATH
+from eacc_core.perception.objects.tracks import CROSSING_TIME, NEAR_PATH
 from eacc_core.stack.object_messages import MAX_OBJECTS
 from eacc_core.stack.pose import Pose
 
@@ -91,8 +91,8 @@ def _obstacle(message: Any) -> Obstacle:
     if not math.isfinite(sum(pose) + twist.x + twist.y + np.abs(outline).sum()):
         raise RefusedError("an object's pose, twist or shape is not finite")
     size = math.dist(outline.min(axis=0), outline.max(axis=0))
-    if size > _MAX_SIZE:
-        raise RefusedError(f"an object is larger than {_MAX_SIZE:g} m")
+    if size > MAX_SIZE:
+        raise RefusedError(f"an object is larger than {MAX_SIZE:g} m")
     return Obstacle(
         bytes(message.object_id.uuid).hex(),
         turned(outline, pose.heading) + np.array([pose.x, pose.y]),
@@ -210,11 +210,11 @@ def fitting(listed: Sequence[Listed]) -> Sequence[Listed]:
         return listed
 
     def remoteness(one: Listed) -> float:
-        aside = one.clearance - _CROSSING_TIME * abs(one.lateral_speed)
+        aside = one.clearance - CROSSING_TIME * abs(one.lateral_speed)
         behind = -(one.gap + one.object.length)
         return max(aside, behind)
 
     ranked = sorted(listed, key=remoteness)
-    if remoteness(ranked[MAX_OBJECTS]) < _NEAR_PATH:
+    if remoteness(ranked[MAX_OBJECTS]) < NEAR_PATH:
         raise RefusedError(f"more than {MAX_OBJECTS} of them are near the path")
     return ranked[:MAX_OBJECTS]

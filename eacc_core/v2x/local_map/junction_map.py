@@ -103,6 +103,9 @@ class JunctionMap:
         kept, replaced = _renewed(lasting, received[:_MOST_LANES], now)
         if replaced or len(kept) < len(self._stored):
             self._repeats = []
+        if replaced:
+            # The other parts must be heard again, since they may have changed too.
+            self._parts = set()
         self._repeats = [*self._repeats, layout][-_MOST_REPEATS:]
         stored = received + kept
         self._stored = stored[:_MOST_LANES]

@@ -169,6 +169,13 @@ def test_a_new_revision_moves_the_line_and_changes_the_groups(old, new, number):
     assert (line.distance, line.phases[0].colour) == (pytest.approx(36, abs=0.1), "green")
 
 
+def test_a_part_that_a_new_revision_never_sends_is_missed():
+    watcher = Watcher()
+    parts = message(part(NORTH), layerID=21) + message(part(OURS), layerID=22)
+    assert watcher.colours(0.5, parts, "green") == "g"
+    assert watcher.colours(35, message(part(NORTH, revision=1), layerID=21), "green")[-1] == "u"
+
+
 def test_an_approach_that_a_new_revision_lacks_keeps_its_line_but_not_its_group():
     watcher, first = Watcher(), message(part(NORTH, revision=1))
     assert watcher.colours(0.5, junction(OURS, NORTH), "green") == "g"

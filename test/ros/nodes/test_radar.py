@@ -83,8 +83,9 @@ def test_refuses_tracks_that_it_cannot_place(stamp, frames, words):
     found = converter(Radar(True, 3.8, 0.0, 0.0, True), (10.0, 15.0))
     for frame in frames[:-1]:
         found.convert(tracks(stamp, frame=frame))
-    with pytest.raises(RefusedError, match=words):
-        found.convert(tracks(stamp, frame=frames[-1]))
+    for _ in range(2):
+        with pytest.raises(RefusedError, match=words):
+            found.convert(tracks(stamp, frame=frames[-1]))
 
 
 @needs_radar_msgs
