@@ -335,7 +335,7 @@ class TraceSettings:
     time_column: str = setting("", "Heading or number of the time column")
     vehicle: str = setting("", "The vehicle to take, from a file of several")
     rows: str = setting("", "The rows to take, such as 2-600")
-    battery_columns: str = setting("", "The battery's power column, or its `current+voltage`")
+    battery_columns: str = setting("", "The battery's power column, `current+voltage`, or `none`")
 
 
 @dataclass(frozen=True)

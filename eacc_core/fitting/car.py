@@ -63,8 +63,25 @@ def fit_car(logs: Sequence[FitLog], given: Mapping[str, Value]) -> CarFit:
             raise
         motion, lines = None, []
         notes.append(f"no force is used: {error}")
-    if drives:
-        lines = _with_energy(lines, drives, given)
+    if not drives:
+        return _assembled(lines, given, notes, motion, [])
+    try:
+        with_energy = _with_energy(lines, drives, given)
+        return _assembled(with_energy, given, notes + _overruled(drives, given), motion, drives)
+    except InputError as error:
+        if motion is None:
+            raise
+        return _assembled(lines, given, [*notes, f"the energy is not fitted: {error}"], motion, [])
+
+
+def _assembled(
+    lines: list[Line],
+    given: Mapping[str, Value],
+    notes: list[str],
+    motion: tuple[ForceLog, Fit] | None,
+    drives: Sequence[Drive],
+) -> CarFit:
+    """Raises `InputError` if the `lines` give no valid config, or miss a drive's energy by far."""
     known = _values(lines)
     others = {key: value for key, value in given.items() if key not in known}
     config = Config.from_mapping(others | known)
@@ -72,6 +89,12 @@ def fit_car(logs: Sequence[FitLog], given: Mapping[str, Value]) -> CarFit:
     for drive, one in energies:
         _check_energies(drive.name, one, notes)
     return CarFit(lines, others, notes, motion, energies)
+
+
+def _overruled(drives: Sequence[Drive], given: Mapping[str, Value]) -> list[str]:
+    """A note for each temperature or charge that the user gave, and that a log has too."""
+    logged = {key for drive in drives if drive.battery for key in drive.battery.conditions()}
+    return [f"{key} counts only for logs that lack it" for key in sorted(logged & given.keys())]
 
 
 def _reader_notes(logs: Sequence[FitLog]) -> list[str]:

@@ -29,6 +29,8 @@ _OTHER = (
     r"|inverter|wheel|charger|evse|max\w*|min|minimum|limit|lim|available|request\w*|target"
     r"|open|ocv|nominal|module|mode|state$|status|steering|cabin|oil|intake|cell ?\d+"
 )
+#: These make a power or a current that of one direction, or the state of charge.
+_ONE_WAY = r"(dis)?charg\w*|regen\w*|soc"
 #: Beside these, a heading names nothing else, and so may well be the battery's.
 _PLAIN = r"electric(al)?|total|net|dc|k?w|k|a|v|c|f|deg"
 #: With no unit, a greatest power below this is in kW.
@@ -61,7 +63,13 @@ def _first(headings: Sequence[Heading], quantity: str, owner: str = _BATTERY) ->
     """The column of `quantity` that names `owner`, or else one that names nothing else."""
     found = [one for one in headings if one.has(quantity) and not one.has(_OTHER)]
     owned = [one for one in found if one.has(owner)]
-    owned.sort(key=lambda one: (not one.has(r"hv\w*|pack|traction"), one.has("cell")))
+    owned.sort(
+        key=lambda one: (
+            not one.has(r"hv\w*|pack|\w*batt\w*"),
+            not one.has(r"hv\w*|pack|traction"),
+            one.has("cell"),
+        )
+    )
     plain = [one for one in found if one.is_just(f"{quantity}|{_PLAIN}")]
     return next(iter(owned + plain), None)
 
@@ -73,7 +81,10 @@ def may_be_of_battery(heading: Heading) -> bool:
 
 
 def battery_columns(headings: Sequence[Heading], choice: str = "") -> BatteryColumns:
-    """`choice` names a column of power, or one of current and one of voltage with a `+`."""
+    """`choice` names a column of power, or one of current and one of voltage with a `+`.
+
+    `none` leaves the power out.
+    """
     power, current, voltage = _electric_columns(headings, choice)
     charges = [one for one in headings if one.has(_CHARGE) and not one.has(_OTHER)]
     charge = min(charges, key=lambda one: one.has("display\\w*"), default=None)
@@ -85,12 +96,16 @@ def _electric_columns(
     headings: Sequence[Heading], choice: str
 ) -> tuple[Heading | None, Heading | None, Heading | None]:
     """The power, the current and the voltage. The last two come together or not at all."""
+    if choice == "none":
+        return None, None, None
     if choice:
         named = [chosen(headings, name, "--battery-columns") for name in choice.split("+", 1)]
         return (named[0], None, None) if len(named) == 1 else (None, named[0], named[1])
-    power = _first(headings, _POWER)
-    current = _first(headings, _CURRENT)
-    voltage = _first(headings, _VOLTAGE)
+    electric = [one for one in headings if not one.has(f"{_TEMPERATURE}|{_ONE_WAY}")]
+    power = _first(electric, _POWER)
+    voltage = _first(electric, _VOLTAGE)
+    # "Current" also means the present value of anything.
+    current = _first([one for one in electric if not one.has(f"{_POWER}|{_VOLTAGE}")], _CURRENT)
     if not (current and voltage):
         return power, None, None
     if power and power.has(_BATTERY):
@@ -118,8 +133,10 @@ class BatteryReader:
         self._resample = resample
         self._notes = notes
 
-    def read(self, found: BatteryColumns, row_times: Array, speeds: Array) -> BatteryLog:
-        """`speeds` are at `row_times`. A column that cannot be used is left out, with a note."""
+    def read(
+        self, found: BatteryColumns, row_times: Array, speeds: Array, grades: Array | float
+    ) -> BatteryLog:
+        """Arrays are at `row_times`. A column that cannot be used is left out, with a note."""
         currents, voltages = self._numbers(found.current), self._numbers(found.voltage)
         if voltages is not None and not is_traction_voltage(voltages):
             self._notes.append(f"left out {found.voltage}, which is no traction battery's")
@@ -127,10 +144,13 @@ class BatteryReader:
         power = self._power(found.power)
         if currents is None or voltages is None:
             currents = voltages = None
-        elif electric := drawn_energy(row_times, currents * voltages, speeds, []):
-            power = currents * voltages if power is None else power
+        elif electric := drawn_energy(row_times, currents * voltages, speeds, [], grades):
+            if power is None or not np.nan_to_num(power).any():
+                power = currents * voltages
             currents = electric.sign * currents
-        drawn = None if power is None else drawn_energy(row_times, power, speeds, self._notes)
+        drawn = (
+            None if power is None else drawn_energy(row_times, power, speeds, self._notes, grades)
+        )
         return BatteryLog(
             self._resample(drawn.energies) if drawn else None,
             self._resample(drawn.missing) if drawn else None,

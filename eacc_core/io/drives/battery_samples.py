@@ -11,6 +11,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from eacc_core.arrays import Array
+from eacc_core.config import GRAVITY
 from eacc_core.io.tables.samples import Mask
 
 #: A battery that drives a car has more than this, in V.
@@ -48,7 +49,9 @@ def is_traction_voltage(voltages: Array) -> bool:
     return bool(np.nanmedian(voltages) > _LEAST_VOLTAGE)
 
 
-def drawn_energy(times: Array, powers: Array, speeds: Array, notes: list[str]) -> Drawn | None:
+def drawn_energy(
+    times: Array, powers: Array, speeds: Array, notes: list[str], grades: Array | float = 0.0
+) -> Drawn | None:
     """Integrate `powers`, in W, and note all that is mended. `None` if too little is left."""
     timed = np.isfinite(times)
     known = timed & np.isfinite(powers)
@@ -61,7 +64,7 @@ def drawn_energy(times: Array, powers: Array, speeds: Array, notes: list[str]) -
         notes.append(f"bridged {spikes.sum()} spikes of the battery's power")
     known &= ~spikes
     stamps = times[known]
-    sign = _sign(stamps, powers[known], speeds[known])
+    sign = _sign(stamps, powers[known], speeds[known], np.broadcast_to(grades, len(times))[known])
     if sign < 0:
         notes.append("its battery's power is negative while the car drives")
     drawn = sign * powers[known]
@@ -77,12 +80,13 @@ def drawn_energy(times: Array, powers: Array, speeds: Array, notes: list[str]) -
     return Drawn(np.interp(times, stamps, np.append(0.0, energies)), missing, sign)
 
 
-def _sign(times: Array, powers: Array, speeds: Array) -> float:
+def _sign(times: Array, powers: Array, speeds: Array, grades: Array) -> float:
     """1 if the powers are positive while the car does work, and otherwise -1."""
     marks = np.linspace(times[0], times[-1], max(round(np.ptp(times) / _WINDOW), 1) + 1)
     given = np.diff(np.interp(marks, times, cumulative_trapezoid(powers, times, initial=0)))
     marked_speeds = np.interp(marks, times, speeds)
-    work = np.diff(marked_speeds**2) / 2 + _USUAL_LOAD * marked_speeds[1:] * np.diff(marks)
+    loads = _USUAL_LOAD + GRAVITY * np.interp(marks[1:], times, grades)
+    work = np.diff(marked_speeds**2) / 2 + loads * marked_speeds[1:] * np.diff(marks)
     return -1.0 if given @ work < 0 else 1.0
 
 

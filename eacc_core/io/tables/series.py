@@ -74,11 +74,11 @@ def read_series(
     if times is None:
         series = _by_distance(log, speed, layout)
     else:
-        motion = _by_time(log, times, speed, layout.positions, fallback_unit)
-        series = motion._replace(battery=_battery(log, motion, layout.battery))
-    grades = _grades(log, series, layout, needs_grade)
+        series = _by_time(log, times, speed, layout.positions, fallback_unit)
+    graded = series._replace(grades=_grades(log, series, layout, needs_grade))
+    battery = None if times is None else _battery(log, graded, layout.battery)
     log.note_columns(others)
-    return series._replace(grades=grades)
+    return graded._replace(battery=battery)
 
 
 def _find_layout(log: Log, speed: Heading | None, others: Mapping[Heading, str]) -> _Layout:
@@ -198,7 +198,10 @@ def _battery(log: Log, series: Series, found: BatteryColumns) -> BatteryLog | No
     log.roles |= found.roles
     speeds = np.interp(series.row_times, series.times, series.speeds)
     reader = BatteryReader(log.columns, series.resample, log.notes)
-    return reader.read(found, series.row_times, speeds)
+    if series.grades is None:
+        return reader.read(found, series.row_times, speeds, 0.0)
+    grades = np.interp(series.row_times, series.times, series.grades)
+    return reader.read(found, series.row_times, speeds, grades)
 
 
 def _grades(log: Log, series: Series, layout: _Layout, needs_grade: bool) -> Array | None:
@@ -208,7 +211,7 @@ def _grades(log: Log, series: Series, layout: _Layout, needs_grade: bool) -> Arr
         if grades is not None:
             log.roles[layout.grade] = "grade"
             return grades
-    has_energy = series.battery is not None and series.battery.energies is not None
+    has_energy = bool(layout.battery.power or layout.battery.current)
     if layout.altitude and (needs_grade or has_energy):
         return _altitude_grades(log, series, layout.altitude)
     return None

@@ -208,3 +208,25 @@ def test_a_hill_that_the_road_tunnels_through_is_flagged(eacc, saved):
     columns["Altitude (ft)"] += np.interp(columns[TIME], [240, 290, 340], [0, 400, 0])
     _, text = eacc("fit", saved("log.csv", columns, "pack_power_W", "Altitude (ft)"))
     assert "check its columns, units and altitudes" in text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "watts"),
+    [
+        ("grade (%),Battery power (kW)", "-6,-12", -12000),
+        ("Traction power (kW),Battery charge power (kW),Battery power (kW)", "5,1,7", 7000),
+        ("Current battery temperature,Battery current,Battery voltage", "25,20,350", 7000),
+        ("Battery power (kW),Battery current,Battery voltage", "0,20,350", 7000),
+    ],
+)
+def test_columns_that_could_mislead(tmp_path, header, cells, watts):
+    path = tmp_path / "log.csv"
+    path.write_text("\n".join([f"t,mps,{header}", *(f"{time},20,{cells}" for time in range(11))]))
+    assert read_trace(path, Config().trace).measured_energies[-1] == 10 * watts
+
+
+def test_a_power_that_is_not_the_batterys_does_not_spoil_the_fit_of_the_force(eacc, saved):
+    columns = logged("wltp-m")
+    columns["Power (W)"] = 40 + np.sin(columns[TIME])
+    status, text = eacc("fit", saved("log.csv", columns, "Power (W)", "measured force (N)"))
+    assert (status, "the energy is not fitted" in text, "motor.map" in text) == (0, True, False)
