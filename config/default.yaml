@@ -1,4 +1,4 @@
-# A starting point for your own car. docs/settings.md lists every key.
+# A starting point for your own car. docs/reference/settings.md lists every key.
 # Presets are ROS parameter files, so they also work with `--params-file`.
 /**:
   ros__parameters:

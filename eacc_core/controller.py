@@ -177,7 +177,7 @@ class CruiseController:
             return None
         inputs = self._guarded(inputs)
         guard = self._guard
-        scene = guard and self._observer.glance(inputs, guard)
+        scene = guard and self._observer.observe_between_steps(inputs, guard)
         if not (guard and scene):
             return None
         self._guidance.notice(scene)

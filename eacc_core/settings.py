@@ -39,7 +39,10 @@ class VehicleSettings:
 
 @dataclass(frozen=True)
 class MotorSettings:
-    """The powertrain, and the conditions that it runs in. docs/battery.md has the equations."""
+    """The powertrain, and the conditions that it runs in.
+
+    docs/explanation/battery.md has the equations.
+    """
 
     map: str = setting(
         "e-up", "`e-up`, a SUMO vehicle type, a CSV efficiency grid, or `none` for no map's losses"

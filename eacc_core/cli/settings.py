@@ -11,7 +11,7 @@ from eacc_core.config import SETTINGS, Config, describes_world
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_config(parser)
     parser.add_argument(
-        "--markdown", action="store_true", help="Print the tables of docs/settings.md"
+        "--markdown", action="store_true", help="Print the tables of docs/reference/settings.md"
     )
 
 

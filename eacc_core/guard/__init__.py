@@ -1,7 +1,8 @@
 """The guard: it reads the raw inputs, and has the last word on the force.
 
 It passes a force only if the car, with all its errors against it, can then still stop short of
-the leader's bound and of every stop line that holds it. docs/safety.md has the argument.
+the leader's bound and of every stop line that holds it.
+docs/explanation/safety.md has the argument.
 
 Its words:
 

@@ -1,6 +1,6 @@
 """How the battery and the cabin's climate depend on temperature and charge.
 
-docs/battery.md has the equations, and their errors against measurements.
+docs/explanation/battery.md has the equations, and their errors against measurements.
 """
 
 from __future__ import annotations

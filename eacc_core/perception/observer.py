@@ -84,7 +84,7 @@ class Observer:
             return scene._replace(problems=scene.problems + failed)
         return scene
 
-    def glance(self, inputs: Inputs, guard: Guard) -> Scene | None:
+    def observe_between_steps(self, inputs: Inputs, guard: Guard) -> Scene | None:
         """The scene between two steps, or `None` until a step has had one."""
         scene = self._scene(inputs, guard)
         return None if self._first else scene

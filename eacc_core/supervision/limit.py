@@ -51,6 +51,15 @@ class LineDecision(NamedTuple):
     problems: tuple[str, ...] = ()
     too_late: bool = False
 
+    @property
+    def guard(self) -> float:
+        """Another name for `room`."""
+        return self.room
+
+
+#: Another name for it.
+Verdict = LineDecision
+
 
 class Context(NamedTuple):
     """Everything that a limit may read at one step. It must change none of it.

@@ -1,4 +1,7 @@
-"""Decides, for each stop line, whether the car stops or goes on. docs/road.md has the argument."""
+"""Decides, for each stop line, whether the car stops or goes on.
+
+docs/guides/road.md has the argument.
+"""
 
 from __future__ import annotations
 

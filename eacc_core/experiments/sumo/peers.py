@@ -7,8 +7,8 @@ import numpy as np
 from eacc_core.arrays import Array
 from eacc_core.config import Config
 from eacc_core.experiments.sumo.programs import simulation, vehicle_type
+from eacc_core.settings import CAR_LENGTH
 from eacc_core.sim.metrics import median_time_gap
-from eacc_core.sim.objects.bodies import CAR_LENGTH
 from eacc_core.sim.scenario import Scenario
 
 #: SUMO's step, in s.

@@ -15,7 +15,7 @@ from typing import Any
 from eacc_core.config import Config
 from eacc_core.errors import InputError, require
 from eacc_core.model.vehicle import acceleration_bounds
-from eacc_core.sim.objects.bodies import CAR_LENGTH
+from eacc_core.settings import CAR_LENGTH
 
 #: What to install, for the message when SUMO is missing.
 PACKAGES = "eclipse-sumo==1.28.0 libsumo==1.28.0"

@@ -22,9 +22,8 @@ from eacc_core.io.tables.samples import MAX_SPEED, Indices
 from eacc_core.model.drive import Drive
 from eacc_core.model.noise import SMOOTHING
 from eacc_core.model.object_log import ObjectLog, Sightings
+from eacc_core.settings import CAR_LENGTH
 
-#: The recorded car, and an object of unknown size, is taken to be this long, in m.
-_CAR_LENGTH = 4.5
 #: No sensor sees further, in m.
 _FURTHEST = 2000.0
 #: No vehicle is larger, in m.
@@ -181,8 +180,8 @@ def _is_own_track(objects: _Objects, frames: Frames, speeds: Array) -> bool:
 
 def _sightings(driver: Drive, yaw_rates: Array, objects: _Objects) -> Sightings:
     # Whoever follows the driver would otherwise drive into a car that has fallen back.
-    fronts = objects.x + np.nan_to_num(objects.length, nan=_CAR_LENGTH)
-    objects = objects.take(np.flatnonzero(fronts > -_CAR_LENGTH))
+    fronts = objects.x + np.nan_to_num(objects.length, nan=CAR_LENGTH)
+    objects = objects.take(np.flatnonzero(fronts > -CAR_LENGTH))
     if not len(objects.x):
         raise InputError("every object is behind the car; x must point forward")
     times = driver.times[objects.frames]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.guard.in_path import ONCOMING, STANDING, TOUCHING
+from eacc_core.settings import CAR_LENGTH
 
 #: A new track is confirmed once it has been seen for this long, in s.
 _CONFIRMATION_TIME = 0.19
@@ -16,8 +17,6 @@ _POINT_WIDTH = 0.4
 #: The width of any other object with no size, in m. It is less than a car's, since radars report
 #: a car's nearest edge more often than its middle.
 _VEHICLE_WIDTH = 1.2
-#: The length of an object with no size, in m: a car's.
-_VEHICLE_LENGTH = 4.5
 #: An object leaves the path this much further out than it enters it, in m.
 _HYSTERESIS = 0.2
 #: One that is only near the path is followed if that needs less braking than this, in m/s².
@@ -185,7 +184,7 @@ def _is_moving_out(track: ObjectTrack) -> bool:
 def _is_passed_first(config: Config, track: ObjectTrack, own_speed: float) -> bool:
     """Whether the car gets by before it enters the path. A vehicle behind must give way."""
     car = config.vehicle
-    assumed_length = track.length or _VEHICLE_LENGTH
+    assumed_length = track.length or CAR_LENGTH
     length = track.width if track.is_crossing else assumed_length
     closing = own_speed - track.speed
     if track.gap + length < 0:

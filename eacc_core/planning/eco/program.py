@@ -1,7 +1,8 @@
 """The eco planner's QP: its time grid, its weights and its matrices.
 
 `build` states the cost and the constraints. Energies and forces are per kilogram of the car, and
-the weights make each other term a J/kg too. docs/method.md says what they were tuned on.
+the weights make each other term a J/kg too.
+docs/explanation/method.md says what they were tuned on.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from eacc_core.interface import LeaderReport
 from eacc_core.road import Phase, RoadAhead, StopLine
-from eacc_core.sim.objects.bodies import CAR_LENGTH
+from eacc_core.settings import CAR_LENGTH
 from eacc_core.sim.world import World
 from eacc_core.stack.messages import CAR_FRAME, Fields, header
 from eacc_core.v2x.codec import encoding

@@ -9,13 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.settings import VehicleSettings
+from eacc_core.settings import CAR_LENGTH, VehicleSettings
 from eacc_core.sim.models.traffic import Ahead
 
 #: A car's width, in m, where none is given.
 CAR_WIDTH = 1.8
-#: A car's length, in m, where none is given.
-CAR_LENGTH = 4.5
 
 
 class Body(Ahead, Protocol):

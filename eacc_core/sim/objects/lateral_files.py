@@ -6,7 +6,8 @@ from typing import Any
 
 from eacc_core.errors import InputError
 from eacc_core.io.tables.samples import MAX_DURATION
-from eacc_core.sim.objects.bodies import CAR_LENGTH, CAR_WIDTH
+from eacc_core.settings import CAR_LENGTH
+from eacc_core.sim.objects.bodies import CAR_WIDTH
 from eacc_core.sim.objects.lateral import Lateral, LateralMove
 from eacc_core.sim.scenarios.fields import listed, mapping, number, time_of
 from eacc_core.sim.scenarios.road_layout import RoadLayout

@@ -10,10 +10,10 @@ import numpy as np
 
 from eacc_core.config import Config
 from eacc_core.objects import ObjectList, TrackedObject
-from eacc_core.settings import SensorSettings
+from eacc_core.settings import CAR_LENGTH, SensorSettings
 from eacc_core.sim.models.sensor import CarBeyond, FalseFrames, Frame, RangeErrors
 from eacc_core.sim.models.traffic import Ahead
-from eacc_core.sim.objects.bodies import CAR_LENGTH, CAR_WIDTH, Body, Snapshot
+from eacc_core.sim.objects.bodies import CAR_WIDTH, Body, Snapshot
 from eacc_core.sim.objects.lane_shape import LaneShape, Pose
 from eacc_core.sim.objects.occlusion import Outline, hidden
 

@@ -1,4 +1,4 @@
-"""Reads scenario files. docs/scenarios.md describes the format."""
+"""Reads scenario files. docs/reference/scenarios.md describes the format."""
 
 from __future__ import annotations
 
