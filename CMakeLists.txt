@@ -41,20 +41,42 @@ install(FILES LICENSE NOTICE DESTINATION share/${PROJECT_NAME})
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  function(add_suite name folder selection)
-    ament_add_pytest_test(${name} test/${folder}
+
+  # add_suite(NAME PATH ...) runs these paths of test/, less what an earlier suite has taken.
+  set(ignore_taken "")
+  function(add_suite name first)
+    set(folder "${CMAKE_CURRENT_SOURCE_DIR}/test")
+    set(options "${ignore_taken}")
+    foreach(path ${ARGN})
+      string(APPEND options " '${folder}/${path}'")
+    endforeach()
+    ament_add_pytest_test(${name} test/${first}
       TIMEOUT 1800
-      ENV OPENBLAS_NUM_THREADS=1 "PYTEST_ADDOPTS=-k '${selection}'"
+      ENV OPENBLAS_NUM_THREADS=1 "PYTEST_ADDOPTS=-q${options}"
       APPEND_ENV
         "AMENT_PREFIX_PATH=${CMAKE_INSTALL_PREFIX}"
         "LD_LIBRARY_PATH=${CMAKE_INSTALL_PREFIX}/lib"
         "PYTHONPATH=${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}"
+        # Humble's pytest is too old to read this path from pyproject.toml.
+        "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/benchmarks"
     )
+    foreach(path ${first} ${ARGN})
+      string(APPEND ignore_taken " '--ignore=${folder}/${path}'")
+    endforeach()
+    set(ignore_taken "${ignore_taken}" PARENT_SCOPE)
   endfunction()
-  add_suite(core core "")
-  add_suite(ros ros "")
-  add_suite(closed_loop closed_loop "")
-  add_suite(releases releases "")
+
+  # The long suites come first, so that parallel jobs end together. The three files of `drives`
+  # share their runs, which the `drive` fixture keeps within one process.
+  add_suite(ros ros)
+  add_suite(safety closed_loop/test_safety.py)
+  add_suite(drives closed_loop/test_driving.py closed_loop/test_eco.py closed_loop/test_savings.py)
+  add_suite(closed_loop closed_loop)
+  add_suite(proofs_and_fitting core/fitting core/proofs)
+  add_suite(experiments core/experiments core/report)
+  add_suite(core core)
+  add_suite(manual manual)
+  add_suite(releases releases)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)
