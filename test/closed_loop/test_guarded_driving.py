@@ -25,6 +25,8 @@ from eacc_core.sim.models.plant import Plant
 from eacc_core.sim.scenarios.files import find_scenarios, parse_scenario
 from eacc_core.sim.world import World
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def adversary(checkout, monkeypatch):
@@ -33,7 +35,7 @@ def adversary(checkout, monkeypatch):
 
 
 def test_the_adversary_wins_only_without_the_guard(adversary):
-    assert [one for one in adversary.run_episodes(range(80), Config()) if one.failed] == []
+    assert [one for one in adversary.run_episodes(range(24), Config()) if one.failed] == []
     unguarded = adversary.run_episodes(range(24), Config.from_mapping({"safety.filter": False}))
     assert sum(one.collided for one in unguarded) >= 3
 

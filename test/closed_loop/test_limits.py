@@ -38,7 +38,7 @@ from eacc_core.sim.scenarios.files import find_scenarios
 def test_each_limit_governs_where_it_should_and_is_documented(checkout, scenario, limit):
     run = simulate(Config(), find_scenarios(scenario)[0])
     assert limit in run.limits
-    manual = (checkout / "docs" / "architecture.md").read_text(encoding="utf-8")
+    manual = (checkout / "docs" / "explanation" / "architecture.md").read_text(encoding="utf-8")
     assert set(run.limits) <= set(re.findall(r"^\| `(\w+)` \|", manual, re.MULTILINE))
     assert [name == "safety_filter" for name in run.limits] == run.filtered.astype(bool).tolist()
 
@@ -62,6 +62,7 @@ def test_the_supervisor_can_be_turned_off_on_the_move():
     assert controller.step(0.2, EgoState(0.2, 10), clear).acceleration == pytest.approx(1.5)
 
 
+@pytest.mark.slow
 def test_outputs_say_what_governed(eacc, tmp_path):
     status, text = eacc("check", "stopped-car[preview=0]", "--out", "a")
     assert (status, "Governed by" in text) == (0, True)

@@ -195,6 +195,7 @@ def test_the_car_brakes_before_its_leader_gives_it_cause(name, governing, before
     assert run.objects[-1] == governing
 
 
+@pytest.mark.slow
 def test_outputs_say_which_object_governed(eacc, tmp_path):
     name = 'slow, "$red$"'
     document = {"duration": 6, "speed": 20, "settings": {"sim.preview": 0}}

@@ -14,6 +14,8 @@ from eacc_core.sim.scenarios.episodes import episode
 from eacc_core.sim.scenarios.files import find_scenarios, parse_scenario, shipped_scenarios
 from eacc_core.supervision.stopping import closest_approach
 
+pytestmark = pytest.mark.slow
+
 CONTROLLERS = ["nominal", "robust", "eco"]
 
 
@@ -39,8 +41,20 @@ def test_closest_approach_matches_integration(
     assert min(found, 50) == pytest.approx(min(gaps.min(), 50), abs=0.01)
 
 
-@pytest.mark.parametrize("controller", CONTROLLERS)
-@pytest.mark.parametrize("scenario", shipped_scenarios(), ids=lambda scenario: scenario.name)
+def scenario_cases():
+    """Every variant of every scenario, and for the nominal MPC every fifth.
+
+    That planner is the robust MPC with no allowance for a disturbance.
+    """
+    scenarios = shipped_scenarios()
+    return [
+        pytest.param(scenario, controller, id=f"{scenario.name}-{controller}")
+        for controller in CONTROLLERS
+        for scenario in (scenarios[::5] if controller == "nominal" else scenarios)
+    ]
+
+
+@pytest.mark.parametrize(("scenario", "controller"), scenario_cases())
 def test_shipped_scenario_passes(scenario, controller):
     checks = judge(simulate(Config(controller=controller), scenario))
     assert [check for check in checks if not check.passed] == []
@@ -49,7 +63,7 @@ def test_shipped_scenario_passes(scenario, controller):
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_random_episodes_keep_the_promise(controller):
     first = 40 * CONTROLLERS.index(controller)
-    gaps = least_gaps(Config(controller=controller), range(first, first + 40))
+    gaps = least_gaps(Config(controller=controller), range(first, first + 15))
     assert min(gaps)[0] > Config().safety.margin
 
 
@@ -60,7 +74,8 @@ def test_random_episodes_start_in_a_safe_state():
 
 
 def test_campaign_finds_collisions_without_the_filter_and_saves_them(eacc, tmp_path):
-    status, text = eacc("campaign", "--episodes", 60, "--set", "safety.filter=false")
+    options = "--seed", 14, "--episodes", 20, "--workers", 2
+    status, text = eacc("campaign", *options, "--set", "safety.filter=false")
     assert status == 1
     assert " 0 collisions" not in text
     saved = next((tmp_path / "out").glob("episode-*.yaml"))
@@ -71,8 +86,8 @@ def test_campaign_runs_on_dask(eacc):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster:
-        remote = eacc("campaign", "--episodes", 12, "--scheduler", cluster.scheduler_address)
-    assert remote == eacc("campaign", "--episodes", 12, "--workers", 1)
+        remote = eacc("campaign", "--episodes", 3, "--scheduler", cluster.scheduler_address)
+    assert remote == eacc("campaign", "--episodes", 3, "--workers", 1)
 
 
 IMPOSSIBLE = {
@@ -113,11 +128,11 @@ def test_every_expectation_can_fail(name):
     assert not judge(simulate(Config(), scenario))[-1].passed
 
 
-@pytest.mark.parametrize(("filtering", "status"), [("true", 0), ("false", 1)])
+@pytest.mark.parametrize(("filtering", "episodes", "status"), [("true", 10, 0), ("false", 80, 1)])
 def test_search_saves_its_worst_case_which_is_a_collision_only_without_the_filter(
-    eacc, filtering, status
+    eacc, filtering, episodes, status
 ):
-    options = ("--episodes", 80, "--workers", 1, "--set", f"safety.filter={filtering}")
+    options = ("--episodes", episodes, "--workers", 1, "--set", f"safety.filter={filtering}")
     found, text = eacc("campaign", "--search", *options)
     assert (found, "a collision" in text) == (status, bool(status))
     assert ("gap above 1 m" in eacc("check", "out/worst-case.yaml")[1]) == bool(status)

@@ -5,15 +5,17 @@ import math
 
 import numpy as np
 import pytest
+import radar_logs
 
-from eacc_core import Config, Mode
-from eacc_core.io.documents import read_config
+from eacc_core import Config
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.trace import load_drive
 from eacc_core.sim import metrics
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import following
 from eacc_core.sim.trip import driven_trip
+
+pytestmark = pytest.mark.slow
 
 MOTOR = load_powertrain(Config().motor)
 TIMES = np.arange(0, 200.0)
@@ -31,7 +33,7 @@ def test_driving_slower_saves_nothing():
 
 def test_driving_evenly_saves_and_the_corrections_are_stated():
     saving = trip(19.8).saving(trip(20 + 3 * np.sin(TIMES * math.tau / 19.9)))
-    assert saving.percent > 3
+    assert saving.percent == pytest.approx(10.8, abs=0.1)
     assert "Wh for a mean speed -1.00% off" in str(saving)
 
 
@@ -45,7 +47,7 @@ def test_trips_that_differ_too_much_get_no_saving(speeds, cause):
 
 
 def test_a_car_that_falls_behind_is_given_no_saving(eacc, tmp_path):
-    status, text = eacc("simulate", "--cycle", "wltp-xh", "--out", "a")
+    status, text = eacc("simulate", "--cycle", "wltp-xh", "--duration", 150, "--out", "a")
     assert (status, "no saving is given" in text, "raise set_speed" in text) == (0, True, True)
     assert json.loads((tmp_path / "a" / "summary.json").read_text())["saving_percent"] is None
     text = eacc(
@@ -117,34 +119,29 @@ def test_simulate_and_compare_set_the_car_beside_the_driver(eacc, tmp_path):
     summary = json.loads((tmp_path / "a" / "summary.json").read_text())
     assert (status, "set_speed is 27" in text, summary["emergency_steps"]) == (0, True, 0)
     assert summary["driver"]["distance"] == pytest.approx(2000, abs=5)
-    assert summary["rms_acceleration"] < summary["driver"]["rms_acceleration"]
+    assert summary["rms_acceleration"] < 0.35 * summary["driver"]["rms_acceleration"]
     status, text = eacc("compare", "--cycle", "log.csv", "--no-trade", "--workers", 1, "--out", "c")
     assert (status, "driver" in text) == (0, True)
 
 
-@pytest.mark.parametrize(("preset", "saving"), [("close", 0.65), ("normal", 0.95)])
-def test_calmer_and_thriftier_than_real_drivers(data, preset, saving):
-    own = theirs = 0.0
-    jerks = []
-    for path in sorted((data / "radar").glob("*.csv")):
-        config = Config.from_mapping(
-            read_config(preset) | {"sim.cycle": str(path), "set_speed": 38}
-        )
-        run = simulate(config, following(load_drive(config), config))
-        car, driver = metrics.own_trip(run, MOTOR), metrics.reference_trip(run, MOTOR)[1]
-        own += car.corrected_wh(driver.distance)
-        theirs += driver.corrected_wh(driver.distance)
-        jerks += car.jerks.tolist()
-        assert not run.in_mode(Mode.EMERGENCY).any(), path.name
-    assert 100 * (1 - own / theirs) >= saving
-    assert metrics.rms(np.array(jerks)) <= 0.15
+@pytest.mark.parametrize(
+    ("preset", "saving", "jerk"), [("close", 1.6, 0.15), ("normal", 2.15, 0.12)]
+)
+def test_calmer_and_thriftier_than_real_drivers(data, preset, saving, jerk):
+    """On the longest log. benchmarks/radar_logs.py drives them all."""
+    result = radar_logs.drive_logs(preset, [data / "radar" / "2021-03-26-21_1a.csv"])
+    assert result.emergencies == []
+    assert result.saving_percent == pytest.approx(saving, abs=0.15)
+    assert result.rms_jerk < jerk
 
 
-@pytest.mark.parametrize("profile", ["radar", "camera"])
-@pytest.mark.parametrize("settings", [{}, {"controller": "eco", "sim.preview": 0}])
-def test_real_sensors_keep_most_of_the_saving(drive, profile, settings):
+@pytest.mark.parametrize(
+    ("profile", "settings", "share"),
+    [("radar", {}, 0.98), ("camera", {"controller": "eco", "sim.preview": 0}, 0.9)],
+)
+def test_real_sensors_keep_most_of_the_saving(drive, profile, settings, share):
     clean, rough = (
         metrics.own_trip(run, MOTOR).saving_percent(metrics.leader_trip(run, MOTOR))
         for run in (drive(settings), drive(settings, profile))
     )
-    assert 0.9 * clean < rough < clean
+    assert share * clean < rough < clean

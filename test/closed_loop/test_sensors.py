@@ -10,6 +10,8 @@ from eacc_core import Config, CruiseController, EgoState, LeaderReport, Mode
 from eacc_core.perception.ego.actuator import ActuatorModel
 from eacc_core.sim.models.plant import Plant
 
+pytestmark = pytest.mark.slow
+
 FRAME = 0.05
 CLEAR = (math.inf, 0.0)
 

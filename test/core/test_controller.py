@@ -233,6 +233,7 @@ STEPS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "overrides", [{}, {"controller": "nominal"}, {"controller": "eco"}, {"supervisor": False}]

@@ -37,6 +37,7 @@ def test_its_summary_runs_as_a_config(eacc, tmp_path):
     assert (now["controller"], now["steps"]) == (then["controller"], then["steps"])
 
 
+@pytest.mark.slow
 def test_its_scenario_runs(eacc, tmp_path):
     """The safety filter is off in it, so either verdict may be right."""
     assert eacc("check", SAVED / "episode.yaml", "--out", "a")[0] in (0, 1)
@@ -65,6 +66,7 @@ def test_the_settings_in_its_bag_apply(eacc):
     assert (status, "-2800 N" in text) == (2, True)
 
 
+@pytest.mark.slow
 def test_its_bag_serves_as_a_leader(eacc, tmp_path):
     pytest.importorskip("rosbags")
     assert eacc("simulate", "--cycle", SAVED / "bag", "--out", "a")[0] == 0
@@ -134,6 +136,7 @@ def test_its_types_are_built_by_position(kind, fields, required):
         assert {name: getattr(built, name) for name in given} == given
 
 
+@pytest.mark.slow
 def test_its_example_of_a_config_runs(eacc, tmp_path):
     assert (
         eacc("simulate", "--config", DOCS / "my-car.yaml", "--duration", 20, "--out", "a")[0] == 0

@@ -22,6 +22,7 @@ SAVED = Path(__file__).resolve().parent / "format_1_roads"
 DOCS = SAVED / "docs"
 
 
+@pytest.mark.slow
 def test_its_summary_runs_as_a_config(eacc, tmp_path):
     status, _ = eacc("simulate", "--config", SAVED / "summary.json", "--duration", 5, "--out", "a")
     then, now = summary(SAVED), summary(tmp_path / "a")
@@ -43,6 +44,7 @@ def test_its_road_episode_runs_the_red_that_it_was_saved_for(eacc):
     assert (status, "no red run" in text) == (1, True)
 
 
+@pytest.mark.slow
 def test_its_example_of_a_road_passes_and_keeps_the_summarys_keys(eacc, tmp_path):
     assert eacc("check", DOCS / "road.yaml", "--out", "a")[0] == 0
     assert {"limit_shares", "settings"} <= summary(SAVED).keys() & summary(tmp_path / "a").keys()

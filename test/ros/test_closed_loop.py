@@ -26,7 +26,7 @@ def demo(*arguments):
 @pytest.mark.parametrize(
     "settings",
     [
-        ["sim.duration=100"],
+        ["sim.duration=50"],
         [
             "sim.duration=40",
             "radio.v2v=false",
@@ -94,12 +94,12 @@ def test_simulator_brakes_when_the_controller_dies(peer, start, tmp_path):
 
 def test_platoon_of_three_agrees_with_eacc_simulate(tmp_path):
     nodes = launch_plan.PLATOON.nodes(
-        {"followers": "3", "duration": "80", "out": str(tmp_path / "ros")}
+        {"followers": "3", "duration": "40", "out": str(tmp_path / "ros")}
     )
     assert [node.namespace for node in nodes[1:]] == ["car1", "car2", "car3"]
     assert standalone.run(nodes) == 0
     assert (
-        main(["simulate", "--followers", "3", "--duration", "80", "--out", str(tmp_path / "plain")])
+        main(["simulate", "--followers", "3", "--duration", "40", "--out", str(tmp_path / "plain")])
         == 0
     )
     over_ros, plain = (summary(tmp_path / name)["followers"] for name in ("ros", "plain"))

@@ -11,6 +11,8 @@ from motorway import Other, between, drive, with_lateral_noise, without_size
 
 from eacc_core import CruiseController, EgoState, LeaderReport, ObjectList, RoadAhead, TrackedObject
 
+pytestmark = pytest.mark.slow
+
 BRAKING_LEADER = [Other("leader", 45, 0, 22, acceleration=between(3, 99, -7))]
 
 

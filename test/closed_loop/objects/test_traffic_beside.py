@@ -5,6 +5,8 @@ import math
 import pytest
 from motorway import LANE, Other, between, drive, with_lateral_noise, without_size
 
+pytestmark = pytest.mark.slow
+
 
 def plain_radar(objects, time, rng):
     return without_size(with_lateral_noise(objects, time, rng))

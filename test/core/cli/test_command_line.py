@@ -8,6 +8,7 @@ import pytest
 from eacc_core.io import output
 
 
+@pytest.mark.slow
 def test_simulate_writes_its_three_files(eacc, tmp_path):
     status, text = eacc(
         "simulate", "--duration", 30, "--set", "horizon=20", "set_speed=25", "--out", "a"
@@ -26,6 +27,7 @@ def test_simulate_writes_its_three_files(eacc, tmp_path):
     assert not re.search(r"(src|href)=.(?!data:|#)", (tmp_path / "a" / "report.html").read_text())
 
 
+@pytest.mark.slow
 def test_a_summary_repeats_its_run(eacc, tmp_path):
     eacc("simulate", "--duration", 20, "--disturbance", "uniform", "--seed", 7, "--out", "a")
     eacc("simulate", "--config", "a/summary.json", "--out", "b")
@@ -59,6 +61,7 @@ def test_configs_lie_one_over_another(eacc, tmp_path):
     assert "controller=eco" in text
 
 
+@pytest.mark.slow
 def test_collision_fails_the_run(eacc, tmp_path):
     (tmp_path / "wall.csv").write_text("t,mps\n0,20\n1.5,0\n9,0\n")
     status, text = eacc(
@@ -67,6 +70,7 @@ def test_collision_fails_the_run(eacc, tmp_path):
     assert (status, "FAILED: gap above 1 m" in text) == (1, True)
 
 
+@pytest.mark.slow
 def test_check_judges_the_users_vehicle(eacc):
     assert eacc("check", "stopped-car")[0] == 0
     status, text = eacc("check", "stopped-car", "--set", "vehicle.min_force=-2500")
@@ -77,6 +81,7 @@ def test_cycles_are_listed(eacc):
     assert all(name in eacc("cycles")[1] for name in ("wltc", "wltp-m", "udds", "hwfet", "us06"))
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(eacc, tmp_path):
     name = "=<img src=x onerror=alert(1)>$_$.csv"
     (tmp_path / name).write_text("t,mps,<script>grade\n0,5,0.01\n5,5,0\n")
@@ -88,6 +93,7 @@ def test_users_text_stays_text(eacc, tmp_path):
     assert "<img src=x" not in page
 
 
+@pytest.mark.slow
 def test_replaces_only_its_own_files(eacc, tmp_path):
     assert [eacc("simulate", "--duration", 1, "--out", "a")[0] for _ in range(2)] == [0, 0]
     theirs = tmp_path / "a" / "trace.csv"

@@ -31,6 +31,7 @@ def record(path):
             writer.write("/text", KIND, time, serialised(KIND, {"data": text}))
 
 
+@pytest.mark.slow
 def test_simulate_says_one_line_and_the_bag_still_opens(eacc, tmp_path):
     code = (
         "import resource, sys; from eacc_core.cli.main import main;"
@@ -53,6 +54,7 @@ def test_simulate_says_one_line_and_the_bag_still_opens(eacc, tmp_path):
     assert eacc("simulate", "--cycle", "bag")[0] == 0
 
 
+@pytest.mark.slow
 def test_every_whole_message_is_kept_wherever_the_disk_fills(tmp_path):
     record(tmp_path / "all")
     whole = (tmp_path / "all" / "all.mcap").read_bytes()

@@ -65,6 +65,7 @@ def test_the_buttons_set_no_crawl():
     assert drive(0, 1, buttons={0: "set slower"}).config.set_speed == pytest.approx(20 / 3.6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("planner", "max_time"), [("robust", 8), ("eco", 8), ("eco", 3)])
 def test_a_step_of_gap_is_taken_up_gently_and_can_be_taken_back(planner, max_time):
     steady, buttons = leader_at(60, [0], [20]), {4: "further", 34: "closer"}

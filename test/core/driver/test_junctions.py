@@ -17,7 +17,7 @@ def changing(green_until):
 def test_a_green_with_some_unreadable_frames_is_a_green(controller, seed):
     rng = random.Random(seed)
     road = line_at(200, lambda _: "unknown" if rng.random() < 0.3 else "green")
-    assert drive(TOWN_SPEED, 16, road=road, controller=controller).speed.min() > TOWN_SPEED - 1
+    assert drive(TOWN_SPEED, 16, road=road, controller=controller).speed.min() > TOWN_SPEED - 0.1
 
 
 @pytest.mark.parametrize("distance", [30, 40, 45, 50, 60, 80])
@@ -26,9 +26,10 @@ def test_a_green_that_goes_dark_is_crossed_within_a_yellow_or_not_at_all(distanc
     run = drive(TOWN_SPEED, 14, road=road)
     over = run.time[run.position > 2 * TOWN_SPEED + distance]
     assert len(over) == 0 or over[0] <= 5
-    assert run.acceleration.min() > -4.5
+    assert run.acceleration.min() > -4.0
 
 
+@pytest.mark.slow
 @PLANNERS
 @pytest.mark.parametrize(
     "leader",

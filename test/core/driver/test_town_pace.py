@@ -14,7 +14,7 @@ from eacc_core import RoadAhead
 def test_the_car_keeps_up_with_the_first_start_of_a_queue(controller, gap):
     leader, green = leader_at(gap, [3, 11], [0, TOWN_SPEED]), line_at(30, lambda _: "green")
     run = drive(0, 25, leader=leader, road=green, controller=controller, gap__max_time=2)
-    assert run.gap[-1] / run.speed[-1] < 2.7
+    assert run.gap[-1] / run.speed[-1] == pytest.approx(2.1, abs=0.15)
 
 
 def hopping(dwell, high, start=0.0):
@@ -46,13 +46,13 @@ def test_one_false_limit_is_not_held():
     def road(time, _):
         return RoadAhead(time, speed_limits=[(0, 8 if time == 2 else 22)])
 
-    assert drive(22, 8, road=road, set_speed=22).speed.min() > 21
+    assert drive(22, 8, road=road, set_speed=22).speed.min() > 21.8
 
 
 def test_eco_does_not_expect_a_leader_that_has_left_a_queue_to_stop_again():
     leader, green = leader_at(3, [40, 47], [0, TOWN_SPEED]), line_at(30, lambda _: "green")
     run = drive(0, 65, leader=leader, road=green, controller="eco")
-    assert run.speed[run.at(55) :].min() > TOWN_SPEED - 1
+    assert run.speed[run.at(55) :].min() > TOWN_SPEED - 0.4
 
 
 def test_near_a_signal_the_car_keeps_no_reserve_behind_a_noisy_sensors_leader():

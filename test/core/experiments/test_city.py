@@ -73,6 +73,7 @@ def saved(tmp_path):
     return json.loads((tmp_path / "t" / "traffic.json").read_text())
 
 
+@pytest.mark.slow
 @needs_sumo
 def test_drives_a_vehicle_of_a_users_scenario(eacc, layout, scenario, tmp_path):
     later = "".join(
@@ -86,15 +87,17 @@ def test_drives_a_vehicle_of_a_users_scenario(eacc, layout, scenario, tmp_path):
     assert "leaves out sim.preview" in text
     assert "our comfort limits: 1.8 m/s²" in text
     ours, driver, _ = saved(tmp_path)["totals"]
-    assert ours["trip_time"] == pytest.approx(driver["trip_time"], abs=3)
-    assert ours["energy_wh"] < 0.9 * driver["energy_wh"]
+    assert ours["trip_time"] == pytest.approx(driver["trip_time"], abs=1)
+    assert ours["energy_wh"] / driver["energy_wh"] == pytest.approx(0.69, abs=0.04)
     assert sorted(path.parent.iterdir()) == before
     # Those behind a gliding car glide too.
     behind = saved(tmp_path)["behind"]
     assert {row["vehicle"] for row in behind["runs"]} == {"3", "6", "9"}
-    assert behind["totals"][0]["energy_wh"] < 0.95 * behind["totals"][1]["energy_wh"]
+    behind_ours, behind_driver, *_ = (row["energy_wh"] for row in behind["totals"])
+    assert behind_ours / behind_driver == pytest.approx(0.73, abs=0.04)
 
 
+@pytest.mark.slow
 @needs_sumo
 def test_seeds_give_an_interval_and_a_red_run_fails(eacc, layout, scenario, tmp_path):
     blind = ("--set", "roadside.omits_lines=true", "--workers", 1, "--out", "t")
@@ -114,6 +117,7 @@ def test_names_what_is_wrong_with_a_users_scenario(eacc, layout, scenario):
     assert "SUMO failed" in eacc("traffic", scenario("gone.xml"))[1]
 
 
+@pytest.mark.slow
 @needs_sumo
 def test_picks_other_cars_for_each_seed_after_the_warm_up(layout, scenario):
     flow = '<flow id="f" begin="290" end="400" period="2" from="in" to="out" departSpeed="13"/>'
@@ -163,7 +167,7 @@ def test_sumos_driver_brakes_our_car_within_comfort(layout, scenario, monkeypatc
     monkeypatch.setattr(SumoCar, "decide", decide_and_surprise)
     yielding = '<tlLogic id="b" programID="own" type="static"><phase duration="99" state="g"/>'
     ours = journey(scenario(layout, ME, yielding + "</tlLogic>"), "robust", {"sim.duration": 28})
-    assert ours.yielding_time > 1
+    assert ours.yielding_time == pytest.approx(2.8, abs=0.5)
     assert 3.35 < -np.diff(speeds).min() / 0.2 < 4.7
     assert ours.restarts == 0
 
@@ -267,7 +271,7 @@ def test_the_interval_is_students_on_the_pairs_and_allows_for_equal_time():
     ours = theirs + np.random.default_rng(1).normal(1, 2, 12)
     trips = {"ours": steady_trips(ours), "theirs": steady_trips(theirs)}
     (result,) = paired.compare(trips, {name: name for name in trips["ours"]})["savings"]
-    expected = stats.ttest_rel(ours, theirs).confidence_interval(0.95)
+    expected = stats.t.interval(0.95, 11, np.mean(ours - theirs), stats.sem(ours - theirs))
     assert result["longer_trip_interval"] == pytest.approx(list(expected))
     # At a steady speed, a slower car saves nothing at equal time, whichever routes are drawn.
     assert result["saving_interval"] == pytest.approx([0, 0], abs=0.15)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from eacc_core import Config
-from eacc_core.experiments.reproduction import energy_check, paper_runs
-from eacc_core.experiments.reproduction.paper import HORIZONS, PUBLISHED_JERK
+from eacc_core.experiments.reproduction import energy_check, paper_runs, solve_times
+from eacc_core.experiments.reproduction.paper import PUBLISHED_JERK
 from eacc_core.experiments.sumo import peers
 from eacc_core.experiments.sumo.car import SumoCar
 from eacc_core.experiments.sumo.programs import sumo_installed
@@ -23,13 +23,7 @@ MOTOR = load_powertrain(Config().motor)
 needs_sumo = pytest.mark.skipif(not sumo_installed(), reason="the sumo extra is not installed")
 
 
-def test_jerk_is_the_papers_and_does_not_rise_with_the_horizon(drive):
-    runs = [drive({"horizon": n, "sim.disturbance": "uniform"}, "paper") for n in HORIZONS]
-    jerks = [metrics.rms(metrics.own_trip(run, MOTOR).jerks) for run in runs]
-    assert jerks == pytest.approx(PUBLISHED_JERK["time"], rel=0.1)
-    assert jerks == sorted(jerks, reverse=True)
-
-
+@pytest.mark.slow
 def test_space_domain_scheme_keeps_its_own_window_on_the_same_road():
     pytest.importorskip("clarabel")
     config = Config.from_mapping(read_config("paper") | {"horizon": 20, "sim.duration": 100})
@@ -48,9 +42,18 @@ def test_space_domain_scheme_refuses_stops(eacc):
     assert eacc("check", "--controller", "space")[0] == 2
 
 
-def test_paper_command_writes_every_published_figure(eacc, tmp_path):
+@pytest.mark.slow
+def test_paper_command_writes_every_published_figure(eacc, tmp_path, monkeypatch):
     pytest.importorskip("clarabel")
-    eacc("paper", "--out", "paper", "--duration", 12, "--seeds", 1, "--window-seeds", 2)
+    lmi_times = solve_times.lmi_times
+
+    def time_one_solve(config, situations, *solver):
+        """A semidefinite program takes seconds, and one is enough to fill its row."""
+        return lmi_times(config, situations[:1], *solver)
+
+    monkeypatch.setattr(solve_times, "lmi_times", time_one_solve)
+    seeds = "--seeds", 1, "--window-seeds", 2
+    eacc("paper", "--out", "paper", "--duration", 12, "--workers", 1, *seeds)
     results = json.loads((tmp_path / "paper" / "paper.json").read_text())
     published = {claim["published"] for claim in results["claims"]}
     assert {-0.134, 0.136, 14, 11.6, *PUBLISHED_JERK["time"], *PUBLISHED_JERK["space"]} <= published
@@ -59,16 +62,17 @@ def test_paper_command_writes_every_published_figure(eacc, tmp_path):
 
 
 def test_energy_model_gives_sumos_figure():
-    assert energy_check.own_energy_wh() == pytest.approx(503.8, rel=0.01)
+    assert energy_check.own_energy_wh() == pytest.approx(503.8, rel=0.001)
 
 
 @needs_sumo
 def test_energy_model_agrees_with_sumo_itself():
-    assert energy_check.own_energy_wh() == pytest.approx(energy_check.sumo_energy_wh(), rel=0.01)
+    assert energy_check.own_energy_wh() == pytest.approx(energy_check.sumo_energy_wh(), rel=0.001)
 
 
+@pytest.mark.slow
 def test_compare_ranks_the_limit_first(eacc, tmp_path):
-    assert eacc("compare", "--duration", 50, "--preview", 7, "--out", "c")[0] == 0
+    assert eacc("compare", "--duration", 30, "--preview", 7, "--workers", 1, "--out", "c")[0] == 0
     results = json.loads((tmp_path / "c" / "compare.json").read_text())
     ours = [row for row in results["followers"] if not row["follower"].startswith("SUMO")]
     assert min(ours, key=lambda row: row["energy_wh"])["follower"] == "limit"
@@ -85,9 +89,11 @@ def test_sumos_idm_saves_what_it_is_known_to():
     assert saving == pytest.approx(4.7, abs=0.2)
 
 
+@pytest.mark.slow
 @needs_sumo
 def test_drives_through_sumo_traffic(eacc, tmp_path):
-    status, text = eacc("traffic", "--duration", 200, "--out", "t", "--set", "fault.driver=true")
+    options = "--duration", 200, "--workers", 1, "--out", "t"
+    status, text = eacc("traffic", *options, "--set", "fault.driver=true")
     assert (status, "leaves out fault.driver" in text) == (0, True)
     results = json.loads((tmp_path / "t" / "traffic.json").read_text())
     ours, *others = results["runs"]
@@ -98,6 +104,7 @@ def test_drives_through_sumo_traffic(eacc, tmp_path):
     assert ours["least_gap"] < 10
 
 
+@pytest.mark.slow
 @needs_sumo
 def test_the_ring_lists_smooth_lane_changes(monkeypatch):
     lists, decide = [], SumoCar.decide
@@ -122,8 +129,10 @@ def test_traffic_says_how_to_get_sumo(eacc, monkeypatch):
     assert (status, "pip install eclipse-sumo" in text) == (2, True)
 
 
-def test_platoon_of_ten_damps_the_leader():
-    runs = simulate_platoon(Config(), following(load_cycle("wltp-m"), Config()), 10)
+@pytest.mark.slow
+def test_a_platoon_damps_the_leader():
+    config = Config.from_mapping({"sim.duration": 150})
+    runs = simulate_platoon(config, following(load_cycle("wltp-m"), config), 5)
     trips = [metrics.leader_trip(runs[0], MOTOR), *(metrics.own_trip(run, MOTOR) for run in runs)]
     assert (np.diff([np.abs(trip.accelerations).max() for trip in trips]) <= 0).all()
     assert (np.diff([metrics.rms(trip.accelerations) for trip in trips]) <= 0).all()

@@ -67,6 +67,7 @@ def error(settings, path):
     return measured.energies(config, load_powertrain(config.motor), drive).error_percent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "headings",
     [
@@ -82,13 +83,14 @@ def test_the_config_alone_predicts_another_drive(eacc, saved, tmp_path, headings
     status, text = eacc("fit", path, "--ratio", 25, "--out", "car.yaml")
     found = read_config(str(tmp_path / "car.yaml"))
     assert (status, "Measured (Wh)" in (tmp_path / "car.html").read_text()) == (0, True)
-    assert abs(error(found, saved("other.csv", logged("wltp-m"), "pack_power_W"))) < 3
-    assert found["vehicle.mass"] == pytest.approx(MASS, rel=0.07)
+    assert abs(error(found, saved("other.csv", logged("wltp-m"), "pack_power_W"))) < 0.6
+    assert found["vehicle.mass"] == pytest.approx(MASS, rel=0.04)
     assert ("reads high" in text) == ("torque (Nm)" in headings)
     if "HV Batt Current [A]" in headings:
         assert found["motor.battery_resistance"] == pytest.approx(0.12, rel=0.02)
 
 
+@pytest.mark.slow
 def test_two_temperatures_predict_a_third_and_simulate_prints_both_energies(eacc, saved, tmp_path):
     headings = "Battery power (kW)", "Outside temp (°F)"
     paths = [saved(f"at{air}.csv", logged("wltp-m", air), *headings) for air in (22, -15, 0)]
@@ -98,7 +100,7 @@ def test_two_temperatures_predict_a_third_and_simulate_prints_both_energies(eacc
     summary = json.loads((tmp_path / "run" / "summary.json").read_text())
     true = logged("wltp-m", 0)["Battery power (kW)"][:500].sum() * 0.2 / 3.6
     assert summary["recorded_energy"]["measured_wh"] == pytest.approx(true, rel=0.005)
-    assert summary["leader"]["energy_wh"] == pytest.approx(true, rel=0.03)
+    assert summary["leader"]["energy_wh"] == pytest.approx(true, rel=0.015)
     assert summary["settings"]["vehicle.mass"] == MASS
     assert all(words in text for words in ("Measured in the log", "motor.temperature=0"))
     assert "(-2" in eacc("simulate", *flags, "--set", "motor.temperature=20")[1]
@@ -106,6 +108,7 @@ def test_two_temperatures_predict_a_third_and_simulate_prints_both_energies(eacc
     assert all(words in text for words in ("the battery measured", "the model has no heating"))
 
 
+@pytest.mark.slow
 def test_a_bag_with_a_battery_state_is_fitted(eacc, tmp_path):
     pytest.importorskip("rosbags")
     columns, bag = logged("wltp-m"), BagWriter(tmp_path / "bag")
@@ -156,16 +159,18 @@ def test_the_flag_chooses_the_columns(tmp_path):
     assert read_trace(path, options).measured_energies[-1] == 70000
 
 
+@pytest.mark.slow
 def test_a_warm_test_predicts_another(eacc, data, tmp_path):
     assert eacc("fit", data / "dyno" / "61505019_Test_Data.txt", "--out", "car.yaml")[0] == 0
     found = read_config(str(tmp_path / "car.yaml"))
-    assert abs(error(found, data / "dyno" / "61505021_Test_Data.txt")) < 2
+    assert abs(error(found, data / "dyno" / "61505021_Test_Data.txt")) < 1.2
     assert (found["vehicle.rolling"] > 0.004, "vehicle.actuator_delay" in found) == (True, False)
 
 
-@pytest.mark.parametrize("test", ["021", "039"])
-def test_the_preset_predicts_the_tests_that_it_was_not_fitted_to(data, test):
-    assert abs(error(read_config("i3"), data / "dyno" / f"61505{test}_Test_Data.txt")) < 3
+@pytest.mark.slow
+@pytest.mark.parametrize(("test", "percent"), [("021", 0.5), ("039", 2)])
+def test_the_preset_predicts_the_tests_that_it_was_not_fitted_to(data, test, percent):
+    assert abs(error(read_config("i3"), data / "dyno" / f"61505{test}_Test_Data.txt")) < percent
 
 
 def test_a_power_that_no_car_could_have_is_refused(eacc, saved):
@@ -191,6 +196,7 @@ def charged(columns):
     columns["pack_power_W"][-140:] = 50e3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [(spiked, "2 spikes"), (frozen, "is frozen"), (holed, "is missing"), (charged, "a charger")],
@@ -200,7 +206,7 @@ def test_power_that_is_not_of_driving_is_left_out(eacc, saved, tmp_path, spoil, 
     spoil(columns)
     _, text = eacc("fit", saved("log.csv", columns, "pack_power_W"), "--out", "car.yaml")
     assert words in text
-    assert abs(error(read_config(str(tmp_path / "car.yaml")), clean)) < 2
+    assert abs(error(read_config(str(tmp_path / "car.yaml")), clean)) < 0.2
 
 
 def test_a_hill_that_the_road_tunnels_through_is_flagged(eacc, saved):

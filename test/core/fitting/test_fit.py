@@ -38,15 +38,18 @@ def assert_close(found, config):
         assert found[f"vehicle.{name}"] == pytest.approx(getattr(true, name), abs=error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_finds_the_car(fitted, seed):
     found, text = fitted(manual_drive(car(seed), seed, hills=0.03 * (seed % 2)))
     assert_close(found, car(seed))
-    assert text.count("±") >= 6
-    assert -found["vehicle.min_force"] / found["vehicle.mass"] == pytest.approx(2.55, abs=0.35)
+    assert text.count("±") == 8
+    assert -found["vehicle.min_force"] / found["vehicle.mass"] == pytest.approx(2.75, abs=0.1)
 
 
+@pytest.mark.slow
 def test_finds_the_car_in_a_bag_and_in_its_own_trace(eacc, tmp_path):
+    pytest.importorskip("rosbags")
     config = car(9)
     settings = [f"{key}={value}" for key, value in config.to_mapping().items() if "vehicle." in key]
     flags = "--config", "close", "--cycle", "us06", "--duration", 200, "--preview", 0
@@ -82,6 +85,7 @@ def test_what_the_log_cannot_tell_is_named_and_not_written(fitted):
     assert found["vehicle.min_force"] == -2 * found["vehicle.mass"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0.001, 1 / 3.6])
 def test_braking_that_was_asked_for_and_not_delivered_does_not_count(fitted, step):
     config = car(2)
@@ -119,6 +123,7 @@ def test_a_measured_force_tells_no_lag(fitted):
     assert ("vehicle.actuator_lag" in found, "log the commanded" in text) == (False, True)
 
 
+@pytest.mark.slow
 def test_speeds_with_no_unit_must_be_a_cars_in_metres_a_second(fitted):
     rows = manual_drive(car(0))[:, :3]
     assert "--speed-unit" in fitted(rows * [1, 2.237, 1], header="time,speed,force")[1]
@@ -128,6 +133,7 @@ def test_speeds_with_no_unit_must_be_a_cars_in_metres_a_second(fitted):
     assert found["set_speed"] == 30
 
 
+@pytest.mark.slow
 def test_a_full_standard_output_gives_one_line():
     with open("/dev/full", "w") as full:
         command = [sys.executable, "-m", "eacc_core", "cycles"]
@@ -138,6 +144,7 @@ def test_a_full_standard_output_gives_one_line():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["Tractive_Effort[N]", "actual torque (Nm)", "force (N)"])
 def test_a_force_at_the_wheels_gets_no_advice_on_lag(fitted, heading):
     time, speed, _, _ = manual_drive(car(0), noise=0, smooth=0.9).T
@@ -154,6 +161,7 @@ def test_a_rolling_resistance_that_no_tyre_has_is_not_written(fitted):
     assert ("vehicle.rolling" in found, "no tyre rolls that easily" in text) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_long_cruise_does_not_hide_the_varied_part(fitted):
     steady = manual_drive(car(0), speeds=(6, 6), noise=0.001)
     varied = manual_drive(car(0), noise=0.05)[:900]

@@ -54,7 +54,7 @@ def test_the_guard_imports_nothing_that_it_must_not_trust():
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     modules |= {one.name for node in nodes if isinstance(node, ast.Import) for one in node.names}
     parts = {name.split(".")[1] for name in modules if name.startswith("eacc_core.")}
-    assert parts == {"config", "guard", "inputs", "model", "road", "settings", "signals"}
+    assert parts == {"config", "guard", "inputs", "interface", "model", "road", "settings"}
 
 
 def test_before_any_input_nothing_is_in_the_way():

@@ -14,7 +14,7 @@ ROUGH = ["sensor.gap_noise=0.3", "radio.jitter=0.4", "radio.loss=0.3", "vehicle.
 
 @pytest.fixture
 def bag(eacc, tmp_path):
-    (tmp_path / "hills.csv").write_text("time,mps,grade\n0,5,0\n10,15,0.05\n20,15,-0.05\n30,5,0\n")
+    (tmp_path / "hills.csv").write_text("time,mps,grade\n0,5,0\n4,10,0.05\n6,10,-0.05\n10,5,0\n")
     options = ["--cycle", "hills.csv", "--controller", "eco", "--set", *ROUGH]
     assert eacc("simulate", "--record", "bag", *options)[0] == 0
     return tmp_path / "bag"
@@ -23,20 +23,21 @@ def bag(eacc, tmp_path):
 def test_replay_gives_the_same_commands(eacc, bag):
     for path in (bag, bag / "bag.mcap"):
         status, text = eacc("replay", path, "--tolerance", 0.01)
-        assert (status, text.startswith("0 of 151 commands")) == (0, True)
+        assert (status, text.startswith("0 of 51 commands")) == (0, True)
 
 
 def test_replay_shows_where_another_config_differs(eacc, bag):
-    status, text = eacc("replay", bag, "--set", "set_speed=8")
+    status, text = eacc("replay", bag, "--set", "set_speed=5")
     assert status == 1
     assert "Replayed (N)" in text
 
 
 def test_recorded_odometry_serves_as_a_leader(bag):
     drive = load_drive(Config.from_mapping({"sim.cycle": str(bag)}))
-    assert (drive.duration, drive.speeds[0]) == pytest.approx((30, 5))
+    assert (drive.duration, drive.speeds[0]) == pytest.approx((10, 5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0, 0.5, 0.99])
 def test_cut_off_bag_gets_a_clear_message(eacc, bag, share):
     file = bag / "bag.mcap"
@@ -100,6 +101,7 @@ def wrong_hashes(topics):
         topic["topic_metadata"]["type_description_hash"] = "RIHS01_" + "0" * 64
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("storage", "compression", "parts"),
     [
@@ -129,8 +131,8 @@ def test_reads_a_bag_whole_whatever_its_metadata_says(
         spoil(spoilt["rosbag2_bagfile_information"]["topics_with_message_count"])
         (copy / "metadata.yaml").write_text(yaml.safe_dump(spoilt))
         status, text = eacc("replay", copy, "--tolerance", 0.01)
-        assert (status, text.startswith("0 of 151 commands")) == (0, True), (spoil, text)
-        assert len(load_drive(Config.from_mapping({"sim.cycle": str(copy)})).times) == 151
+        assert (status, text.startswith("0 of 51 commands")) == (0, True), (spoil, text)
+        assert len(load_drive(Config.from_mapping({"sim.cycle": str(copy)})).times) == 51
 
 
 def test_messages_that_cannot_be_found_are_not_passed_over(eacc, bag):
@@ -138,8 +140,8 @@ def test_messages_that_cannot_be_found_are_not_passed_over(eacc, bag):
     # In MCAP's statistics, a channel's id is followed by its count of messages.
     with rosbag2.Reader(file) as reader:
         (odometry,) = (one.id for one in reader.connections if one.topic == "/odom")
-    before, _, after = file.read_bytes().rpartition(struct.pack("<HQ", odometry, 151))
-    file.write_bytes(before + struct.pack("<HQ", odometry, 160) + after)
+    before, _, after = file.read_bytes().rpartition(struct.pack("<HQ", odometry, 51))
+    file.write_bytes(before + struct.pack("<HQ", odometry, 60) + after)
     status, text = eacc("replay", bag)
     assert (status, "9 of its messages" in text) == (2, True)
 
@@ -168,6 +170,7 @@ def test_replay_refuses_a_bag_with_nothing_to_compare(eacc, bag, tmp_path):
         assert (status, cause in text) == (2, True), text
 
 
+@pytest.mark.slow
 def test_a_drive_whose_odometry_fails_replays_exactly(eacc):
     eacc("simulate", "--scenario", "odometry-fails[fault=nan]", "--record", "bag")
     status, text = eacc("replay", "bag")

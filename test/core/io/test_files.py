@@ -75,7 +75,7 @@ def test_bad_config_file_names_the_cause(file, text, message):
 def test_presets_are_valid_and_default_is_the_default():
     configs = {name: Config.from_mapping(read_config(name)) for name in preset_names()}
     assert configs["default"] == Config()
-    assert len(set(configs.values())) == len(configs) == 8
+    assert len(set(configs.values())) == len(configs) == 9
 
 
 def test_scenario_variants_and_moves(file):
@@ -149,7 +149,7 @@ def test_bad_motor_map_names_the_cause(file, text, message):
 @pytest.mark.parametrize("name", ["pm49_efficiency.csv", "ac75_efficiency.csv", "VW_ID3.xml"])
 def test_real_motor_maps(data, name):
     motor = load_powertrain(MotorSettings(map=str(data / "motors" / name)))
-    assert 0.7 < 1000 * 15 / motor.battery_power(1000, 15.0) < 0.95
+    assert 0.82 < 1000 * 15 / motor.battery_power(1000, 15.0) < 0.9
     assert np.isfinite(motor.battery_power([-1e5, 1e5], 99.0)).all()
 
 

@@ -174,6 +174,7 @@ def test_a_track_with_no_speeds_gets_them_from_its_positions(read):
     assert (drive.duration, drive.distance) == pytest.approx((20, 256), rel=0.005)
 
 
+@pytest.mark.slow
 def test_mdf_channels_each_have_their_own_times(read):
     mdf = pytest.importorskip("asammdf")
     file, signal, out = mdf.MDF(), mdf.Signal, io.BytesIO()

@@ -52,7 +52,7 @@ def test_car_rolls_back_down_a_hill_with_no_force():
     plant = Plant(config, 0.0, 0.1)
     for _ in range(10):
         plant.advance(config, 0.0, 0.2, 0.1, 0.0)
-    assert plant.speed < -1
+    assert plant.speed == pytest.approx(-1.49, abs=0.05)
 
 
 def test_leader_uses_458_wh_on_wltp_m():

@@ -26,20 +26,23 @@ def write(folder, noise, header="time (s),speed (m/s)", further=""):
     (folder / "log.csv").write_text("\n".join([header, *rows]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NOISES)
 def test_simulate_finds_none(eacc, tmp_path, name):
     write(tmp_path, NOISES[name])
     _, text = eacc("simulate", "--cycle", "log.csv", "--config", "close", "--out", "run")
-    assert json.loads((tmp_path / "run" / "summary.json").read_text())["saving_percent"] < 0.2
+    assert json.loads((tmp_path / "run" / "summary.json").read_text())["saving_percent"] < 0.1
     assert "its speed is noisy" in text
 
 
+@pytest.mark.slow
 def test_nor_in_a_recorded_drivers_place(eacc, tmp_path):
     write(tmp_path, NOISES["strong"], "t,speed (m/s),gap (m),leader speed (m/s)", ",40,15")
     eacc("simulate", "--cycle", "log.csv", "--config", "close", "--out", "run")
-    assert json.loads((tmp_path / "run" / "summary.json").read_text())["saving_percent"] < 0.2
+    assert json.loads((tmp_path / "run" / "summary.json").read_text())["saving_percent"] < 0.1
 
 
+@pytest.mark.slow
 def test_nor_does_compare(eacc, tmp_path):
     write(tmp_path, NOISES["white"])
     flags = "--config", "close", "--preview", 0, "--no-trade", "--workers", 1, "--duration", 40

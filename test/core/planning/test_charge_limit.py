@@ -36,7 +36,7 @@ def test_the_input_and_the_setting_give_the_same_plan_and_it_brakes_less():
         braking = -1200 * np.diff(speeds) / 0.2 - 118 - 0.34 * speeds[1:] ** 2
         return (braking * speeds[1:] - 1000).clip(0).sum()
 
-    assert friction(told) < 0.95 * friction(unknown)
+    assert friction(told) < 0.91 * friction(unknown)
 
 
 def test_the_input_wins_over_the_model_of_the_battery():
@@ -51,7 +51,7 @@ def test_emergency_braking_does_not_depend_on_it(controller):
         ego = EgoState(0, 20, charge_limit=limit)
         return car.step(0, ego, [LeaderReport(0, "sensor", 33, [0])]).force
 
-    assert stopping(0.0) == stopping(math.nan) < -6000
+    assert stopping(0.0) == stopping(math.nan) == -7800
 
 
 @pytest.mark.parametrize("limit", [-1000.0, "much", [1]])
@@ -61,11 +61,12 @@ def test_a_bad_limit_is_unknown_and_reported(limit):
     assert "ignored charge_limit" in answer.status.problems[0]
 
 
+@pytest.mark.slow
 def test_knowing_the_limit_saves_energy(drive):
     untold, told = drive(preset="normal"), drive(LIMITED, "normal")
     motor = load_powertrain(told.config.motor)
     saving = metrics.own_trip(told, motor).saving(metrics.own_trip(untold, motor))
-    assert 0.5 < saving.percent < 2
+    assert saving.percent == pytest.approx(1.0, abs=0.2)
 
 
 def test_the_simulator_tells_the_limit_as_the_battery_empties():
@@ -111,7 +112,7 @@ def test_a_battery_state_gives_the_limit_by_the_model(fields, watts):
 
 
 def test_settings_with_no_limit_get_a_typical_one():
-    assert 500 < received(state(temperature=-7.0)).value < 2000
+    assert received(state(temperature=-7.0)).value == pytest.approx(1144, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,7 @@ def planner_for(horizon, **settings):
     return MpcPlanner(Config.from_mapping({"horizon": horizon, "supervisor": False, **settings}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("horizon", "solver", "as_printed", "count", "settings"),
     [
@@ -55,6 +56,7 @@ def test_matches_the_lmis(horizon, solver, as_printed, count, settings):
     assert not all(proved_by_one_qp)
 
 
+@pytest.mark.slow
 def test_eases_only_what_the_lmis_find_infeasible():
     pytest.importorskip("cvxpy")
     planner = planner_for(6)
@@ -72,6 +74,7 @@ def test_scs_setting_gives_the_same_plan():
     assert slow.plan(state).speeds == pytest.approx(fast.plan(state).speeds, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [3, 15, 35, 80])
 def test_every_solve_is_certified(horizon):
     planner = planner_for(horizon)

@@ -15,6 +15,8 @@ from eacc_core.guard.own_motion import OwnMotion
 from eacc_core.guard.source import Source
 from eacc_core.guard.stop_lines import Line, StopLines
 
+pytestmark = pytest.mark.slow
+
 THEOREMS = {
     name: function
     for name, function in inspect.getmembers(theorems, inspect.isfunction)

@@ -41,6 +41,7 @@ TEN_HOURS = np.arange(180_001) / 5
 @pytest.fixture(scope="module")
 def eventful(tmp_path_factory):
     """The folder of a run, with its recording in `bag`."""
+    pytest.importorskip("rosbags")
     folder = tmp_path_factory.mktemp("eventful")
     (folder / "eventful.yaml").write_text(SCENARIO)
     options = ["--scenario", folder / "eventful.yaml", "--out", folder, "--record", folder / "bag"]
@@ -117,6 +118,7 @@ def values(tab, label):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("plotly")
 def test_a_run_and_its_replay_list_every_event(eacc, eventful, tmp_path):
     assert eacc("replay", eventful / "bag", "--out", "replay")[1].endswith("report.html\n")
@@ -143,13 +145,17 @@ def test_a_long_list_keeps_the_rare_and_says_what_is_left_out():
     assert f"Left out: {5003 - MOST_LISTED} × flicker." in text
 
 
-def test_with_no_plotly_the_pictures_stay_and_it_says_why(eacc, tmp_path, monkeypatch):
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["simulate --duration 5", "replay bag"])
+def test_with_no_plotly_the_pictures_stay_and_it_says_why(eacc, tmp_path, monkeypatch, command):
     monkeypatch.setitem(sys.modules, "plotly.offline", None)
-    for command in (("simulate", "--duration", 5, "--record", "bag"), ("replay", "bag")):
-        status, printed = eacc(*command, "--out", command[0])
-        text = (tmp_path / command[0] / "report.html").read_text("utf-8")
-        assert (status, text.count("<img"), "<script" in text) == (0, 1, False)
-        assert all("pip install plotly" in said for said in (printed, text))
+    if command == "replay bag":
+        pytest.importorskip("rosbags")
+        eacc("simulate", "--duration", 5, "--record", "bag")
+    status, printed = eacc(*command.split(), "--out", "a")
+    text = (tmp_path / "a" / "report.html").read_text("utf-8")
+    assert (status, text.count("<img"), "<script" in text) == (0, 1, False)
+    assert all("pip install plotly" in said for said in (printed, text))
 
 
 def test_a_replay_keeps_a_file_that_is_not_its_own(eacc, tmp_path):
@@ -158,6 +164,7 @@ def test_a_replay_keeps_a_file_that_is_not_its_own(eacc, tmp_path):
     assert (status, "not written by eacc" in text) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("plotly")
 def test_ten_noisy_hours_stay_under_ten_megabytes(drive, tmp_path, monkeypatch):
     short, random = drive({"sim.duration": 20}), np.random.default_rng(0)
@@ -176,6 +183,7 @@ def test_ten_noisy_hours_stay_under_ten_megabytes(drive, tmp_path, monkeypatch):
     assert (tmp_path / "report.html").stat().st_size < 10e6
 
 
+@pytest.mark.slow
 def test_a_reader_zooms_reads_and_follows_an_event(eventful, visit):
     tab = visit(eventful)
     assert (tab.inner_text("h1").startswith(MARKUP), view(tab)) == (True, (0, 60))
@@ -213,6 +221,7 @@ def test_a_reader_zooms_reads_and_follows_an_event(eventful, visit):
     assert view(tab) == pytest.approx((20.9, 42.7))
 
 
+@pytest.mark.slow
 def test_ten_hours_keep_their_peaks_and_every_step(visit, tmp_path):
     signal = np.random.default_rng(0).uniform(-1, 1, len(TEN_HOURS)).round(2)
     signal[[100_001, 100_003, 100_010]] = 9e9, -7, np.nan
@@ -234,6 +243,7 @@ def test_ten_hours_keep_their_peaks_and_every_step(visit, tmp_path):
     np.testing.assert_array_equal(near, signal[99_950:100_052])
 
 
+@pytest.mark.slow
 def test_a_replay_shows_both_commands_and_a_bags_text_as_text(eacc, eventful, visit, tmp_path):
     writer = BagWriter(tmp_path / "<i>bag")
     with open_bag(eventful / "bag") as bag:

@@ -73,6 +73,7 @@ def test_a_stop_point_counts_once_it_stays_or_no_vehicle_can_be_its_cause(speed,
     assert waited == pytest.approx(max(0.5, 2 * spacing / speed), abs=0.11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("speed", [25, 30])
 @pytest.mark.parametrize("planner", ["robust", "eco"])
 def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
@@ -89,6 +90,7 @@ def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
     assert unaware < 0 < 1 < aware
 
 
+@pytest.mark.slow
 def test_a_campaign_behind_the_gate_finds_nothing(eacc):
     status, text = eacc("campaign", "--config", "autoware", "--episodes", 60, "--workers", 1)
     assert (status, "0 collisions" in text) == (0, True)

@@ -94,6 +94,7 @@ def test_a_list_that_waits_for_a_step_is_not_overtaken_by_the_next():
     assert (command.mode, command.status.dropped_reports) == (Mode.CRUISE, 0)
 
 
+@pytest.mark.slow
 def test_a_simulated_drive_in_a_bend_is_replayed_with_the_same_forces(eacc):
     assert eacc("simulate", "--scenario", "bend-leader-stops", "--record", "bag")[0] == 0
     status, text = eacc("replay", "bag", "--tolerance", 0.001)

@@ -181,6 +181,7 @@ def damaged(dice, packet):
     return dice.choice([bytes(changed)] * 3 + [packet[:cut], packet[:cut] + dice.randbytes(200)])
 
 
+@pytest.mark.slow
 def test_no_packet_raises_in_the_parsers_or_the_bridge():
     dice, car, outcomes = random.Random(1), Car(), set()
     for _ in range(150):

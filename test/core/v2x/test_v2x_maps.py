@@ -416,6 +416,7 @@ def check_lane(parts, number):
         assert any(shown({group}, turn) != "red" for _ in range(8)), where
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count"),
     [("us_maps.hex", 428), ("palo_alto_two_part_map.hex", 27), ("hamburg/mapem.uper", 6)],

@@ -20,6 +20,7 @@ def showing(junction, *colours):
     return lambda time: [junction, signals(time, *colours)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("road", [straight, bend])
 @pytest.mark.parametrize("odometry", [True, False])
 def test_stops_at_a_red_that_is_mapped_for_less_than_it_takes_to_stop(road, odometry):
@@ -31,6 +32,7 @@ def test_stops_at_a_red_that_is_mapped_for_less_than_it_takes_to_stop(road, odom
     assert (car.drive(10, showing(junction, "green")).place > 360) == odometry
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("odometry", [True, False])
 def test_a_wandering_fix_does_not_release_a_car_that_waits(seed, odometry):
@@ -128,6 +130,7 @@ def test_the_end_of_green_is_yellow_where_a_junction_never_says_so():
     assert car.roads[-1].stop_lines[0].phases[0].colour == "green"
 
 
+@pytest.mark.slow
 def test_a_junctions_limit_holds_from_its_lane_to_well_past_it():
     car = Car().drive(100, showing(layout(straight, 200, limit=8.0), "green"))
     assert max(car.speeds[150:700]) < 8.1
@@ -150,6 +153,7 @@ def test_a_lost_fix_stops_the_car_at_the_signal_that_it_knew():
     assert 297 < car.drive(40, showing(junction, "green")).place < 300
 
 
+@pytest.mark.slow
 def test_false_junctions_do_not_push_out_the_one_ahead():
     junction, car = layout(straight, 150), Car()
     far = layout(straight, 5000)

@@ -23,6 +23,7 @@ def braking(time, start=45.0, at=8.0, rate=4.0):
     return start + 14 * (min(time, at) + slowing) - rate / 2 * slowing**2, 14 - rate * slowing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("road", [straight, bend])
 @pytest.mark.parametrize("leader", [True, False])
 @pytest.mark.parametrize("seed", range(3))
@@ -44,6 +45,7 @@ def test_others_do_not_make_a_car_with_a_sensor_brake(road, leader, seed):
     assert speeds(car, heard) == pytest.approx(speeds(Car(road), lambda time: ()), abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("road", [straight, bend])
 def test_with_no_sensor_it_follows_the_vehicle_in_its_lane_alone(road):
     car = Car(road)
@@ -120,6 +122,7 @@ def test_a_repeated_message_is_no_news():
     assert len(car.reports) == count > 10
 
 
+@pytest.mark.slow
 def test_the_plane_moves_along_on_a_long_drive():
     car = Car(speed=35, settings={"controller": "nominal"})
     car.drive(
@@ -144,6 +147,7 @@ def test_a_senders_clock_may_be_off_wrap_and_be_set_back():
     assert (stamps[1] < 1000, stamps[-1]) == (True, 1010)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sensor", [True, False])
 @pytest.mark.parametrize(("part", "hole"), [(slice(138), 5.8), (slice(138, None), 7.1)])
 def test_follows_the_wyoming_vehicle_through_its_hole(data, sensor, part, hole):

@@ -18,6 +18,7 @@ CAR = Config.from_mapping({"controller": "nominal", "gap.max_time": 2, "sensor.f
 EXACT = LateralNoise()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "kind", "grid", "share"),
     [("cut_in", CutIn, grids.cut_ins, 0.995), ("cut_out", CutOut, grids.cut_outs, 1.0)],
@@ -61,7 +62,7 @@ def test_a_sample_is_seeded_and_grows_by_addition():
 
 
 def test_lateral_errors_have_their_size_and_persist():
-    errors = LateralErrors(LateralNoise(0.2, 0.5), persistence=0.6, seed="a")
+    errors = LateralErrors(LateralNoise(0.2, 0.5), correlation=0.6, seed="a")
     seen = [errors.added_to([TrackedObject("1", 30, 3.5, 20, 0)])[0] for _ in range(4000)]
     places = [one.y for one in seen]
     assert statistics.stdev(places) == pytest.approx(0.2, rel=0.1)
@@ -78,6 +79,7 @@ def test_weak_brakes_crash_where_the_careful_driver_does_not():
     assert weak.trace[-1].objects[0].x < 2
 
 
+@pytest.mark.slow
 def test_braking_for_a_car_that_keeps_its_lane_fails():
     case = CutIn(60, 20, 30, 0.0)
     assert GridResult("cut-in", 1, [trial.drive(CAR, case, EXACT)]).passed
@@ -100,6 +102,7 @@ def test_the_map_marks_each_case_by_who_crashes():
     }
 
 
+@pytest.mark.slow
 def test_the_command_takes_its_flags(eacc, tmp_path):
     chosen = ["check", "r157", "--grid", "cut-in", "--sample", 2, "--seed", 3]
     car = ["--controller", "nominal", "--set", "vehicle.mass=2000", "sensor.ghosts=0.1"]
