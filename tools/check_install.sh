@@ -11,7 +11,7 @@ shift
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-unset PYTHONPATH AMENT_PREFIX_PATH LD_LIBRARY_PATH
+unset PYTHONPATH PYTHONPYCACHEPREFIX AMENT_PREFIX_PATH LD_LIBRARY_PATH
 export OPENBLAS_NUM_THREADS=1
 
 "${PYTHON:-python3}" -m venv venv

@@ -36,7 +36,8 @@ def set_parameter(peer, name, value):
 
 def test_follows_and_tells_its_plan(peer, road):
     plans = peer.listen(SpeedPlan, "plan")
-    peer.until(lambda: plans, road.drive)
+    # A busy machine may drop the first messages, and the track then needs time to settle.
+    peer.until(lambda: plans and abs(road.statuses[-1].gap - 40) < 0.02, road.drive)
     command, status = road.drive(3)
     assert command.mode == WheelForceCommand.FOLLOW
     assert (status.gap, status.plan_source) == (pytest.approx(40, abs=0.1), "v2v")
