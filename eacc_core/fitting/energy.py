@@ -127,8 +127,7 @@ def fit_energy(
     misfits = [_Misfit(config, drive) for drive in drives]
     usual, spread, least = np.array(list(unknowns.values())).T
     greatest = np.array([(SETTINGS[key].limits or (0, np.inf))[1] for key in unknowns])
-    config = config.updated(WIDE_FORCE_LIMITS)
-    config = config.updated({"vehicle.force_rate": 0.0})
+    config = config.updated(WIDE_FORCE_LIMITS | {"vehicle.force_rate": 0.0})
 
     # The solver's variables are the deviations from the usual values, each over its spread.
     def values(deviations: Array) -> dict[str, float]:

@@ -24,7 +24,7 @@ from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
 from eacc_core.errors import InputError
 from eacc_core.fitting.logs import MOVING_SPEED, ForceLog
-from eacc_core.io.tables.samples import Indices, Mask
+from eacc_core.io.tables.samples import Indices, Mask, true_runs
 
 #: The actuator is simulated in steps of this, in s.
 _ACTUATOR_STEP = 0.02
@@ -169,7 +169,7 @@ def _stretches(times: Array, usable: Mask) -> Indices:
     labels = np.full(len(times), -1)
     count = 0
     joined = usable[1:] & usable[:-1] & (np.diff(times) < _SHORTEST_STRETCH / 2)
-    for start, end in np.flatnonzero(np.diff(np.pad(joined, 1))).reshape(-1, 2):
+    for start, end in true_runs(joined):
         length = times[end] - times[start]
         if length >= _SHORTEST_STRETCH:
             pieces = max(round(length / _STRETCH_TIME), 1)

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from eacc_core.config import Config
 from eacc_core.errors import InputError
@@ -23,7 +22,7 @@ from eacc_core.experiments.sumo.road import SumoRoad, may_go
 from eacc_core.experiments.sumo.roadside import SumoRoadside
 from eacc_core.experiments.sumo.vehicle_choice import Choice
 from eacc_core.io.motors import load_powertrain
-from eacc_core.model.noise import SMOOTHING
+from eacc_core.model.noise import SMOOTHING, smoothed
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.sim.trip import Trip, driven_trip
 from eacc_core.supervision.comfort import deceleration_limit
@@ -271,6 +270,6 @@ def _trip(config: Config, motor: Powertrain, vehicle: _Vehicle) -> Trip | None:
     """SUMO's drivers dither from step to step, which looks like energy, so all are smoothed."""
     if len(vehicle.speeds) < 2:
         return None
-    speeds = gaussian_filter1d(vehicle.speeds, SMOOTHING / config.time_step, mode="nearest")
+    speeds = smoothed(np.array(vehicle.speeds), config.time_step, SMOOTHING)
     times = config.time_step * np.arange(len(speeds))
     return driven_trip(config, motor, times, speeds, np.tan(vehicle.grades))

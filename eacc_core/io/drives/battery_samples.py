@@ -12,7 +12,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
-from eacc_core.io.tables.samples import Mask
+from eacc_core.io.tables.samples import Mask, true_runs
 
 #: A battery that drives a car has more than this, in V.
 _LEAST_VOLTAGE = 30.0
@@ -96,21 +96,16 @@ def _left_out(times: Array, powers: Array, speeds: Array, notes: list[str]) -> M
     lasting = max(_LASTING, 3 * float(np.median(steps)))
     charging = (powers < -_CHARGING_POWER) & (speeds < _PARKED_SPEED)
     frozen, on_charger = np.zeros((2, len(steps)), bool)
-    for first, last in _runs(np.diff(powers) == 0):
+    for first, last in true_runs(np.diff(powers) == 0):
         has_changed = np.ptp(speeds[first : last + 1]) > _FROZEN_SPEED_CHANGE
         # Zero is what some cars read while they coast.
         is_coasting = powers[first] == 0
         lasts = times[last] - times[first] > lasting
         frozen[first:last] = has_changed and lasts and not is_coasting
-    for first, last in _runs(charging[1:] | charging[:-1]):
+    for first, last in true_runs(charging[1:] | charging[:-1]):
         on_charger[first:last] = times[last] - times[first] > lasting
     kinds = {"is missing": steps > lasting, "is frozen": frozen, "comes from a charger": on_charger}
     for words, mask in kinds.items():
         if mask.any():
             notes.append(f"left out {steps[mask].sum():.0f} s in which the battery's power {words}")
     return np.asarray(np.any(list(kinds.values()), axis=0))
-
-
-def _runs(mask: Mask) -> list[list[int]]:
-    """The start and the end of each run of true values."""
-    return np.flatnonzero(np.diff(np.pad(mask, 1))).reshape(-1, 2).tolist()

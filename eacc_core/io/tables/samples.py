@@ -173,3 +173,8 @@ def row_range(text: str) -> range:
     if not chosen:
         raise InputError(f"--rows takes FIRST-LAST, such as 2-600, and not {text!r:.40}")
     return chosen
+
+
+def true_runs(mask: Mask) -> list[list[int]]:
+    """The start and the end of each run of true values. The end is one past the last."""
+    return np.flatnonzero(np.diff(np.pad(mask, 1))).reshape(-1, 2).tolist()
