@@ -13,7 +13,10 @@ from eacc_core import EgoState, LeaderReport
 from eacc_core.stack import messages
 from eacc_ros import transport
 
-PATIENCE = 40.0
+#: How long a test waits for something that must happen, in s.
+TIMEOUT = 40.0
+#: An alert outlasts its cause by 2 s, and a track needs about as long to settle.
+SETTLING_STEPS = 11
 
 
 class Peer(Node):
@@ -45,8 +48,8 @@ class Peer(Node):
         while (left := end - time.monotonic()) > 0:
             self._spinner.spin_once(timeout_sec=left)
 
-    def until(self, condition, meanwhile=None, patience=PATIENCE):
-        end = time.monotonic() + patience
+    def until(self, condition, meanwhile=None, timeout=TIMEOUT):
+        end = time.monotonic() + timeout
         while not (result := condition()):
             assert time.monotonic() < end, "timed out"
             if meanwhile:
@@ -62,7 +65,7 @@ class Peer(Node):
         # DDS drops a reply if the server has not yet discovered the client, so ask again.
         for _ in range(8):
             future = client.call_async(kind.Request(**fields))
-            self._spinner.spin_until_future_complete(future, PATIENCE / 8)
+            self._spinner.spin_until_future_complete(future, TIMEOUT / 8)
             if future.done():
                 break
         assert future.done(), "timed out"
@@ -99,12 +102,18 @@ class Road:
         self.statuses = peer.listen(ControllerStatus, "status")
 
     def connect(self):
+        """Wait until the controller follows, and has forgotten its start.
+
+        DDS connects the topics in any order, so the first steps may lack an input.
+        """
+
         def following():
             recent = self.statuses[-5:]
             return len(recent) == 5 and self.commands and not any(one.problems for one in recent)
 
         self.peer.until(following, lambda: (self.publish(0.2), self.peer.spin(0.03)))
         self.peer.spin(0.3)
+        self.drive(SETTLING_STEPS)
         return self
 
     def report(self, source, gap, speeds):
