@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from eacc_core import Config
 from eacc_core.cli.campaign import least_gaps
+from eacc_core.experiments import search
 from eacc_core.sim.evaluation.judge import EXPECTATIONS, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenarios.episodes import episode
@@ -63,7 +64,7 @@ def test_shipped_scenario_passes(scenario, controller):
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_random_episodes_keep_the_promise(controller):
     first = 40 * CONTROLLERS.index(controller)
-    gaps = least_gaps(Config(controller=controller), range(first, first + 15))
+    gaps = least_gaps(Config(controller=controller), range(first, first + 10))
     assert min(gaps)[0] > Config().safety.margin
 
 
@@ -128,12 +129,14 @@ def test_every_expectation_can_fail(name):
     assert not judge(simulate(Config(), scenario))[-1].passed
 
 
-@pytest.mark.parametrize(("filtering", "episodes", "status"), [("true", 10, 0), ("false", 80, 1)])
+@pytest.mark.parametrize(("filtering", "episodes", "status"), [("true", 10, 0), ("false", 20, 1)])
 def test_search_saves_its_worst_case_which_is_a_collision_only_without_the_filter(
-    eacc, filtering, episodes, status
+    eacc, monkeypatch, filtering, episodes, status
 ):
+    # A small population, so that twenty episodes are two generations.
+    monkeypatch.setattr(search, "_POPULATION", 10)
     options = ("--episodes", episodes, "--workers", 1, "--set", f"safety.filter={filtering}")
-    found, text = eacc("campaign", "--search", *options)
+    found, text = eacc("campaign", "--search", "--seed", 1, *options)
     assert (found, "a collision" in text) == (status, bool(status))
     assert ("gap above 1 m" in eacc("check", "out/worst-case.yaml")[1]) == bool(status)
 

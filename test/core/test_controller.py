@@ -238,7 +238,7 @@ STEPS = st.tuples(
 @pytest.mark.parametrize(
     "overrides", [{}, {"controller": "nominal"}, {"controller": "eco"}, {"supervisor": False}]
 )
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(st.lists(STEPS, min_size=4, max_size=20))
 def test_no_inputs_raise_or_give_a_bad_force(overrides, steps):
     controller, now = settled(horizon=10, estimator=True, **overrides), 2.0

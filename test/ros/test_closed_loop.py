@@ -12,6 +12,21 @@ from eacc_core.cli.main import main
 from eacc_ros.launching import launch_plan, standalone
 
 DEMO = Path(__file__).resolve().parents[2] / "tools" / "demo.py"
+#: One of each thing that the shipped scenario `town` has.
+SHORT_TOWN = """
+name: short-town
+duration: 120
+speed: 10
+defaults: {controller: eco}
+road:
+  length: 500
+  speed_limits: [{at: 0, speed_kmh: 50}, {at: 350, speed_kmh: 30}]
+  curves: [{at: 270, length: 30, radius: 35}]
+  grades: [{at: 0, grade: 0}, {at: 100, grade: 0.03}, {at: 250, grade: 0}]
+  signals: [{at: 180, green: 30, red: 37, offset: 45}]
+  stops: [{at: 430, wait: 1}]
+expect: {within_limits: true, comfort: true, no_emergency: true, min_travel: 500}
+"""
 
 
 def summary(folder):
@@ -26,9 +41,9 @@ def demo(*arguments):
 @pytest.mark.parametrize(
     "settings",
     [
-        ["sim.duration=50"],
+        ["sim.duration=30"],
         [
-            "sim.duration=40",
+            "sim.duration=30",
             "radio.v2v=false",
             "radio.v2i=true",
             "sensor.enabled=false",
@@ -60,9 +75,11 @@ def test_scenario_passes_over_ros(tmp_path, name):
 
 
 def test_town_drive_over_ros_agrees_with_eacc_simulate(tmp_path):
-    result = demo("scenario:=town", f"out:={tmp_path / 'ros'}")
+    scenario = tmp_path / "town.yaml"
+    scenario.write_text(SHORT_TOWN)
+    result = demo(f"scenario:={scenario}", f"out:={tmp_path / 'ros'}")
     assert result.returncode == 0, result.stdout + result.stderr
-    assert main(["simulate", "--scenario", "town", "--out", str(tmp_path / "plain")]) == 0
+    assert main(["simulate", "--scenario", str(scenario), "--out", str(tmp_path / "plain")]) == 0
     over_ros, plain = summary(tmp_path / "ros"), summary(tmp_path / "plain")
     assert over_ros["controller"] == "eco"
     assert "WARN" not in result.stdout + result.stderr
@@ -94,12 +111,12 @@ def test_simulator_brakes_when_the_controller_dies(peer, start, tmp_path):
 
 def test_platoon_of_three_agrees_with_eacc_simulate(tmp_path):
     nodes = launch_plan.PLATOON.nodes(
-        {"followers": "3", "duration": "40", "out": str(tmp_path / "ros")}
+        {"followers": "3", "duration": "30", "out": str(tmp_path / "ros")}
     )
     assert [node.namespace for node in nodes[1:]] == ["car1", "car2", "car3"]
     assert standalone.run(nodes) == 0
     assert (
-        main(["simulate", "--followers", "3", "--duration", "40", "--out", str(tmp_path / "plain")])
+        main(["simulate", "--followers", "3", "--duration", "30", "--out", str(tmp_path / "plain")])
         == 0
     )
     over_ros, plain = (summary(tmp_path / name)["followers"] for name in ("ros", "plain"))

@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
@@ -82,6 +81,9 @@ def drawn_energy(
 
 def _sign(times: Array, powers: Array, speeds: Array, grades: Array) -> float:
     """1 if the powers are positive while the car does work, and otherwise -1."""
+    # The controller node imports this module, and starts a fifth sooner without scipy.integrate.
+    from scipy.integrate import cumulative_trapezoid
+
     marks = np.linspace(times[0], times[-1], max(round(np.ptp(times) / _WINDOW), 1) + 1)
     given = np.diff(np.interp(marks, times, cumulative_trapezoid(powers, times, initial=0)))
     marked_speeds = np.interp(marks, times, speeds)

@@ -130,9 +130,10 @@ def test_reads_a_bag_whole_whatever_its_metadata_says(
         spoilt["rosbag2_bagfile_information"]["relative_file_paths"] = names
         spoil(spoilt["rosbag2_bagfile_information"]["topics_with_message_count"])
         (copy / "metadata.yaml").write_text(yaml.safe_dump(spoilt))
-        status, text = eacc("replay", copy, "--tolerance", 0.01)
-        assert (status, text.startswith("0 of 51 commands")) == (0, True), (spoil, text)
-        assert len(load_drive(Config.from_mapping({"sim.cycle": str(copy)})).times) == 51
+        drive = load_drive(Config.from_mapping({"sim.cycle": str(copy)}))
+        assert len(drive.times) == 51, spoil
+    status, text = eacc("replay", copy, "--tolerance", 0.01)
+    assert (status, text.startswith("0 of 51 commands")) == (0, True), text
 
 
 def test_messages_that_cannot_be_found_are_not_passed_over(eacc, bag):

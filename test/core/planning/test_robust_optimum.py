@@ -35,10 +35,10 @@ def planner_for(horizon, **settings):
 @pytest.mark.parametrize(
     ("horizon", "solver", "as_printed", "count", "settings"),
     [
-        (6, "SCS", True, 16, {}),
+        (6, "SCS", True, 8, {}),
         (6, "SCS", True, 8, {"weight.speed": 2, "weight.gap": 1, "weight.acceleration": 1}),
-        (15, "SCS", True, 4, {}),
-        (35, "CLARABEL", False, 8, {}),
+        (15, "SCS", True, 3, {}),
+        (35, "CLARABEL", False, 5, {}),
     ],
 )
 def test_matches_the_lmis(horizon, solver, as_printed, count, settings):

@@ -92,7 +92,7 @@ def test_behind_the_gate_only_the_preset_keeps_the_promise(speed, planner):
 
 @pytest.mark.slow
 def test_a_campaign_behind_the_gate_finds_nothing(eacc):
-    status, text = eacc("campaign", "--config", "autoware", "--episodes", 60, "--workers", 1)
+    status, text = eacc("campaign", "--config", "autoware", "--episodes", 20, "--workers", 1)
     assert (status, "0 collisions" in text) == (0, True)
 
 

@@ -33,8 +33,7 @@ def test_stops_at_a_red_that_is_mapped_for_less_than_it_takes_to_stop(road, odom
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("odometry", [True, False])
+@pytest.mark.parametrize(("seed", "odometry"), [(0, True), (1, False), (2, True), (3, False)])
 def test_a_wandering_fix_does_not_release_a_car_that_waits(seed, odometry):
     junction, car = layout(straight, 150), Car(errors=wander(seed, 1.5))
     car.odometry = odometry

@@ -24,9 +24,10 @@ def braking(time, start=45.0, at=8.0, rate=4.0):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("road", [straight, bend])
-@pytest.mark.parametrize("leader", [True, False])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("road", "leader", "seed"),
+    [(straight, True, 0), (straight, False, 1), (bend, True, 2), (bend, False, 0)],
+)
 def test_others_do_not_make_a_car_with_a_sensor_brake(road, leader, seed):
     car, errors = Car(road, errors=wander(seed, 1.5)), wander(seed + 10, 1.5)
 

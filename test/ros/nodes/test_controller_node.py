@@ -117,9 +117,10 @@ def test_takes_the_car_back_from_a_silent_override_and_says_so(peer, road):
     assert values["limit"] in ("planner", "comfort")
 
 
-@pytest.mark.parametrize("node", ["controller", "beacon", "markers", "autoware"])
-def test_what_runs_in_a_vehicle_loads_no_simulator(node):
-    code = f"import sys, eacc_ros.{node}_node; print(*sys.modules)"
+def test_what_runs_in_a_vehicle_loads_no_simulator():
+    nodes = "controller", "beacon", "markers", "autoware", "joy_buttons", "radar"
+    modules = ", ".join(f"eacc_ros.nodes.{node}_node" for node in nodes)
+    code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "eacc_core.controller" in loaded
     assert not {"eacc_core.sim", "eacc_core.experiments", "eacc_core.report"} & set(loaded)

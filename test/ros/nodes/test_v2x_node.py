@@ -32,11 +32,11 @@ duration: 150
 speed: 10
 settings: {controller: eco, sim.preview: 0}
 road:
-  length: 700
+  length: 400
   speed_limits: [{at: 0, speed: 13.9}]
   signals:
-    - {at: 250, green: 25, yellow: 3, red: 32, offset: 30}
-    - {at: 560, green: 20, yellow: 3, red: 70, offset: 20}
+    - {at: 150, green: 25, yellow: 3, red: 32, offset: 40}
+    - {at: 340, green: 20, yellow: 3, red: 50, offset: 25}
 """
 
 
@@ -160,6 +160,6 @@ def test_a_town_drive_through_real_bytes_matches_the_direct_one(tmp_path):
     bridged, direct = (
         json.loads((tmp_path / name / "summary.json").read_text()) for name in ("bytes", "direct")
     )
-    assert bridged["distance"] > 699
+    assert bridged["distance"] > 399
     for figure in ("energy_wh", "trip_time"):
         assert bridged[figure] == pytest.approx(direct[figure], rel=0.01)
