@@ -46,6 +46,8 @@ class Inbox:
         self._roads: dict[str, Any] = {}
         #: By source: the time since any road came, in s.
         self._road_silences: dict[str, float] = {}
+        #: Whether a road from a source beyond those came since the last step.
+        self._has_dropped_road = False
         self._placement = Placement()
         self._pending: dict[str, deque[Any]] = {
             source: deque(maxlen=_BACKLOG) for source in (*SOURCES, _LISTS)
@@ -88,6 +90,8 @@ class Inbox:
         if message.source in self._road_silences or len(self._road_silences) <= MAX_SOURCES:
             self._roads[message.source] = message
             self._road_silences[message.source] = 0.0
+        else:
+            self._has_dropped_road = True
 
     def _is_between_steps(self, now: float, message: Any) -> bool:
         """Whether the controller should react to a message at once, and not at the next step."""
@@ -142,11 +146,14 @@ class Inbox:
     def _take_roads(self) -> list[RoadAhead]:
         roads = [road_messages.from_message(message) for message in self._roads.values()]
         self._roads.clear()
+        self._has_dropped_road = False
         return roads
 
     def _age_roads(self, period: float) -> tuple[str, ...]:
-        """Let a period pass, and return a problem for each source that is silent."""
+        """Let a period pass, and return a problem for each source that is silent or dropped."""
         problems = []
+        if self._has_dropped_road:
+            problems.append(f"road_ahead was dropped: it has more than {MAX_SOURCES} sources")
         for source in self._road_silences:
             self._road_silences[source] += period
             if self._road_silences[source] > _PROFILE_TIMEOUT:

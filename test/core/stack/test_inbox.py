@@ -69,6 +69,15 @@ def test_a_road_is_used_and_its_silence_reported():
     assert commands[-1].status.problems == ("road_ahead is silent",)
 
 
+def test_a_road_from_one_source_too_many_is_always_reported():
+    def one_more_source(step):
+        road = RoadAhead(100 + step / 5, [(0.0, 20.0)], source=str(step))
+        return {"road_ahead": road_messages.to_fields(road)} if step < 12 else {}
+
+    reported = [bool(command.status.problems) for command in drive(3, one_more_source)]
+    assert reported[:12] == 8 * [False] + 4 * [True]
+
+
 @pytest.mark.parametrize(
     ("spacing", "grade", "first"),
     [
