@@ -52,7 +52,7 @@ if(BUILD_TESTING)
     endforeach()
     ament_add_pytest_test(${name} test/${first}
       TIMEOUT 1800
-      ENV OPENBLAS_NUM_THREADS=1 "PYTEST_ADDOPTS=-q${options}"
+      ENV OPENBLAS_NUM_THREADS=1 EACC_SUITE=${name} "PYTEST_ADDOPTS=-q${options}"
       APPEND_ENV
         "AMENT_PREFIX_PATH=${CMAKE_INSTALL_PREFIX}"
         "LD_LIBRARY_PATH=${CMAKE_INSTALL_PREFIX}/lib"
@@ -66,17 +66,19 @@ if(BUILD_TESTING)
     set(ignore_taken "${ignore_taken}" PARENT_SCOPE)
   endfunction()
 
-  # The long suites come first, so that parallel jobs end together. The three files of `drives`
-  # share their runs, which the `drive` fixture keeps within one process.
+  # The files of `drives` share their runs, which the `drive` fixture keeps within one process.
   add_suite(ros ros)
   add_suite(safety closed_loop/test_safety.py)
-  add_suite(drives closed_loop/test_driving.py closed_loop/test_eco.py closed_loop/test_savings.py)
+  add_suite(drives closed_loop/test_driving.py closed_loop/test_eco.py closed_loop/test_savings.py
+    core/planning/test_charge_limit.py)
   add_suite(closed_loop closed_loop)
   add_suite(proofs_and_fitting core/fitting core/proofs)
   add_suite(experiments core/experiments core/report)
   add_suite(core core)
   add_suite(manual manual)
   add_suite(releases releases)
+  # The long suites start first, so that parallel jobs end together.
+  set_tests_properties(ros safety drives core PROPERTIES COST 100)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """`colcon test` runs suites side by side. Only ROS nodes have deadlines, so they go first."""
+    if os.environ.get("EACC_SUITE", "ros") != "ros":
+        os.nice(10)
 
 
 @pytest.fixture(scope="session")

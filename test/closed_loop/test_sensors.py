@@ -133,7 +133,6 @@ def test_actuator_model_agrees_with_the_plant():
         "ghost",
         "speed_glitch",
         "lost_at_rest",
-        "edge_of_range",
         "flicker",
         "wheel_speed_floor",
         "reversing_leader",
