@@ -98,8 +98,8 @@ def outcome(parts: list[Layout], layout: Layout, drive: Drive) -> str:
         bridge.path.add_odometry(now, plant.speed, road.heading(antenna), 0.0)
         bridge.path.add_fix(Fix(now, *plane.degrees(road.point(antenna))))
         for part in parts:
-            bridge.hear(now, part)
-        bridge.hear(now, Signals(layout.junction, now, HOUR, groups))
+            bridge.receive(now, part)
+        bridge.receive(now, Signals(layout.junction, now, HOUR, groups))
         clear = LeaderReport(now, "sensor", math.inf)
         ahead = bridge.road(now, drive.turn)
         command = controller.step(now, EgoState(now, plant.speed), [clear], ahead)

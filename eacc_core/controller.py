@@ -58,7 +58,7 @@ class CruiseController:
         self._intake = Intake()
         #: `None` until the first odometry.
         self._guard: Guard | None = None
-        self._observer = Observer(config, self._parts.senses)
+        self._observer = Observer(config, self._parts.filters)
         self._guidance = self._parts.guidance(config, planner(config))
         self._supervisor = Supervisor(config, self._parts.rules)
         #: The buttons that were pressed since the last step.
@@ -111,7 +111,7 @@ class CruiseController:
         self._config = config
         self._parts = parts
         self._guidance = guidance
-        self._observer.reconfigure(config, parts.senses)
+        self._observer.reconfigure(config, parts.filters)
         self._supervisor.reconfigure(config, parts.rules)
         if self._guard:
             self._guard.reconfigure(config)
@@ -213,7 +213,7 @@ class CruiseController:
         self._guard = None
         command = self._brake(Mode.INACTIVE, "disengaged", ("the controller has stopped",))
         self._intake.reset()
-        self._observer = Observer(self._config, self._parts.senses)
+        self._observer = Observer(self._config, self._parts.filters)
         return command
 
     def _follow_buttons(self, inputs: Inputs | None) -> None:

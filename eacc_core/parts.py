@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from eacc_core.config import Config
 from eacc_core.interface import Mode
 from eacc_core.perception.ego.estimator import EgoEstimator, RawOdometry
-from eacc_core.perception.observer import Senses
+from eacc_core.perception.observer import Filters
 from eacc_core.perception.tracking.fusion import LeaderTracker, RawTracker
 from eacc_core.planning.guidance import Guidance, SupervisedGuidance
 from eacc_core.supervision.comfort import any_range, comfort_under_load, comfortable_range
@@ -27,7 +27,7 @@ from eacc_core.supervision.supervisor import Rules
 class Parts:
     """What a controller is built from, for perception, planning and supervision."""
 
-    senses: Senses
+    filters: Filters
     guidance: type[Guidance]
     rules: Rules
     #: Whether the guard may lower the force, and hide what is frozen or dead.
@@ -73,7 +73,7 @@ def _for_the_road(config: Config, care: Limit) -> Parts:
         holds_in=set(Mode),
     )
     return Parts(
-        Senses(EgoEstimator, LeaderTracker), SupervisedGuidance, rules, config.safety.filter
+        Filters(EgoEstimator, LeaderTracker), SupervisedGuidance, rules, config.safety.filter
     )
 
 
@@ -94,4 +94,4 @@ def _as_in_the_paper(config: Config, care: Limit) -> Parts:
         stop_or_go=_stop_or_go(config),
         holds_in={Mode.HOLD},
     )
-    return Parts(Senses(RawOdometry, RawTracker), Guidance, rules, guarded=False)
+    return Parts(Filters(RawOdometry, RawTracker), Guidance, rules, guarded=False)

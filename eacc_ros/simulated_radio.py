@@ -13,7 +13,7 @@ from sensor_msgs.msg import NavSatFix
 
 from eacc_core.interface import LeaderReport
 from eacc_core.road import RoadAhead
-from eacc_core.sim.models.radio_messages import Air, as_mapped
+from eacc_core.sim.models.radio_messages import RadioEncoder, as_mapped
 from eacc_core.sim.models.sensing import Report
 from eacc_core.sim.world import World
 from eacc_core.v2x.local_map.junctions import SOURCE
@@ -28,7 +28,7 @@ class SimulatedRadio:
 
     def __init__(self, node: Any, port: int) -> None:
         self._node = node
-        self._air = Air()
+        self._encoder = RadioEncoder()
         self._address = ("127.0.0.1", port)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._fix = node.create_publisher(NavSatFix, "fix", transport.OUTPUT)
@@ -68,9 +68,9 @@ class SimulatedRadio:
     ) -> tuple[list[Report], RoadAhead | None]:
         """Send a step's V2X. Return the reports and the road that are left for the topics."""
         self._sent = epoch + world.clock
-        self._fix.publish(transport.filled(NavSatFix(), self._air.fix(world, epoch)))
+        self._fix.publish(transport.filled(NavSatFix(), self._encoder.fix(world, epoch)))
         by_radio = [one for one in reports if isinstance(one, LeaderReport) and one.source == "v2v"]
-        for packet in self._air.packets(world, by_radio, road, epoch):
+        for packet in self._encoder.packets(world, by_radio, road, epoch):
             with contextlib.suppress(OSError):
                 self._socket.sendto(packet, self._address)
         others = [one for one in reports if not any(one is sent for sent in by_radio)]

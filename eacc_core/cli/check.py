@@ -15,7 +15,7 @@ from eacc_core.io.output import check_writable
 from eacc_core.report.progress import progress_bar
 from eacc_core.report.run_files import conclude, file_names
 from eacc_core.report.summary import shown
-from eacc_core.sim.evaluation.failure_cause import limiting
+from eacc_core.sim.evaluation.failure_cause import passing_settings
 from eacc_core.sim.evaluation.judge import Check, judge
 from eacc_core.sim.loop import simulate
 from eacc_core.sim.scenario import Scenario
@@ -66,7 +66,7 @@ def _text(value: object) -> str:
 def _limiting_settings(config: Config, scenario: Scenario) -> list[str]:
     """A line that names the car's settings which make it fail, if there are any."""
     own = config.to_mapping()
-    better = limiting(config, scenario)
+    better = passing_settings(config, scenario)
     if not better:
         return []
     limits = " and ".join(f"{key}={_text(own[key])}" for key in better)

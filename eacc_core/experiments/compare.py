@@ -105,7 +105,7 @@ def _planner(config: Config, drive: Drive) -> list[Entry]:
 def _optimum(config: Config, drive: Drive) -> list[Entry]:
     scenario = following(drive, config)
     motor = load_powertrain(config.motor)
-    found = offline_optimum.energy_limit(
+    found = offline_optimum.optimal_trip(
         config, motor, drive, scenario.traffic[0].gap, scenario.duration
     )
     return [Entry("limit", found.trip, found.gaps, accuracy=found.accuracy)]
@@ -139,15 +139,15 @@ def make_jobs(
     drive: Drive,
     previews: Sequence[float],
     with_peers: bool,
-    with_limit: bool,
+    with_optimum: bool,
     trade: bool,
 ) -> list[Job]:
-    """Return a job for each follower. `with_limit` adds the offline optimum.
+    """Return a job for each follower. `with_optimum` adds the offline optimum.
 
     `trade` adds the points of the trade-off between energy and gap.
     """
     scenario = following(drive, config)
-    jobs: list[Job] = [functools.partial(_optimum, config, drive)] if with_limit else []
+    jobs: list[Job] = [functools.partial(_optimum, config, drive)] if with_optimum else []
     for preview in previews:
         for planner in PLANNERS:
             settings = {"controller": planner, "sim.preview": preview}
@@ -161,5 +161,7 @@ def make_jobs(
         for max_time in reversed(MAX_TIME_GAPS):
             if max_time >= config.gap.min_time + 0.5:
                 narrow = config.updated({"gap.max_time": max_time})
-                jobs.append(functools.partial(_trade, narrow, drive, ends, with_peers, with_limit))
+                jobs.append(
+                    functools.partial(_trade, narrow, drive, ends, with_peers, with_optimum)
+                )
     return jobs

@@ -256,7 +256,7 @@ class _Search:
         return self._leader_positions(len(speeds) - 1) - self._positions(speeds)
 
 
-def energy_limit(
+def optimal_trip(
     config: Config, motor: Powertrain, drive: Drive, gap: float, duration: float
 ) -> Optimum:
     """Return the offline optimum of a follower that starts `gap` m behind.

@@ -13,7 +13,7 @@ from eacc_core.errors import InputError
 from eacc_core.fitting.energy_verdict import EnergyVerdict
 from eacc_core.fitting.estimate import Fit, fit
 from eacc_core.fitting.logs import FitLog, ForceLog, joined
-from eacc_core.fitting.verdict import Line, braking_line, verdict
+from eacc_core.fitting.verdict import FittedSetting, braking_line, verdict
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model.drive import Drive
 from eacc_core.sim.evaluation import measured
@@ -38,7 +38,7 @@ _NO_SHAPE = 0.7
 class CarFit:
     """All that `eacc fit` reports."""
 
-    lines: list[Line]
+    lines: list[FittedSetting]
     #: The user's own settings that no line replaces.
     others: dict[str, Value]
     notes: list[str]
@@ -75,7 +75,7 @@ def fit_car(logs: Sequence[FitLog], given: Mapping[str, Value]) -> CarFit:
 
 
 def _assembled(
-    lines: list[Line],
+    lines: list[FittedSetting],
     given: Mapping[str, Value],
     notes: list[str],
     motion: tuple[ForceLog, Fit] | None,
@@ -110,7 +110,7 @@ def _reader_notes(logs: Sequence[FitLog]) -> list[str]:
 
 def _fit_motion(
     logs: Sequence[FitLog], given: Mapping[str, Value], notes: list[str]
-) -> tuple[tuple[ForceLog, Fit] | None, list[Line]]:
+) -> tuple[tuple[ForceLog, Fit] | None, list[FittedSetting]]:
     """The joined forces with their fit, if any log has forces, and the settings that they give."""
     forces = [log.forces for log in logs if log.forces]
     if not forces:
@@ -139,7 +139,7 @@ def _check_energies(name: str, energies: measured.Energies, notes: list[str]) ->
         notes.append(f"the energy fits poorly: {fault}")
 
 
-def _values(lines: Sequence[Line]) -> dict[str, Value]:
+def _values(lines: Sequence[FittedSetting]) -> dict[str, Value]:
     return {key: value for key, value, _ in lines if value is not None}
 
 
@@ -155,7 +155,9 @@ def _motion_notes(log: ForceLog, found: Fit) -> list[str]:
     return notes
 
 
-def _with_energy(lines: list[Line], drives: list[Drive], given: Mapping[str, Value]) -> list[Line]:
+def _with_energy(
+    lines: list[FittedSetting], drives: list[Drive], given: Mapping[str, Value]
+) -> list[FittedSetting]:
     """The `lines` from the force, with those from the battery laid over them."""
     by_key = {line.key: line for line in lines}
     weighed = "vehicle.mass" in given and "vehicle.mass" not in _values(lines)

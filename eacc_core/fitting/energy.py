@@ -112,7 +112,7 @@ class _Misfit:
         """The model's energy less the measured one, by each time."""
         config = config.updated(self._conditions)
         trip = self._trip
-        forces = forces_along(config, trip.times, trip.speeds, trip.grades, trip.pushes)
+        forces = forces_along(config, trip.times, trip.speeds, trip.grades, trip.disturbances)
         energies = load_powertrain(config.motor).energy(trip.times, forces, trip.speeds)
         return measured.where_measured(energies, self._shares) - self._measured
 

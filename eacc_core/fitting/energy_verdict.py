@@ -14,7 +14,7 @@ from eacc_core.errors import InputError
 from eacc_core.fitting import battery_figures, energy
 from eacc_core.fitting.battery_figures import LEAST_SPAN
 from eacc_core.fitting.logs import MOVING_SPEED
-from eacc_core.fitting.verdict import Line
+from eacc_core.fitting.verdict import FittedSetting
 from eacc_core.io.motors import load_powertrain
 from eacc_core.model import battery
 from eacc_core.model.drive import Drive
@@ -55,7 +55,7 @@ class EnergyVerdict:
         self._is_cold = battery.degrees_cold(min(self._air)) > NOTICEABLE_DEGREES
         self._is_hot = battery.degrees_hot(max(self._air)) > NOTICEABLE_DEGREES
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[FittedSetting]:
         """Run the fit. A line for a figure of the road load replaces the one from the force."""
         read_off = [*self._read_off(), *self._resistance()]
         settled = {key: value for key, value, _ in read_off if value is not None}
@@ -103,20 +103,20 @@ class EnergyVerdict:
             return "at one temperature, so partly a usual car's; add a log at another"
         return "fitted to the battery's power"
 
-    def _not_known(self, found: Mapping[str, float]) -> Iterator[Line]:
+    def _not_known(self, found: Mapping[str, float]) -> Iterator[FittedSetting]:
         for key, advice in (
             ("motor.heating", "add a log with an air temperature below 10 °C"),
             ("motor.cooling", "add a log with an air temperature above 30 °C"),
             ("motor.charge_power", "add a log with the state of charge, of a cold or full battery"),
         ):
             if key not in found:
-                yield Line(key, None, f"not known; {advice}")
+                yield FittedSetting(key, None, f"not known; {advice}")
 
-    def _read_off(self) -> Iterator[Line]:
+    def _read_off(self) -> Iterator[FittedSetting]:
         """The settings that need no fit."""
         drives = self._drives
-        yield Line("motor.map", "none", "the fitted losses stand in place of a map")
-        yield Line("motor.energy_at", "terminals", "as it was measured")
+        yield FittedSetting("motor.map", "none", "the fitted losses stand in place of a map")
+        yield FittedSetting("motor.energy_at", "terminals", "as it was measured")
         charging = battery_figures.greatest_charging(drives)
         if charging > 0:
             # The motor takes more than reaches the battery.
@@ -132,7 +132,7 @@ class EnergyVerdict:
         if (self._is_cold or self._is_hot) and np.ptp(self._air) < LEAST_SPAN:
             yield _line("motor.temperature", float(np.mean(self._air)), "that of the drives")
 
-    def _resistance(self) -> Iterator[Line]:
+    def _resistance(self) -> Iterator[FittedSetting]:
         temperatures = [battery.battery_temperature(one) for one in self._conditions]
         if found := battery_figures.resistance(self._drives, temperatures):
             voltage = battery_figures.open_circuit_voltage(self._drives)
@@ -161,14 +161,14 @@ def _inertia(found: Mapping[str, float]) -> float:
     return found["vehicle.mass"] * (1 + found["motor.drive_loss"])
 
 
-def _line(key: str, value: float, remark: str) -> Line:
+def _line(key: str, value: float, remark: str) -> FittedSetting:
     setting = SETTINGS[key]
     assert setting.limits
     if not setting.limits[0] <= value <= setting.limits[1]:
-        return Line(key, None, f"not known: {value:.3g} is outside {setting.allowed}")
+        return FittedSetting(key, None, f"not known: {value:.3g} is outside {setting.allowed}")
     # The solver leaves a figure that belongs at zero just above it.
     rounded = float(f"{value:.4g}") if abs(value) > 1e-6 * setting.limits[1] else 0.0
-    return Line(key, rounded, f"{setting.unit}, {remark}" if setting.unit else remark)
+    return FittedSetting(key, rounded, f"{setting.unit}, {remark}" if setting.unit else remark)
 
 
 def _check(drives: Sequence[Drive]) -> None:

@@ -61,7 +61,7 @@ _FULL_BRAKING = 5.0
 _CARS = {"mass": (600, 5000), "drag": (0.17, 1.5), "rolling": (0.003, 0.022)}
 
 
-class Line(NamedTuple):
+class FittedSetting(NamedTuple):
     """A setting and a remark on it. `value` is `None` if the log cannot tell it."""
 
     key: str
@@ -73,7 +73,7 @@ def _shown(figure: Figure, digits: int) -> str:
     return f"{figure.value:.{digits}f} ± {max(figure.error, 10**-digits):.{digits}f}"
 
 
-def _line(name: str, log: ForceLog, fit: Fit) -> Line:
+def _line(name: str, log: ForceLog, fit: Fit) -> FittedSetting:
     key = f"vehicle.{name}"
     figure = fit.figures[name]
     rule = _RULES[name]
@@ -85,20 +85,20 @@ def _line(name: str, log: ForceLog, fit: Fit) -> Line:
     assert setting.limits
     shown = f"{_shown(figure, rule.digits)} {setting.unit}".rstrip()
     if is_timing and (doubt := _timing_doubt(figure, rule, log, fit)):
-        return Line(key, None, doubt)
+        return FittedSetting(key, None, doubt)
     if not rule.accepts(figure):
         is_telling = figure.error < setting.limits[1]
         gives = f"the log gives {shown}" if is_telling else "the log says nothing of it"
-        return Line(key, None, f"not known: {gives}; {rule.manoeuvre}")
+        return FittedSetting(key, None, f"not known: {gives}; {rule.manoeuvre}")
     if name in _POSSIBLE and (doubt := _impossible(name, figure.value)):
-        return Line(key, None, f"not known: the log gives {shown}, and {doubt}")
+        return FittedSetting(key, None, f"not known: the log gives {shown}, and {doubt}")
     if not setting.limits[0] <= figure.value <= setting.limits[1]:
         cause = "check the log's units, clock and grade"
-        return Line(key, None, f"not known: {shown} is outside {setting.allowed}; {cause}")
+        return FittedSetting(key, None, f"not known: {shown} is outside {setting.allowed}; {cause}")
     remark = shown.partition(" ")[2]
     if is_timing:
         remark += f"; lag plus delay is {_shown(fit.figures['response'], 2)} s"
-    return Line(key, round(figure.value, rule.digits), remark)
+    return FittedSetting(key, round(figure.value, rule.digits), remark)
 
 
 def _impossible(name: str, value: float) -> str:
@@ -131,21 +131,23 @@ def _timing_doubt(figure: Figure, rule: _Rule, log: ForceLog, fit: Fit) -> str:
     return f"{together}. Until then a delay of {slowest:.2f} s and no lag is the safe side"
 
 
-def braking_line(braking: float, mass: float, given: Value | None) -> Line:
+def braking_line(braking: float, mass: float, given: Value | None) -> FittedSetting:
     """The line for `vehicle.min_force`. `braking` is the log's hardest, in N, and negative."""
     key = "vehicle.min_force"
     seen = -braking / mass
     saw = f"the log's hardest braking is {braking:.0f} N, or {seen:.1f} m/s²"
     more = "; brake fully from 20 m/s on a closed track" if seen < _FULL_BRAKING else ""
     if given is not None:
-        return Line(key, float(given), f"as you gave it; {saw}")
+        return FittedSetting(key, float(given), f"as you gave it; {saw}")
     if seen < _LEAST_BRAKING:
         least = f"not known, and only the least that eacc accepts: {saw}{more}"
-        return Line(key, -_LEAST_BRAKING * mass, least)
-    return Line(key, float(math.floor(braking)), f"no more than was seen: {seen:.1f} m/s²{more}")
+        return FittedSetting(key, -_LEAST_BRAKING * mass, least)
+    return FittedSetting(
+        key, float(math.floor(braking)), f"no more than was seen: {seen:.1f} m/s²{more}"
+    )
 
 
-def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[Line]:
+def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[FittedSetting]:
     """A line for each setting of the car's motion. Raises `InputError` if the mass is not known.
 
     `given` are the user's own settings, which stand where the log cannot tell.
@@ -163,10 +165,10 @@ def verdict(log: ForceLog, fit: Fit, given: Mapping[str, Value]) -> list[Line]:
     return lines
 
 
-def _driving_line(driving: float) -> Line:
+def _driving_line(driving: float) -> FittedSetting:
     """The line for `vehicle.max_force`. The log's greatest force counts only above the default."""
     key = "vehicle.max_force"
     if driving > Config().vehicle.max_force:
-        return Line(key, float(round(driving)), "no more than was seen")
+        return FittedSetting(key, float(round(driving)), "no more than was seen")
     saw = f"the log's greatest force is {driving:.0f} N; speed up fully once"
-    return Line(key, None, f"not known: {saw}")
+    return FittedSetting(key, None, f"not known: {saw}")

@@ -15,13 +15,13 @@ from eacc_core.guard.vehicle import Measurement, clear_road, measured
 from eacc_core.inputs.object_checks import PlacedObjects
 
 #: What comes towards the car faster than this, in m/s, is oncoming. No braking keeps clear of it.
-ONCOMING = 4.0
+ONCOMING_SPEED = 4.0
 #: A listed object stands while its raw speed is below this, in m/s.
-STANDING = 1.5
+STANDING_OBJECT_SPEED = 1.5
 #: A standing object with no size may be roadside clutter. It counts within this offset, in m.
 _STANDING_STRIP = 0.5
 #: An object is ahead if its middle is, or if it reaches back less than this past the bumper, in m.
-TOUCHING = 0.5
+BUMPER_OVERLAP = 0.5
 
 
 def objects_in_path(config: Config, seen: PlacedObjects) -> list[tuple[float, float]]:
@@ -30,10 +30,10 @@ def objects_in_path(config: Config, seen: PlacedObjects) -> list[tuple[float, fl
     objects = []
     for index in np.flatnonzero(overlapping).tolist():
         gap, speed = seen.gap.item(index), seen.speed.item(index)
-        is_ahead = gap > -max(seen.length.item(index) / 2, TOUCHING)
-        is_doubtful = speed < STANDING and not seen.width.item(index)
+        is_ahead = gap > -max(seen.length.item(index) / 2, BUMPER_OVERLAP)
+        is_doubtful = speed < STANDING_OBJECT_SPEED and not seen.width.item(index)
         is_clutter = is_doubtful and abs(seen.offset.item(index)) > _STANDING_STRIP
-        if is_ahead and speed > -ONCOMING and not is_clutter:
+        if is_ahead and speed > -ONCOMING_SPEED and not is_clutter:
             objects.append((max(gap, 0.0), speed))
     return objects
 

@@ -55,7 +55,7 @@ class OwnMotion:
         start = Odometer(now, 0.0, 0.0, 0.0, 0.0)
         rates = self.fastest, self.speed, config.safety.odometry_error, 0.0
         self._history = [Odometer(now - _MEMORY, *(-_MEMORY * rate for rate in rates)), start]
-        self._believe(ego)
+        self._accept(ego)
 
     def configure(self, config: Config) -> None:
         self._config, self._assumed_push = config, disturbance_bounds(config)[1]
@@ -98,7 +98,7 @@ class OwnMotion:
             if self._by_driver or not self._config.estimator:
                 self.check.forget_force()
             if self.check.take(self._config, ego.stamp, ego.speed):
-                self._believe(ego)
+                self._accept(ego)
         if not (speed_before and self.speed):
             self.stood_at = now
         if speed_before or self.speed:
@@ -124,7 +124,7 @@ class OwnMotion:
         while self._history[1].time < now - _MEMORY:
             del self._history[0]
 
-    def _believe(self, ego: EgoState) -> None:
+    def _accept(self, ego: EgoState) -> None:
         """Set the speed and its upper bound from a reading that has passed the check."""
         error = self._config.safety.odometry_error
         if ego.speed:

@@ -10,11 +10,11 @@ from eacc_core.guard.stopping import leader_braking
 from eacc_core.guard.vehicle import Measurement, Vehicle
 
 #: Stamps are rounded by up to this, in s.
-_ROUNDING = 1e-4
+STAMP_ROUNDING = 1e-4
 #: No window holds more measurements, even while the clock is paused.
 _MOST_MEASUREMENTS = 4000
 #: A source is silent after two of its intervals, but no sooner than this, in s.
-_LEAST_PATIENCE = 0.5
+_LEAST_TIMEOUT = 0.5
 #: Two sources that agree may still measure this far apart in time, in s.
 _SKEW = 0.25
 
@@ -52,8 +52,8 @@ class Source:
 
     def is_live(self, config: Config, now: float) -> bool:
         """Whether a measurement has arrived lately."""
-        patience = max(2 * self._interval, _LEAST_PATIENCE)
-        return now - self.arrived <= min(patience, config.safety.leader_timeout)
+        timeout = max(2 * self._interval, _LEAST_TIMEOUT)
+        return now - self.arrived <= min(timeout, config.safety.leader_timeout)
 
     def take(self, config: Config, new: Measurement, now: float) -> None:
         """Add a measurement to the window. One that is out of order changes nothing."""
@@ -74,8 +74,8 @@ class Source:
         Meanwhile it keeps what came since the last silence but two. A slow source has a silence
         between any two measurements, and its window is the last two.
         """
-        reach = self.stamp - false_run + _ROUNDING
-        if interval > false_run + _ROUNDING:
+        reach = self.stamp - false_run + STAMP_ROUNDING
+        if interval > false_run + STAMP_ROUNDING:
             is_slow = self._window[-2].stamp == self._resumed
             self._start = max(self._start, self._resumed if is_slow else self._resumed_before)
             self._resumed_before, self._resumed = self._resumed, self.stamp

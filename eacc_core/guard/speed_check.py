@@ -42,9 +42,9 @@ class SpeedCheck:
 
     def __init__(self, stamp: float, speed: float) -> None:
         self.fault = ""
-        #: The last reading that was believed, carried on by the force.
+        #: The last reading that was accepted, with the change that the force should have made.
         self.expected = max(speed, 0.0)
-        self._stamp, self._reading, self._believed = stamp, speed, speed
+        self._stamp, self._reading, self._predicted = stamp, speed, speed
         self._faulty, self._changed_at = math.inf, -math.inf
         self._repeats = Repeats()
         #: Unknown until the reading changes. One that never does is a test bench's.
@@ -86,15 +86,15 @@ class SpeedCheck:
         self._stamp = stamp
         if self.fault and not self._is_worth_a_try(config, speed):
             return False
-        too_high = speed > max(self._reading, self._believed) + reach
-        too_low = speed < self._believed - reach and not self.fault
+        too_high = speed > max(self._reading, self._predicted) + reach
+        too_low = speed < self._predicted - reach and not self.fault
         self._learn(speed)
         self.fault = JUMPED if too_high or too_low else self._lasting_fault(config, speed)
         # A reading that is too high errs on the safe side, so the next one is tried at once.
         self._faulty = math.inf if too_high else speed
         if self.fault or self._is_held():
             return False
-        self._believed = speed
+        self._predicted = speed
         if abs(speed) > error:
             self.expected = max(speed, 0.0)
         return True

@@ -18,7 +18,7 @@ CHOSEN: Key = ("objects", "")
 #: The car's own sensors, as against a radio.
 ON_BOARD = (SENSOR, LISTS)
 #: A vehicle that only a radio saw may have turned off. It is waited for this long, in s.
-RADIO_PATIENCE = 5.0
+RADIO_ONLY_TIMEOUT = 5.0
 
 
 def source_of(report: LeaderReport) -> Key:
@@ -55,7 +55,7 @@ def drop_replaced(sources: dict[Key, Source], live: list[Key], now: float) -> No
             continue
         stand_ins = [other for other in others if other[0] in source.seconded_by]
         answered = not on_board and any(one in ON_BOARD or one[0] == key[0] for one in others)
-        turned_off = not on_board and now - source.arrived > RADIO_PATIENCE
+        turned_off = not on_board and now - source.arrived > RADIO_ONLY_TIMEOUT
         if stand_ins and on_board:
             # It is kept, so that what it says next is not taken for a first, true measurement.
             source.replaced_at = source.stamp

@@ -153,24 +153,25 @@ def read_odometry(path: Path, topic: str, rows: str = "") -> Drive:
             (recorded, _stamp(one), one.twist.twist.linear.x)
             for _, recorded, one in bag.messages([topic])
         ]
-    recorded, stamps, speeds = np.array(samples).reshape(-1, 3).T
-    times = stamps if stamps.any() else recorded
-    wanted = row_range(rows)
-    notes = [f"the leader is the odometry on {topic}", *bag.notes]
+        recorded, stamps, speeds = np.array(samples).reshape(-1, 3).T
+        by_stamps = bool(stamps.any())
+        notes = [f"the leader is the odometry on {topic}", *bag.notes]
+        wanted = row_range(rows)
+        try:
+            times, speeds = _usable(stamps if by_stamps else recorded, speeds, wanted, notes)
+        except InputError as error:
+            raise InputError(f"{path}, {topic}: {error}") from None
+        battery = read_battery(bag, times, speeds, by_stamps, notes)
+    return Drive(path.name, times - times[0], speeds, notes=tuple(notes), battery=battery)
+
+
+def _usable(times: Array, speeds: Array, wanted: range, notes: list[str]) -> tuple[Array, Array]:
+    """The times and speeds of the `wanted` messages, counted from 1, less the unusable ones."""
     first = max(wanted.start, 1)
     times, speeds = (values[first - 1 : wanted.stop - 1] for values in (times, speeds))
     speeds = np.where(np.isfinite(speeds), speeds, np.nan)
-    try:
-        kept = usable_samples(
-            times, speeds, range(first, first + len(times)), "message", notes=notes
-        )
-    except InputError as error:
-        raise InputError(f"{path}, {topic}: {error}") from None
-    times = times[kept]
-    speeds = np.maximum(speeds[kept], 0.0)
-    with open_bag(path) as bag:
-        battery = read_battery(bag, times, speeds, bool(stamps.any()), notes)
-    return Drive(path.name, times - times[0], speeds, notes=tuple(notes), battery=battery)
+    kept = usable_samples(times, speeds, range(first, first + len(times)), "message", notes=notes)
+    return times[kept], np.maximum(speeds[kept], 0.0)
 
 
 def read_battery(

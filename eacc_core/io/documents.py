@@ -91,7 +91,7 @@ def read_documents(path: Path) -> list[dict[Any, Any]]:
     return documents
 
 
-def beside(path: Path, values: dict[str, Value]) -> dict[str, Value]:
+def with_paths_from(path: Path, values: dict[str, Value]) -> dict[str, Value]:
     """Resolve the files that `values` names against the folder of `path`, where they are there."""
     files = {
         key: path.parent / str(values[key]) for key in ("sim.cycle", "motor.map") if key in values
@@ -128,7 +128,8 @@ def read_config(source: str, note: Callable[[str], None] = _print_note) -> dict[
     try:
         if document.get("generator") == "eacc":
             document = document.get("settings", {})
-        return beside(path, _from_nodes(document) if _nodes(document) else checked(document))
+        values = _from_nodes(document) if _nodes(document) else checked(document)
+        return with_paths_from(path, values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

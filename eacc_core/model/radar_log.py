@@ -12,7 +12,7 @@ from eacc_core.model.noise import SMOOTHING as SMOOTHING
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class RadarTrack:
     """One vehicle, for as long as the radar tracked it.
 
     `sensed_speeds` are `speeds` with the radar's false measurements left in. `leaves` is the time
@@ -30,7 +30,7 @@ class Target:
 class RadarLog(Drive):
     """A recorded drive with the vehicles that were ahead. Its own `speeds` are the driver's."""
 
-    targets: tuple[Target, ...] = ()
+    targets: tuple[RadarTrack, ...] = ()
 
     def smooth_speeds_at(self, times: Array) -> Array:
         return self._smoothed_at(times, max(self.smoothing, SMOOTHING))

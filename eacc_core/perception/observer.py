@@ -19,7 +19,7 @@ from eacc_core.perception.tracking.fusion import LeaderTracker
 
 
 @dataclass(frozen=True)
-class Senses:
+class Filters:
     """The classes of filter to perceive with: the full ones, or the paper's raw ones."""
 
     estimator: type[EgoEstimator]
@@ -29,8 +29,8 @@ class Senses:
 class Observer:
     """Runs the ego estimator, the target selection, the tracker and the road's memory."""
 
-    def __init__(self, config: Config, senses: Senses) -> None:
-        self._config, self._senses = config, senses
+    def __init__(self, config: Config, filters: Filters) -> None:
+        self._config, self._filters = config, filters
         self._road = RoadSources()
         #: The metres that the car covers in a step. It places the road after a jump of the clock.
         self._step_distance = 0.0
@@ -44,20 +44,20 @@ class Observer:
         """Restart the filters on the move. The last force and the road are kept."""
         self._first = True
         self._estimator: EgoEstimator | None = None
-        self._tracker = self._senses.tracker(self._config)
+        self._tracker = self._filters.tracker(self._config)
         #: There is none before the first list of objects.
         self._selection: TargetSelection | None = None
         self._assumptions = Assumptions()
         self._road.restart(self._step_distance)
 
-    def reconfigure(self, config: Config, senses: Senses) -> None:
-        """Take new settings. Other `senses` restart the filters."""
+    def reconfigure(self, config: Config, filters: Filters) -> None:
+        """Take new settings. Other `filters` restart the filters."""
         self._config = config
         self._tracker.config = config
         if self._estimator:
             self._estimator.config = config
-        if senses != self._senses:
-            self._senses = senses
+        if filters != self._filters:
+            self._filters = filters
             self._restart()
 
     def commanded(self, force: float, holding: bool) -> None:
@@ -124,7 +124,7 @@ class Observer:
         """Return the estimator, which the first odometry starts."""
         if ego:
             if self._estimator is None:
-                self._estimator = self._senses.estimator(self._config, ego, self._force)
+                self._estimator = self._filters.estimator(self._config, ego, self._force)
             self._estimator.update(ego)
         return self._estimator
 

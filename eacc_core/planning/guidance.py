@@ -61,17 +61,17 @@ class Guidance:
         self._habits = Habits()
         self._density = queues.TrafficDensity()
         #: Whether `Scene.newcomer` has held since the last proposal.
-        self._newcomer = False
+        self._had_new_leader = False
 
     def inherit(self, other: Guidance) -> None:
         """Keep what `other` has learnt of the traffic, after a change of settings."""
         self._habits = other._habits
         self._density = other._density
-        self._newcomer = other._newcomer
+        self._had_new_leader = other._had_new_leader
 
     def notice(self, scene: Scene) -> None:
         """Note a change of leader, in a scene that may get no plan."""
-        self._newcomer |= scene.newcomer
+        self._had_new_leader |= scene.newcomer
         if scene.traffic.changed and scene.traffic.leader is not None:
             self._density.new_leader(scene.time)
         if scene.traffic.changed:
@@ -86,7 +86,7 @@ class Guidance:
             proposal = Proposal("no_leader_data", math.inf, None)
         else:
             proposal = self._cruise(scene, previous)
-        self._newcomer = False
+        self._had_new_leader = False
         return proposal
 
     def _cruise(self, scene: Scene, previous: float) -> Proposal:
@@ -207,12 +207,12 @@ class SupervisedGuidance(Guidance):
 
     def _outlook(self, speed: float, gap: float, leader_speeds: Array, sight: float) -> Outlook:
         leader_speed = float(leader_speeds[0])
-        relief = self._restoration.relief(speed, gap, leader_speed, self._newcomer)
-        catch_up = self._catch_up.speed(speed, gap, leader_speed, sight, self._newcomer)
+        relief = self._restoration.relief(speed, gap, leader_speed, self._had_new_leader)
+        catch_up = self._catch_up.speed(speed, gap, leader_speed, sight, self._had_new_leader)
         return Outlook(gap, leader_speeds, relief, catch_up, sight)
 
     def _clearance(self, scene: Scene, leader: Leader) -> Clearance:
-        return self._recovery.clearance(scene.time, scene.lead_speed, leader, self._newcomer)
+        return self._recovery.clearance(scene.time, scene.lead_speed, leader, self._had_new_leader)
 
     def _follow(self, scene: Scene, leader: Leader, previous: float) -> Proposal:
         proposal = super()._follow(scene, leader, previous)

@@ -12,7 +12,7 @@ from eacc_core.declaration import Value
 from eacc_core.fitting.car import CarFit
 from eacc_core.fitting.estimate import Fit
 from eacc_core.fitting.logs import ForceLog
-from eacc_core.fitting.verdict import Line
+from eacc_core.fitting.verdict import FittedSetting
 from eacc_core.io.documents import FORMAT
 from eacc_core.model.battery import JOULES_PER_WH
 from eacc_core.report.figures import canvas
@@ -21,7 +21,7 @@ from eacc_core.report.summary import shown
 from eacc_core.sim.evaluation.measured import POWER_WINDOW, Energies
 
 
-def table(lines: Sequence[Line]) -> list[list[str]]:
+def table(lines: Sequence[FittedSetting]) -> list[list[str]]:
     """Return the key, the value and the remark of each fitted setting, as rows of text."""
     return [[key, _shown(value), remark] for key, value, remark in lines]
 
@@ -42,7 +42,7 @@ def energy_table(car: CarFit) -> list[list[str]]:
     return rows
 
 
-def config_text(name: str, lines: Sequence[Line], others: Mapping[str, Value]) -> str:
+def config_text(name: str, lines: Sequence[FittedSetting], others: Mapping[str, Value]) -> str:
     """Return the YAML of the fitted config. A figure that is not known gets only a comment."""
     text = [f"# Written by eacc fit, from {json.dumps(name)}. Each ± is a 95% interval."]
     text.append(f"format: {FORMAT}")

@@ -11,7 +11,7 @@ from eacc_core.declaration import Value
 from eacc_core.errors import InputError
 from eacc_core.model.drive import Drive
 from eacc_core.model.object_log import ObjectLog
-from eacc_core.model.radar_log import RadarLog, Target
+from eacc_core.model.radar_log import RadarLog, RadarTrack
 from eacc_core.sim.objects.lateral import Lateral
 from eacc_core.sim.scenarios.road_layout import RoadLayout
 
@@ -28,7 +28,7 @@ class Vehicle:
     enters: float = 0.0
     leaves: float = math.inf
     #: In a radar log, what the radar saw of it. `drive` is then the log.
-    target: Target | None = None
+    target: RadarTrack | None = None
     #: In a scenario with lists of objects, its size and lateral position, and its id.
     lateral: Lateral | None = None
     name: str = ""

@@ -27,7 +27,7 @@ _LEAST_ENERGY = 0.1
 class Trip:
     """A car's speeds at `times`, in SI units.
 
-    The wheel `forces`, the `grades` (rise over run) and the disturbances `pushes` (m/s²) hold
+    The wheel `forces`, the `grades` (rise over run) and the `disturbances` (m/s²) hold
     between the times, so they have one value less.
     """
 
@@ -36,7 +36,7 @@ class Trip:
     times: Array
     speeds: Array
     grades: Array
-    pushes: Array
+    disturbances: Array
     forces: Array
 
     @property
@@ -72,7 +72,7 @@ class Trip:
     def until(self, distance: float) -> Trip:
         """Return the trip up to the first time at which it has covered `distance` m."""
         end = min(int(self.positions.searchsorted(distance - 1e-6)), len(self.forces))
-        between = (self.grades[:end], self.pushes[:end], self.forces[:end])
+        between = (self.grades[:end], self.disturbances[:end], self.forces[:end])
         return Trip(
             self.config, self.motor, self.times[: end + 1], self.speeds[: end + 1], *between
         )
@@ -91,7 +91,7 @@ class Trip:
         if min(distance, self.distance) > _LEAST_DISTANCE:
             stretch = (duration or self.duration) / self.duration
             times, speeds = stretch * self.times, distance / self.distance / stretch * self.speeds
-            road = self.grades, self.pushes
+            road = self.grades, self.disturbances
             change = forces_along(self.config, times, speeds, *road)
             change -= forces_along(self.config, self.times, self.speeds, *road)
             trip = dataclasses.replace(
@@ -156,6 +156,7 @@ def driven_trip(
 ) -> Trip:
     """The configured car, driven exactly through `speeds`. All arrays are given at `times`."""
     flat = np.zeros(len(times))
-    slopes, pushes = ((flat if values is None else values)[:-1] for values in (grades, disturbance))
-    forces = forces_along(config, times, speeds, slopes, pushes)
-    return Trip(config, motor, times, speeds, slopes, pushes, forces)
+    slopes = (flat if grades is None else grades)[:-1]
+    disturbances = (flat if disturbance is None else disturbance)[:-1]
+    forces = forces_along(config, times, speeds, slopes, disturbances)
+    return Trip(config, motor, times, speeds, slopes, disturbances, forces)

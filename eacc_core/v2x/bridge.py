@@ -28,30 +28,30 @@ class Bridge:
         self.junctions = Junctions(antenna_to_bumper, config.safety)
         self._neighbours = Neighbours()
 
-    def see(self, report: LeaderReport) -> None:
+    def take_sensor_report(self, report: LeaderReport) -> None:
         """Take a measurement of the on-board sensor."""
         self.leader.has_sensor = True
         if own := self.path.at(report.stamp):
             speed = report.speeds[0] if len(report.speeds) else math.nan
             target = Target(report.stamp, report.gap, speed, own.travelled)
-            self.leader.see(target, own, self._neighbours)
+            self.leader.associate(target, own, self._neighbours)
 
-    def hear(self, arrived: float, content: Content) -> LeaderReport | None:
+    def receive(self, arrived: float, content: Content) -> LeaderReport | None:
         """Take a decoded message. Return a report if it is a new one from the leader."""
         if isinstance(content, Vehicle):
-            return self._hear_vehicle(arrived, content)
+            return self._receive_vehicle(arrived, content)
         if isinstance(content, Signals):
-            self.junctions.hear_signals(content, arrived)
+            self.junctions.receive_signals(content, arrived)
         else:
-            self.junctions.hear_layout(content, arrived)
+            self.junctions.receive_layout(content, arrived)
         return None
 
-    def _hear_vehicle(self, arrived: float, vehicle: Vehicle) -> LeaderReport | None:
+    def _receive_vehicle(self, arrived: float, vehicle: Vehicle) -> LeaderReport | None:
         stamp = self._neighbours.stamp(vehicle, arrived)
         own = self.path.at(stamp)
         if own is None or self.path.plane is None:
             return None
-        neighbour = self._neighbours.hear(vehicle, stamp, own, self.path.plane)
+        neighbour = self._neighbours.receive(vehicle, stamp, own, self.path.plane)
         return self.leader.report(neighbour, own, self._neighbours) if neighbour else None
 
     def road(self, now: float, turn: str = "any", next_turn: str = "") -> RoadAhead | None:

@@ -54,7 +54,7 @@ class Inputs:
         self.bridge.leader.has_sensor = True
         stamp = _stamp(message, now)
         gap = self._placement.gap(message, self._overhang)
-        self.bridge.see(LeaderReport(stamp, "sensor", gap, message.speeds))
+        self.bridge.take_sensor_report(LeaderReport(stamp, "sensor", gap, message.speeds))
 
     def add_list(self, now: float, message: Any) -> None:
         """The leader of a list of objects serves as the sensor's target."""
@@ -65,7 +65,9 @@ class Inputs:
             raise RefusedError("there is no odometry to choose a leader by")
         object_messages.check_frame(message, placement.car_frame)
         seen = object_messages.from_message(message)
-        self.bridge.see(self._list_leader.take(seen, placement.latest.speed, placement.yaw_rate))
+        self.bridge.take_sensor_report(
+            self._list_leader.take(seen, placement.latest.speed, placement.yaw_rate)
+        )
 
     def fields(self, report: LeaderReport) -> Fields:
         """A `LeaderTrajectory` in the car's frame, with the road straightened out along x."""

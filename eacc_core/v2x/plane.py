@@ -66,7 +66,7 @@ class Projection(NamedTuple):
     outside: int
 
 
-def foot(line: Sequence[complex], point: complex) -> Projection:
+def project_onto(line: Sequence[complex], point: complex) -> Projection:
     """Project a point on a polyline, whose points must differ.
 
     Outside the polyline, `along` and `left` refer to its straight continuation.

@@ -145,7 +145,7 @@ class V2xNode(Node):
     def _decode(self, now: float) -> None:
         for arrived, content in self._backlog.contents(now, _BUDGET):
             self._watchdog.heard("radio")
-            if report := self._inputs.bridge.hear(arrived, content):
+            if report := self._inputs.bridge.receive(arrived, content):
                 fields = self._inputs.fields(report)
                 self._leader.publish(transport.filled(LeaderTrajectory(), fields))
 

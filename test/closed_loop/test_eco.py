@@ -3,7 +3,7 @@ import pytest
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport
 from eacc_core.experiments import compare
-from eacc_core.experiments.offline_optimum import energy_limit
+from eacc_core.experiments.offline_optimum import optimal_trip
 from eacc_core.io.cycles import load_cycle
 from eacc_core.io.motors import load_powertrain
 from eacc_core.io.trace import load_drive
@@ -34,7 +34,7 @@ def test_saves_on_wltp_m_and_beats_robust(drive, preview, saving, jerk):
 
 
 def test_comes_close_to_the_limit_and_does_not_beat_it(drive):
-    limit = energy_limit(Config(), MOTOR, load_cycle("wltp-m"), 3.0, 432.0)
+    limit = optimal_trip(Config(), MOTOR, load_cycle("wltp-m"), 3.0, 432.0)
     assert limit.accuracy < 1e-4
     assert (limit.gaps > 2 + limit.trip.speeds - 0.01).all()
     assert (limit.gaps < 2 + np.maximum(8 * limit.trip.speeds, 1.5) + 0.01).all()
@@ -49,7 +49,7 @@ def test_limit_holds_on_hills():
     hills = Drive("", times, 14 + 3 * np.sin(times / 7), grades=0.04 * np.sin(times / 5))
     config = Config.from_mapping(eco(60))
     scenario = following(hills, config)
-    limit = energy_limit(config, MOTOR, hills, scenario.traffic[0].gap, 120.0)
+    limit = optimal_trip(config, MOTOR, hills, scenario.traffic[0].gap, 120.0)
     own = metrics.own_trip(simulate(config, scenario), MOTOR)
     assert limit.trip.saving_percent(own) == pytest.approx(4.2, abs=0.4)
 
@@ -57,7 +57,7 @@ def test_limit_holds_on_hills():
 def test_limit_smooths_out_a_ripple():
     times = np.arange(121.0)
     leader = Drive("", times, 18 + 2 * np.sin(times * np.pi / 5))
-    limit = energy_limit(Config(), MOTOR, leader, 80.0, 120.0)
+    limit = optimal_trip(Config(), MOTOR, leader, 80.0, 120.0)
     steady = metrics.driven_trip(Config(), MOTOR, times, np.full(121, 18.0))
     assert 0.995 < limit.trip.corrected_wh(steady.distance) / steady.energy_wh <= 1
 

@@ -12,7 +12,7 @@ from scipy.ndimage import median_filter
 from eacc_core.arrays import Array
 from eacc_core.errors import InputError
 from eacc_core.io.tables.headings import TIME_WORDS, Heading
-from eacc_core.model.radar_log import Target
+from eacc_core.model.radar_log import RadarTrack
 
 #: Words for the vehicle ahead.
 _LEADER = r"lead(er|ing)?|target|front|preceding|ahead|object"
@@ -74,7 +74,7 @@ def radar_columns(headings: list[Heading]) -> RadarColumns | None:
 
 def split_targets(
     times: Array, speeds: Array, gaps: Array, leader_speeds: Array, names: Array | None
-) -> tuple[Target, ...]:
+) -> tuple[RadarTrack, ...]:
     """Each vehicle that the radar followed, in turn. A blank or zero gap means no target."""
     step = float(np.median(np.diff(times)))
     window = 2 * round(_GLITCH_WINDOW / step / 2) + 1
@@ -101,7 +101,7 @@ def split_targets(
             leaves = float(times[stop])
         true = median_filter(sensed[start:stop], window, mode="nearest")
         own = times[start:stop], gaps[start:stop], true, sensed[start:stop]
-        targets.append(Target(*own, math.inf if leaves > end + step / 2 else leaves))
+        targets.append(RadarTrack(*own, math.inf if leaves > end + step / 2 else leaves))
     return tuple(targets)
 
 

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from eacc_core.config import Config
-from eacc_core.guard.in_path import ONCOMING, STANDING, TOUCHING
+from eacc_core.guard.in_path import BUMPER_OVERLAP, ONCOMING_SPEED, STANDING_OBJECT_SPEED
 from eacc_core.settings import CAR_LENGTH
 
 #: A new track is confirmed once it has been seen for this long, in s.
@@ -87,8 +87,8 @@ class ObjectTrack(NamedTuple):
     @property
     def needs_evidence(self) -> bool:
         """Roadside clutter and oncoming traffic often seem to be in the path for a moment."""
-        standing_point = self.speed < STANDING and not (self.width or self.has_moved)
-        return standing_point or self.speed < -ONCOMING
+        standing_point = self.speed < STANDING_OBJECT_SPEED and not (self.width or self.has_moved)
+        return standing_point or self.speed < -ONCOMING_SPEED
 
     def overlap_offset(self, config: Config) -> float:
         """The offset within which it overlaps the car, in m. A crossing object is side-on."""
@@ -122,7 +122,7 @@ def role_of(config: Config, track: ObjectTrack, own_speed: float) -> Role:
     """The track's role now. Its last role gives hysteresis."""
     if track.age < _CONFIRMATION_TIME:
         return Role.NONE
-    is_ahead = track.gap > -max(track.length / 2, TOUCHING)
+    is_ahead = track.gap > -max(track.length / 2, BUMPER_OVERLAP)
     if track.needs_evidence:
         return _role_by_evidence(config, track, own_speed) if is_ahead else Role.NONE
     if track.is_crossing and _crosses_first(config, track, own_speed):
@@ -141,7 +141,7 @@ def _role_by_evidence(config: Config, track: ObjectTrack, own_speed: float) -> R
         return Role.NONE
     if track.evidence < _NEEDED_EVIDENCE and track.role not in (Role.IN_PATH, Role.ONCOMING):
         return Role.NONE
-    if track.speed >= -ONCOMING:
+    if track.speed >= -ONCOMING_SPEED:
         return Role.IN_PATH
     # Before a bend, the other carriageway's traffic sweeps across the path.
     sweeps = track.least_sideways_speed > _CROSSING_SPEED and _crosses_first(
@@ -170,7 +170,7 @@ def _is_moving_in(config: Config, track: ObjectTrack) -> bool:
     sure_speed = track.inward_speed - _SIGNIFICANCE * track.lateral_deviation
     clearance = track.clearance(config) - config.safety.side_margin
     # A car may pull out of a queue, but noise must not make a parked one seem to.
-    least_speed = _SETTLED_SPEED if track.speed < STANDING else 0.0
+    least_speed = _SETTLED_SPEED if track.speed < STANDING_OBJECT_SPEED else 0.0
     return sure_speed > least_speed and clearance < sure_speed * time
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eacc_core.config import Config
-from eacc_core.guard.in_path import STANDING
+from eacc_core.guard.in_path import STANDING_OBJECT_SPEED
 from eacc_core.guard.stand_ins import CHOSEN
 from eacc_core.guard.stopping import leader_braking, stopping_point
 from eacc_core.inputs.object_checks import PlacedObjects
@@ -166,7 +166,7 @@ class TargetSelection:
             row[tracks.WIDTH],
             row[tracks.LENGTH],
             math.inf if is_initial else row[tracks.LAST_SEEN] - row[tracks.FIRST_SEEN],
-            row[tracks.SUSTAINED_SPEED] > STANDING,
+            row[tracks.SUSTAINED_SPEED] > STANDING_OBJECT_SPEED,
             row[tracks.EVIDENCE],
             Role(int(row[tracks.ROLE])),
         )

@@ -1,1 +1,1 @@
-"""The road ahead, joined from its sources and carried on the odometer."""
+"""The road ahead, joined from its sources and moved along by the odometer."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.guard.guard import MOST_SOURCES
-from eacc_core.guard.stand_ins import RADIO_PATIENCE, Key, source_of
+from eacc_core.guard.stand_ins import RADIO_ONLY_TIMEOUT, Key, source_of
 from eacc_core.interface import LeaderReport
 from eacc_core.perception.scene import Leader, Traffic
 from eacc_core.perception.tracking.track import Estimate, Track
@@ -144,7 +144,7 @@ class LeaderTracker:
                 continue
             manager = source.manager
             silence = now - manager.last_stamp
-            may_have_turned_off = not manager.is_on_board and silence > RADIO_PATIENCE
+            may_have_turned_off = not manager.is_on_board and silence > RADIO_ONLY_TIMEOUT
             if may_have_turned_off or any(_answers_for(one.manager, source) for one in fresh):
                 source.is_replaced = True
             if manager.tracks and not source.is_replaced:

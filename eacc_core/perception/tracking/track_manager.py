@@ -18,6 +18,7 @@ import math
 from collections import deque
 
 from eacc_core.config import Config
+from eacc_core.guard.source import STAMP_ROUNDING
 from eacc_core.guard.stand_ins import CHOSEN, SENSOR
 from eacc_core.inputs.clock import SAME_INSTANT
 from eacc_core.interface import LeaderReport
@@ -32,8 +33,6 @@ from eacc_core.settings import SafetySettings
 _FALSE_DELETION_PROBABILITY = 1e-4
 #: Reports come this much early or late, in s.
 _JITTER = 0.075
-#: Stamps are rounded by up to this, in s.
-_STAMP_ROUNDING = 1e-4
 #: A peak in the age of the reports decays with this time constant, in s.
 _PEAK_AGE_TIME_CONSTANT = 20.0
 #: The interval between reports is averaged over so many of them.
@@ -205,7 +204,7 @@ class TrackManager:
     def _move_window(self, stamp: float, false_run: float) -> None:
         window = self._window
         window.append(stamp)
-        while len(window) > 1 and window[1] < stamp - false_run + _STAMP_ROUNDING:
+        while len(window) > 1 and window[1] < stamp - false_run + STAMP_ROUNDING:
             window.popleft()
 
     def _update_usual_age(self, now: float, stale_time: float, false_run: float) -> None:

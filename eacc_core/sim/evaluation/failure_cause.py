@@ -30,7 +30,7 @@ def _shortcomings(config: Config) -> dict[str, float]:
     return {key: new for key, new in better.items() if new != own[key]}
 
 
-def limiting(config: Config, scenario: Scenario) -> dict[str, float]:
+def passing_settings(config: Config, scenario: Scenario) -> dict[str, float]:
     """Return better settings with which the car passes, none of them needless.
 
     The result is empty if the car fails even with all of them.

@@ -41,7 +41,7 @@ _GROUP = 1
 _COVARIANCE_KNOWN = 3
 
 
-class Air:
+class RadioEncoder:
     """Encodes a simulated world as satellite fixes and V2X packets."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from eacc_core.arrays import Array
-from eacc_core.model.radar_log import Target
+from eacc_core.model.radar_log import RadarTrack
 from eacc_core.sim.models.plant import Plant
 from eacc_core.sim.scenario import Vehicle
 
@@ -69,7 +69,7 @@ class LoggedVehicle(ScriptedVehicle):
     """
 
     def __init__(
-        self, vehicle: Vehicle, target: Target, name: str, car_position: float, time: float
+        self, vehicle: Vehicle, target: RadarTrack, name: str, car_position: float, time: float
     ) -> None:
         super().__init__(vehicle, name, car_position)
         log = vehicle.drive

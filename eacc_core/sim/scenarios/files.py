@@ -17,7 +17,7 @@ from eacc_core.declaration import Setting
 from eacc_core.driver.buttons import BUTTONS
 from eacc_core.errors import InputError, unknown
 from eacc_core.interface import Mode
-from eacc_core.io.documents import beside, read_documents
+from eacc_core.io.documents import read_documents, with_paths_from
 from eacc_core.io.resources import shipped
 from eacc_core.io.tables.samples import MAX_DURATION
 from eacc_core.model.drive import Drive
@@ -232,9 +232,9 @@ def parse_scenario(
         duration,
         speed,
         _traffic(listed(item, "traffic"), speed, layout),
-        {**(defaults or {}), **beside(path, checked(item.get("settings") or {}))},
+        {**(defaults or {}), **with_paths_from(path, checked(item.get("settings") or {}))},
         tuple(_event(event, duration) for event in listed(item, "events")),
         {name: _argument(name, value) for name, value in expect.items()},
         layout=layout,
-        defaults=beside(path, checked(item.get("defaults") or {})),
+        defaults=with_paths_from(path, checked(item.get("defaults") or {})),
     )

@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from eacc_core.arrays import Array
-from eacc_core.guard.in_path import STANDING
+from eacc_core.guard.in_path import STANDING_OBJECT_SPEED
 from eacc_core.inputs.object_checks import MAX_SIZE
 from eacc_core.inputs.path import Placed, Polyline
 from eacc_core.inputs.validation import RefusedError
@@ -165,7 +165,7 @@ class Straightener:
         along, left, _ = placed
         size = np.array([one.size for one in obstacles])[groups.owners]
         speeds = np.array([math.hypot(*one.velocity) for one in obstacles])
-        stands = speeds[groups.owners] < STANDING
+        stands = speeds[groups.owners] < STANDING_OBJECT_SPEED
         # A path may pass a place twice. The pass that comes nearest counts.
         nearest = groups.least(np.abs(left), np.full(len(left), True))[groups.owners]
         is_same_pass = np.abs(along - along[nearest]) <= 2 * size + _SPACING

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from eacc_core.v2x.contents import UNKNOWN_GROUP, Connection, Lane
 from eacc_core.v2x.local_map.junction_map import JunctionMap
 from eacc_core.v2x.local_map.own_path import OwnState
-from eacc_core.v2x.plane import Offset, along_arc, foot
+from eacc_core.v2x.plane import Offset, along_arc, project_onto
 
 #: A lane ahead runs within this angle of the car's heading, in rad.
 _MAX_ANGLE = math.radians(45)
@@ -108,7 +108,7 @@ def _along(lanes: list[Lane], own: OwnState, turn: str) -> Iterator[Approach]:
 
 def _fit(lane: Lane, own: OwnState) -> _Fit | None:
     """Where a lane lies from the car, or `None` if it is no part of an approach ahead."""
-    near = foot(lane.points, own.position)
+    near = project_onto(lane.points, own.position)
     inwards = -near.direction
     length = sum(abs(end - start) for start, end in itertools.pairwise(lane.points))
     is_before_lane = near.outside > 0

@@ -90,7 +90,7 @@ class JunctionMap:
         position = layout.latitude, layout.longitude
         return 0j if position == self.origin else Plane(*self.origin).point(*position)
 
-    def hear(self, layout: Layout, now: float) -> None:
+    def receive(self, layout: Layout, now: float) -> None:
         """Merge a part or a new revision into the map."""
         lasting = [one for one in self._stored if now - one.outdated < _OUTDATED_TIME]
         if layout in self._repeats and len(lasting) == len(self._stored):

@@ -58,22 +58,22 @@ class Junctions:
         self._stamp = -math.inf
         self.problems: list[str] = []
 
-    def hear_signals(self, signals: Signals, arrived: float) -> None:
+    def receive_signals(self, signals: Signals, arrived: float) -> None:
         name = signals.junction
         # Inserting it again keeps the junctions in the order in which they were last heard.
         groups = self._signals.pop(name, SignalGroups())
         self._signals[name] = groups
-        groups.hear(signals, arrived)
+        groups.receive(signals, arrived)
         if len(self._signals) > _MOST_JUNCTIONS:
             del self._signals[next(iter(self._signals))]
 
-    def hear_layout(self, layout: Layout, arrived: float) -> None:
+    def receive_layout(self, layout: Layout, arrived: float) -> None:
         name = layout.junction
         known = self._layouts.pop(name, None)
         if known is None or not known.is_site_of(layout):
             known = JunctionMap(layout.latitude, layout.longitude)
             self._positions.pop(name, None)
-        known.hear(layout, arrived)
+        known.receive(layout, arrived)
         self._layouts[name] = known
         if len(self._layouts) > _MOST_JUNCTIONS:
             ahead = {line.junction for line in self._lines}

@@ -94,7 +94,7 @@ class LeaderChoice:
         self._followed = ""
         self.has_sensor = False
 
-    def see(self, target: Target, own: OwnState, neighbours: Iterable[Neighbour]) -> None:
+    def associate(self, target: Target, own: OwnState, neighbours: Iterable[Neighbour]) -> None:
         """Update the association with a measurement of the sensor."""
         if self._target and target.stamp <= self._target.stamp:
             return

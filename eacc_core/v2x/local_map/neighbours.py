@@ -12,7 +12,7 @@ from typing import NamedTuple
 from eacc_core.v2x.contents import Vehicle
 from eacc_core.v2x.local_map.own_path import OwnState
 from eacc_core.v2x.local_map.sender_clock import SenderClock
-from eacc_core.v2x.plane import Offset, Plane, along_arc, direction, foot
+from eacc_core.v2x.plane import Offset, Plane, along_arc, direction, project_onto
 
 #: The most vehicles that are tracked, which bounds the memory and the time that a flood takes.
 _MOST_VEHICLES = 256
@@ -101,7 +101,7 @@ class Neighbour:
         """Whether its trail runs by the other's position, and further off than `distance`."""
         if other is self or len(self.trail) < 2:
             return False
-        near = foot(
+        near = project_onto(
             [*self.trail, self.last.position + _ABREAST * self.last.facing], other.last.position
         )
         return not near.outside and abs(near.left) > distance
@@ -136,7 +136,7 @@ class Neighbour:
     def _lateral_by_trail(self, own: OwnState, offset: Offset) -> float | None:
         """In a bend: its lateral offset where it passed the car's present position, if it did."""
         if own.facing and offset.turn > _BEND and offset.along > 0 and len(self.trail) > 1:
-            near = foot(self.trail, own.position)
+            near = project_onto(self.trail, own.position)
             if not near.outside and abs(cmath.phase(near.direction / own.facing)) < _MAX_ANGLE:
                 return -near.left
         return None
@@ -174,7 +174,9 @@ class Neighbours:
             del self._clocks[next(iter(self._clocks))]
         return clock.stamp(vehicle.time, vehicle.period, arrived)
 
-    def hear(self, vehicle: Vehicle, stamp: float, own: OwnState, plane: Plane) -> Neighbour | None:
+    def receive(
+        self, vehicle: Vehicle, stamp: float, own: OwnState, plane: Plane
+    ) -> Neighbour | None:
         """Update the sender's track and return it. `None` if the message is old or of no use."""
         self._maintain(plane, stamp)
         known = self._known.get(vehicle.name)

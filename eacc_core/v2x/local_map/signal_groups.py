@@ -46,7 +46,7 @@ class SignalGroups:
         #: When each group last went dark, and how many times in a row it had by then.
         self._flashes: dict[int, tuple[float, int]] = {}
 
-    def hear(self, signals: Signals, arrived: float) -> None:
+    def receive(self, signals: Signals, arrived: float) -> None:
         stamp = self._clock.stamp(signals.time, signals.period, arrived)
         if stamp < self.stamp:
             return

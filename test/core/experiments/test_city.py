@@ -282,8 +282,8 @@ def test_the_interval_is_students_on_the_pairs_and_allows_for_equal_time():
 @needs_sumo
 def test_a_teleported_car_is_unfinished_and_blocks_no_other(layout, scenario):
     path = scenario(layout, ME + ME.replace('"me" depart="0"', '"next" depart="24"'))
-    patience = '<time-to-teleport value="3"/></configuration>'
-    path.write_text(path.read_text().replace("</configuration>", patience))
+    timeout = '<time-to-teleport value="3"/></configuration>'
+    path.write_text(path.read_text().replace("</configuration>", timeout))
     config = Config.from_mapping({"sim.duration": 150})
     run = city.drive_again(config, path, ["me"], ["next"], "robust")
     assert run.chosen["me"].trip is None

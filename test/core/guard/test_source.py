@@ -65,12 +65,12 @@ def test_an_overtaken_measurement_changes_nothing_and_one_of_the_same_instant_co
 
 
 @pytest.mark.parametrize(
-    ("stamps", "patience"), [([3], 1.5), ([2.9, 3], 0.5), ([2.5, 3], 1), ([1, 3], 1.5)]
+    ("stamps", "timeout"), [([3], 1.5), ([2.9, 3], 0.5), ([2.5, 3], 1), ([1, 3], 1.5)]
 )
-def test_a_source_is_silent_after_two_intervals(stamps, patience):
+def test_a_source_is_silent_after_two_intervals(stamps, timeout):
     source = heard(*stamps)
-    assert source.is_live(CONFIG, 3 + patience)
-    assert not source.is_live(CONFIG, 3.01 + patience)
+    assert source.is_live(CONFIG, 3 + timeout)
+    assert not source.is_live(CONFIG, 3.01 + timeout)
 
 
 def test_a_nearer_vehicle_takes_over_once_it_fills_the_window():
@@ -200,7 +200,7 @@ def test_a_source_stops_standing_in_once_it_disagrees_but_not_while_it_is_silent
 
 
 def test_the_windows_edges_belong_to_it(monkeypatch):
-    monkeypatch.setattr(module, "_ROUNDING", 0.0)
+    monkeypatch.setattr(module, "STAMP_ROUNDING", 0.0)
     assert window(heard(0, 0.25, 0.75)) == [0.25, 0.75]
     assert window(heard(0, 0.25, 2, 2.25, 2.5)) == [2, 2.25, 2.5]
 

@@ -17,14 +17,14 @@ class Bench:
         self.check, self.config, self.steps = SpeedCheck(5.0, speed), config, itertools.count(1)
 
     def read(self, speeds, acceleration=0.0, own_force=True):
-        """For each reading: true if it is believed, or else the fault, which may be empty."""
+        """For each reading: true if it is accepted, or else the fault, which may be empty."""
         verdicts = []
         for speed in speeds:
             self.check.predict(acceleration, 0.25)
             if not own_force:
                 self.check.forget_force()
-            believed = self.check.take(self.config, 5 + next(self.steps) / 4, speed)
-            verdicts.append(believed or self.check.fault)
+            accepted = self.check.take(self.config, 5 + next(self.steps) / 4, speed)
+            verdicts.append(accepted or self.check.fault)
         return verdicts
 
 

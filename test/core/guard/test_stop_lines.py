@@ -16,15 +16,15 @@ def line(distance, colour="red", name="a"):
     return StopLine(distance, name, [Phase(colour)] if colour else [])
 
 
-class Street:
+class Approach:
     """The car is at 100 m on its odometer."""
 
     def __init__(self, *listed):
         self.lines, self.now, self.odometer = StopLines(), 10.0, Odometer(0, 0, 100.0, 2.0, 0)
         if listed:
-            self.hear(*listed)
+            self.receive(*listed)
 
-    def hear(self, *listed, source="map", standing=False, whole=True, after=0.25):
+    def receive(self, *listed, source="map", standing=False, whole=True, after=0.25):
         self.now += after
         road = CheckedRoad(source, self.now, {}, list(listed), whole)
         self.lines.take(CONFIG, road, self.odometer, standing)
@@ -42,24 +42,24 @@ class Street:
 
 @pytest.mark.parametrize("colour", ["red", "yellow", "unknown", None])
 def test_a_line_that_was_never_green_holds_a_car_that_can_stop(colour):
-    street = Street(line(20, colour), line(60, name="b"))
-    assert street.room(stop=20.01) == 59.5
-    assert street.room(stop=20) == 19.5
-    assert street.room(stop=99) == 19.5
+    approach = Approach(line(20, colour), line(60, name="b"))
+    assert approach.room(stop=20.01) == 59.5
+    assert approach.room(stop=20) == 19.5
+    assert approach.room(stop=99) == 19.5
 
 
 @pytest.mark.parametrize(
     ("speed", "stop", "goes_on"), [(10, 21, True), (10, 20, False), (6, 21, False)]
 )
 def test_the_car_goes_on_if_it_can_cross_in_time_and_cannot_stop(speed, stop, goes_on):
-    street = Street(line(20, "green"))
-    street.room(speed, stop)
-    assert street.lines.ahead[0].goes_on == goes_on
+    approach = Approach(line(20, "green"))
+    approach.room(speed, stop)
+    assert approach.lines.ahead[0].goes_on == goes_on
 
 
 @pytest.mark.parametrize(("speed", "colour", "room"), [(0.49, "red", -1), (0.5, "red", math.inf)])
 def test_a_car_that_creeps_can_always_stop(speed, colour, room):
-    assert Street(line(-0.5, colour)).room(speed, stop=1) == room
+    assert Approach(line(-0.5, colour)).room(speed, stop=1) == room
 
 
 @pytest.mark.parametrize(
@@ -69,42 +69,42 @@ def test_a_car_that_creeps_can_always_stop(speed, colour, room):
 def test_the_car_stays_able_to_stop_at_a_green_that_it_could_not_cross_in_time(
     speed, distance, room
 ):
-    street = Street(line(distance, "green"))
-    assert street.room(speed, stop=1) == room
-    assert street.room(speed=0.1, stop=40) == math.inf
+    approach = Approach(line(distance, "green"))
+    assert approach.room(speed, stop=1) == room
+    assert approach.room(speed=0.1, stop=40) == math.inf
 
 
 @pytest.mark.parametrize(("speed", "room"), [(2.1, math.inf), (2, 3)])
 def test_at_yellow_the_deadline_runs_from_the_last_green(speed, room):
-    street = Street(line(3.5, "green"))
-    street.hear(line(3.5, "yellow"), after=1)
-    assert street.room(speed, stop=1) == room
-    street.hear(line(3.5, "green"))
-    assert street.room(speed, stop=1) == math.inf
+    approach = Approach(line(3.5, "green"))
+    approach.receive(line(3.5, "yellow"), after=1)
+    assert approach.room(speed, stop=1) == room
+    approach.receive(line(3.5, "green"))
+    assert approach.room(speed, stop=1) == math.inf
 
 
 @pytest.mark.parametrize(("after", "room"), [(2.5, math.inf), (3, -1.5)])
 def test_a_car_that_stands_on_the_line_is_held_from_the_deadline_on(after, room):
-    street = Street(line(-1, "green"))
-    street.hear(line(-1, "yellow"), after=after)
-    assert street.room(0) == room
+    approach = Approach(line(-1, "green"))
+    approach.receive(line(-1, "yellow"), after=after)
+    assert approach.room(0) == room
 
 
 @pytest.mark.parametrize("colour", ["red", None])
 def test_red_or_a_plain_stop_ends_the_time_that_a_green_gave(colour):
-    street = Street(line(9, "green"))
-    street.hear(line(9, colour))
-    street.hear(line(9, "yellow"))
-    assert street.room(stop=1) == 8.5
+    approach = Approach(line(9, "green"))
+    approach.receive(line(9, colour))
+    approach.receive(line(9, "yellow"))
+    assert approach.room(stop=1) == 8.5
 
 
 def test_no_line_leaves_all_the_room():
-    assert Street().room() == math.inf
+    assert Approach().room() == math.inf
 
 
 def colours(*told):
-    street = Street()
-    return [street.hear(line(20, colour))[0][1] for colour in told]
+    approach = Approach()
+    return [approach.receive(line(20, colour))[0][1] for colour in told]
 
 
 def test_one_red_in_a_steady_green_is_in_doubt():
@@ -115,28 +115,28 @@ def test_one_red_in_a_steady_green_is_in_doubt():
 
 
 def test_a_red_in_doubt_counts_once_the_next_message_is_overdue():
-    street = Street()
+    approach = Approach()
     for colour in ("green", "green", "red"):
-        street.hear(line(20, colour))
-    assert street.look(after=0.25) == [(20, "green")]
-    assert street.look(after=0.125) == [(20, "red")]
-    assert (street.lines.ahead[0].phases[0].colour, street.room()) == ("red", 19.5)
-    assert street.hear(line(20, "green")) == [(20, "green")]
+        approach.receive(line(20, colour))
+    assert approach.look(after=0.25) == [(20, "green")]
+    assert approach.look(after=0.125) == [(20, "red")]
+    assert (approach.lines.ahead[0].phases[0].colour, approach.room()) == ("red", 19.5)
+    assert approach.receive(line(20, "green")) == [(20, "green")]
 
 
 def test_a_colour_goes_stale_and_a_plain_stop_does_not():
-    street = Street(line(20, "green"), line(40, None, "b"))
-    assert street.look(after=1.5) == [(20, "green"), (40, "stop")]
-    assert street.look(after=0.01) == [(20, "stale"), (40, "stop")]
+    approach = Approach(line(20, "green"), line(40, None, "b"))
+    assert approach.look(after=1.5) == [(20, "green"), (40, "stop")]
+    assert approach.look(after=0.01) == [(20, "stale"), (40, "stop")]
 
 
 def test_a_jump_of_the_clock_ends_every_green():
-    street = Street(line(20, "green"))
-    street.hear(line(20, "green"))
-    street.lines.forget_colours()
-    assert (street.look(), street.room()) == ([(20, "stale")], 19.5)
-    street.hear(line(20, "green"))
-    assert street.hear(line(20)) == [(20, "red")]
+    approach = Approach(line(20, "green"))
+    approach.receive(line(20, "green"))
+    approach.lines.forget_colours()
+    assert (approach.look(), approach.room()) == ([(20, "stale")], 19.5)
+    approach.receive(line(20, "green"))
+    assert approach.receive(line(20)) == [(20, "red")]
 
 
 @pytest.mark.parametrize(
@@ -149,16 +149,16 @@ def test_a_jump_of_the_clock_ends_every_green():
     ],
 )
 def test_a_fix_moves_a_line_only_while_the_car_does(colour, standing, told, distance):
-    ((found, _),) = Street(line(20, colour)).hear(line(told, colour), standing=standing)
+    ((found, _),) = Approach(line(20, colour)).receive(line(told, colour), standing=standing)
     assert found == pytest.approx(distance)
 
 
 def test_a_signal_comes_nearer_by_the_odometers_drift_until_it_is_heard_of():
-    signal, plain = Street(line(20)), Street(line(20, None))
-    for street in (signal, plain):
-        street.odometer = street.odometer._replace(drift=3.0)
+    signal, plain = Approach(line(20)), Approach(line(20, None))
+    for approach in (signal, plain):
+        approach.odometer = approach.odometer._replace(drift=3.0)
     assert (signal.room(), plain.room()) == (18.5, 19.5)
-    signal.hear(line(20))
+    signal.receive(line(20))
     assert signal.room() == pytest.approx(18.9)
 
 
@@ -176,73 +176,73 @@ def test_a_signal_comes_nearer_by_the_odometers_drift_until_it_is_heard_of():
     ],
 )
 def test_a_line_is_known_again_by_its_id_and_its_place(known, told, standing, count):
-    street = Street(known)
-    assert len(street.hear(told, standing=standing, whole=False)) == count
+    approach = Approach(known)
+    assert len(approach.receive(told, standing=standing, whole=False)) == count
 
 
 def test_ids_are_matched_first_and_then_the_nearest():
-    street = Street(line(20), line(26, name="b"), line(32, name="c"))
-    street.hear(line(26, "green", "x"), line(27, "yellow", "b"), line(31, "unknown", "y"))
-    assert [(one.name, one.colour) for one in street.lines.ahead] == [
+    approach = Approach(line(20), line(26, name="b"), line(32, name="c"))
+    approach.receive(line(26, "green", "x"), line(27, "yellow", "b"), line(31, "unknown", "y"))
+    assert [(one.name, one.colour) for one in approach.lines.ahead] == [
         ("x", "green"),
         ("b", "yellow"),
         ("y", "unknown"),
     ]
-    street.hear(line(29, "green", "z"), whole=False)
-    assert [one.name for one in street.lines.ahead] == ["x", "z", "y"]
+    approach.receive(line(29, "green", "z"), whole=False)
+    assert [one.name for one in approach.lines.ahead] == ["x", "z", "y"]
 
 
 def test_the_nearest_32_count_and_none_that_is_far_behind():
     listed = [line(20 * place, name=str(place)) for place in range(40, 0, -1)]
-    assert len(Street(*listed, line(-50)).look()) == 32
-    assert len(Street(*listed, line(-49)).look()) == 31
+    assert len(Approach(*listed, line(-50)).look()) == 32
+    assert len(Approach(*listed, line(-49)).look()) == 31
 
 
 def test_a_signal_that_is_left_out_stays_and_a_plain_stop_ends():
-    street = Street(line(20), line(40, None, "b"))
-    assert len(street.hear(source="radio")) == len(street.hear(whole=False)) == 2
-    assert street.hear() == [(20, "red")]
-    assert street.lines.ahead[0].left_out is True
-    street.hear(line(20))
-    assert street.lines.ahead[0].left_out is False
+    approach = Approach(line(20), line(40, None, "b"))
+    assert len(approach.receive(source="radio")) == len(approach.receive(whole=False)) == 2
+    assert approach.receive() == [(20, "red")]
+    assert approach.lines.ahead[0].left_out is True
+    approach.receive(line(20))
+    assert approach.lines.ahead[0].left_out is False
 
 
 def test_one_stray_fix_leaves_no_second_line_behind():
-    street = Street(line(20))
-    street.hear(line(20))
-    assert len(street.hear(line(45))) == 2
-    assert street.hear(line(20), line(90, name="b")) == [(20, "red"), (90, "red")]
-    assert len(street.hear(line(20))) == 2
+    approach = Approach(line(20))
+    approach.receive(line(20))
+    assert len(approach.receive(line(45))) == 2
+    assert approach.receive(line(20), line(90, name="b")) == [(20, "red"), (90, "red")]
+    assert len(approach.receive(line(20))) == 2
 
 
 @pytest.mark.parametrize(("distance", "after", "count"), [(66, 2, 1), (66.1, 1, 1), (66.1, 2, 0)])
 def test_a_signal_that_is_left_out_is_forgotten_once_it_is_stale_and_far(distance, after, count):
-    street = Street(line(distance))
-    street.hear(after=0)
-    assert len(street.look(after, speed=2)) == count
-    assert len(street.look(moved=30)) == count
-    assert len(Street(line(distance)).look(after, speed=2)) == 1
+    approach = Approach(line(distance))
+    approach.receive(after=0)
+    assert len(approach.look(after, speed=2)) == count
+    assert len(approach.look(moved=30)) == count
+    assert len(Approach(line(distance)).look(after, speed=2)) == 1
 
 
 @pytest.mark.parametrize(("left_out", "last"), [(False, 22.5), (True, 17.5)])
 def test_a_line_that_does_not_hold_the_car_is_soon_behind_it(left_out, last):
-    street = Street(line(20, "green"))
-    street.hear(whole=left_out)
-    assert len(street.look(moved=last)) == 1
-    assert street.look(moved=0.01) == []
-    assert len(street.look(moved=-9)) == (0 if left_out else 1)
+    approach = Approach(line(20, "green"))
+    approach.receive(whole=left_out)
+    assert len(approach.look(moved=last)) == 1
+    assert approach.look(moved=0.01) == []
+    assert len(approach.look(moved=-9)) == (0 if left_out else 1)
 
 
 @pytest.mark.parametrize(("going_on", "reach"), [(False, 5.5), (True, 0)])
 def test_only_the_driver_takes_the_car_over_a_line_that_holds_it(going_on, reach):
-    street = Street(line(20))
-    street.room()
-    street.lines.take_on(CONFIG, 120 + reach, going_on)
-    assert len(street.look(moved=40)) == 1
-    street.lines.take_on(CONFIG, 120.01 + reach, going_on)
-    street.lines.take_on(CONFIG, 100, going_on)
-    assert street.hear(line(-20)) == []
-    assert len(street.look(moved=-40)) + len(street.hear(line(21, name="b"))) == 1
+    approach = Approach(line(20))
+    approach.room()
+    approach.lines.take_on(CONFIG, 120 + reach, going_on)
+    assert len(approach.look(moved=40)) == 1
+    approach.lines.take_on(CONFIG, 120.01 + reach, going_on)
+    approach.lines.take_on(CONFIG, 100, going_on)
+    assert approach.receive(line(-20)) == []
+    assert len(approach.look(moved=-40)) + len(approach.receive(line(21, name="b"))) == 1
 
 
 @pytest.mark.parametrize(
@@ -257,91 +257,91 @@ def test_only_the_driver_takes_the_car_over_a_line_that_holds_it(going_on, reach
     ],
 )
 def test_another_source_stands_in_for_a_signal_with_no_colour(own, other, source, count):
-    assert len(Street(own).hear(other, source=source, whole=False)) == count
+    assert len(Approach(own).receive(other, source=source, whole=False)) == count
 
 
 def test_the_source_that_saw_green_last_stands_in_and_takes_the_car_over_both():
-    street = Street(line(30, "unknown"))
-    street.hear(line(20, "green"), source="radio")
-    assert street.look(after=2) == [(20, "stale")]
-    assert street.look(moved=23) == []
-    street.hear(source="radio")
-    assert street.look() == []
+    approach = Approach(line(30, "unknown"))
+    approach.receive(line(20, "green"), source="radio")
+    assert approach.look(after=2) == [(20, "stale")]
+    assert approach.look(moved=23) == []
+    approach.receive(source="radio")
+    assert approach.look() == []
 
 
 def test_a_stray_fix_does_not_end_a_line_that_was_heard_of_once():
-    street = Street(line(9))
-    street.hear(line(200))
-    assert street.hear(line(200)) == [(9, "red"), (200, "red")]
-    assert len(street.hear(line(9))) == 2
-    street.hear(line(9), line(90))
-    assert len(street.hear()) == 3
+    approach = Approach(line(9))
+    approach.receive(line(200))
+    assert approach.receive(line(200)) == [(9, "red"), (200, "red")]
+    assert len(approach.receive(line(9))) == 2
+    approach.receive(line(9), line(90))
+    assert len(approach.receive()) == 3
 
 
 @pytest.mark.parametrize(
     ("colour", "is_lifted"), [("unknown", True), (None, True), ("red", False), ("yellow", False)]
 )
 def test_resume_lifts_a_line_with_no_colour_for_ten_seconds(colour, is_lifted):
-    street = Street(line(1, colour))
-    street.room(speed=0)
-    street.lines.confirm(street.now, 101)
-    assert (street.hear(line(1, colour), after=9.75) == []) == is_lifted
-    assert street.hear(line(1, colour)) == [(1, colour or "stop")]
+    approach = Approach(line(1, colour))
+    approach.room(speed=0)
+    approach.lines.confirm(approach.now, 101)
+    assert (approach.receive(line(1, colour), after=9.75) == []) == is_lifted
+    assert approach.receive(line(1, colour)) == [(1, colour or "stop")]
 
 
 def test_resume_lifts_a_stale_signal_which_then_does_not_hold_from_behind():
-    street = Street(line(1))
-    street.room(speed=0)
-    assert street.look(after=2) == [(1, "stale")]
-    street.lines.confirm(street.now, 101)
-    assert street.look() == street.look(after=11, moved=4) == []
+    approach = Approach(line(1))
+    approach.room(speed=0)
+    assert approach.look(after=2) == [(1, "stale")]
+    approach.lines.confirm(approach.now, 101)
+    assert approach.look() == approach.look(after=11, moved=4) == []
 
 
 def test_resume_lifts_only_the_line_that_it_was_pressed_for():
-    street = Street(line(1, None), line(4.9, None, "b"), line(5, None, "c"))
-    street.lines.confirm(street.now, 101)
-    assert street.look() == [(5, "stop")]
+    approach = Approach(line(1, None), line(4.9, None, "b"), line(5, None, "c"))
+    approach.lines.confirm(approach.now, 101)
+    assert approach.look() == [(5, "stop")]
 
 
 @pytest.mark.parametrize("colour", ["red", "yellow", "green"])
 def test_a_colour_ends_what_resume_allowed(colour):
-    street = Street(line(1, "unknown"))
-    street.lines.confirm(street.now, 101)
-    assert street.hear(line(1, colour)) == [(1, colour)]
+    approach = Approach(line(1, "unknown"))
+    approach.lines.confirm(approach.now, 101)
+    assert approach.receive(line(1, colour)) == [(1, colour)]
 
 
 def test_a_plain_stop_that_moves_on_is_a_new_question():
-    street = Street(line(1, None))
-    street.lines.confirm(street.now, 101)
-    assert street.hear(line(5, None), standing=True) == []
-    assert street.hear(line(6, None), standing=True) == [(6, "stop")]
+    approach = Approach(line(1, None))
+    approach.lines.confirm(approach.now, 101)
+    assert approach.receive(line(5, None), standing=True) == []
+    assert approach.receive(line(6, None), standing=True) == [(6, "stop")]
 
 
-def after_yellows(street, count):
+def after_yellows(approach, count):
     """One a second, each followed by a dark frame. Returns the last yellow as it is taken."""
     for _ in range(count):
-        street.hear(line(20, "unknown"), after=0.5)
-        ((_, colour),) = street.hear(line(20, "yellow"), after=0.5)
-    return colour, [phase.colour for phase in street.lines.ahead[0].phases]
+        approach.receive(line(20, "unknown"), after=0.5)
+        ((_, colour),) = approach.receive(line(20, "yellow"), after=0.5)
+    return colour, [phase.colour for phase in approach.lines.ahead[0].phases]
 
 
 def test_a_yellow_that_lasts_is_a_flashing_one():
-    street = Street()
-    assert after_yellows(street, 13) == ("yellow", ["yellow"])
-    assert after_yellows(street, 1) == ("unknown", ["unknown"])
+    approach = Approach()
+    assert after_yellows(approach, 13) == ("yellow", ["yellow"])
+    assert after_yellows(approach, 1) == ("unknown", ["unknown"])
 
 
 @pytest.mark.parametrize(
     "interruption",
     [
-        lambda street: street.hear(line(20, "red")),
-        lambda street: street.hear(line(20, "green")),
-        lambda street: street.look(after=2),
-        lambda street: street.lines.forget_colours(),
+        lambda approach: approach.receive(line(20, "red")),
+        lambda approach: approach.receive(line(20, "green")),
+        lambda approach: approach.look(after=2),
+        lambda approach: approach.lines.forget_colours(),
     ],
 )
 def test_a_later_yellow_is_a_new_one(interruption):
-    street = Street()
-    after_yellows(street, 13)
-    interruption(street)
-    assert after_yellows(street, 2)[0] == "yellow"
+    approach = Approach()
+    after_yellows(approach, 13)
+    interruption(approach)
+    assert after_yellows(approach, 2)[0] == "yellow"

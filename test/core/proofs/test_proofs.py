@@ -29,7 +29,7 @@ THEOREMS = {
 BUGS = [
     (Guard.assess, "hold + config.safety.jitter", "hold", "may_be_late"),
     (Guard.assess, "- config.safety.margin", "", "may_be_late"),
-    (OwnMotion._believe, "reading + error", "reading", "no_faster"),
+    (OwnMotion._accept, "reading + error", "reading", "no_faster"),
     (Actuator.advance, " + car.actuator_delay", "", "no_force"),
     (stopping.WorstCar.phases, "self.acceleration(pending)", "self.acceleration(force)", "covers"),
     (stopping.WorstCar.lead_state, "lag * self.speed,", "0,", "no_sooner"),

@@ -205,7 +205,7 @@ def the_car_is_no_faster_than_the_guard_thinks():
     reading, motion.check.expected = real("reading"), real("expected", 0)
     within_error = (reading >= speed - error) & (reading <= speed + error) & (reading != 0)
     assume(within_error | ((reading == 0) & (speed <= 1)))
-    motion._believe(EgoState(0.0, reading))
+    motion._accept(EgoState(0.0, reading))
     return motion.fastest >= speed
 
 

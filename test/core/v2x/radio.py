@@ -108,8 +108,8 @@ class Car:
             bridge.path.add_fix(Fix(now, *place, 50.0, self.fix_error))
         frames = [LeaderReport(now, "sensor", sensor[0], sensor[1:])] if sensor else []
         for frame in frames:
-            bridge.see(frame)
-        reports = [report for one in heard if (report := bridge.hear(now, one))]
+            bridge.take_sensor_report(frame)
+        reports = [report for one in heard if (report := bridge.receive(now, one))]
         road = bridge.road(now, self.turn)
         command = self.controller.step(now, EgoState(now, self.plant.speed), frames + reports, road)
         self.plant.advance(self.config, command.force, STEP, 0.0, 0.0)

@@ -115,7 +115,7 @@ class Watcher:
         self.bridge.path.add_fix(Fix(self.time, *self.fix))
         for content in heard:
             is_signals = isinstance(content, Signals)
-            self.bridge.hear(
+            self.bridge.receive(
                 self.time, dataclasses.replace(content, time=self.time) if is_signals else content
             )
         road = self.bridge.road(self.time, turn)

@@ -11,7 +11,7 @@ from eacc_core import Phase
 from eacc_core.v2x.codec.decoding import decoded
 from eacc_core.v2x.codec.framing import unframed
 from eacc_core.v2x.contents import JunctionId
-from eacc_core.v2x.plane import Plane, foot
+from eacc_core.v2x.plane import Plane, project_onto
 
 TWO_LANES = ((0.0, 1, "straight"), (3.5, 2, "left"))
 
@@ -179,7 +179,7 @@ def test_hamburgs_junction_from_before_its_map(data, number, turn, colour):
     points = junction.approaches[number].points
     inwards, length = (
         cmath.rect(1, cmath.phase(points[-2] - points[-1])),
-        foot(points, points[-1]).along,
+        project_onto(points, points[-1]).along,
     )
     plane = Plane(junction.latitude, junction.longitude)
     car = Car(lambda far: (points[-1] + (far - 150) * inwards, inwards), plane=plane)

@@ -1,4 +1,4 @@
-"""Which vehicle on the air is the leader."""
+"""Which of the vehicles that send messages is the leader."""
 
 import cmath
 import functools

@@ -119,7 +119,7 @@ def test_publishes_the_leader_and_the_road_for_the_turn(peer, drive):
     health.until(DiagnosticStatus.WARN, "turn is silent", drive.tick)
 
 
-def test_the_leader_of_a_list_of_objects_picks_the_vehicle_on_the_air(peer, drive):
+def test_the_leader_of_a_list_of_objects_picks_the_sender(peer, drive):
     """The radio puts it 2.5 m to the side and 40 m ahead, so it is no leader by itself."""
     drive.objects = [{"x": 20.0, "y": 3.6, "vx": 10.0}, {"x": 41.0, "vx": 10.0}]
     peer.until(lambda: drive.leaders, drive.tick)
