@@ -163,7 +163,7 @@ def _signature(name: str, node: ast.FunctionDef) -> str:
 def _method(owner: str, node: ast.FunctionDef) -> list[str]:
     text = markdown(ast.get_docstring(node) or "")
     if node.name == "__init__":
-        return [f"```text\n{_signature(owner, node)}\n```", text]
+        return [text]
     if node.name.startswith("_"):
         return []
     return [f"### `{owner}.{node.name}`", f"```text\n{_signature(node.name, node)}\n```", text]
@@ -174,14 +174,16 @@ def _class(value: type) -> list[str]:
     node = ast.parse(source).body[0]
     assert isinstance(node, ast.ClassDef)
     docstring, meanings = _split_attributes(ast.get_docstring(node) or "")
-    blocks = [f"## `{node.name}`", markdown(docstring)]
+    methods = [item for item in node.body if isinstance(item, ast.FunctionDef)]
+    constructors = [_signature(node.name, one) for one in methods if one.name == "__init__"]
+    blocks = [f"## `{node.name}`", *(f"```text\n{one}\n```" for one in constructors)]
+    blocks.append(markdown(docstring))
     if value is eacc_core.Config:
         blocks.append("Its fields are [the settings](settings.md), such as `config.vehicle.mass`.")
     else:
         blocks.append(_fields(node, source.splitlines(), meanings))
-    for item in node.body:
-        if isinstance(item, ast.FunctionDef):
-            blocks += _method(node.name, item)
+    for method in methods:
+        blocks += _method(node.name, method)
     return blocks
 
 
