@@ -1,13 +1,24 @@
 """Installs the core and the `eacc` command with no ROS. colcon uses CMakeLists.txt instead."""
 
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
+from setuptools.command.build_py import build_py
 
 HERE = Path(__file__).parent
 MANIFEST = ElementTree.parse(HERE / "package.xml")
 DATA = [f"eacc_core.data.{name}" for name in ("config", "cycles", "motors", "msg", "scenarios")]
+
+
+class FreshBuild(build_py):
+    """Builds into an empty folder, so that no module of an earlier build gets into the wheel."""
+
+    def run(self) -> None:
+        shutil.rmtree(Path(self.build_lib, "eacc_core"), ignore_errors=True)
+        super().run()
+
 
 setup(
     name="eacc",
@@ -44,5 +55,6 @@ setup(
         "mdf": ["asammdf>=8"],
         "dask": ["distributed>=2024.1"],
     },
+    cmdclass={"build_py": FreshBuild},
     entry_points={"console_scripts": ["eacc = eacc_core.cli.main:main"]},
 )

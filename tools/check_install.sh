@@ -21,6 +21,9 @@ else
   # From a copy, since setuptools leaves its build folders in the source tree.
   mkdir source
   cp -r "$root"/{eacc_core,config,msg,setup.py,pyproject.toml,package.xml,README.md,LICENSE,NOTICE} source
+  # As an earlier release's build leaves it. It would hide the module that has moved.
+  mkdir -p source/build/lib/eacc_core
+  echo 'raise ImportError("left by an earlier build")' >source/build/lib/eacc_core/signals.py
   venv/bin/pip wheel --quiet --no-deps --wheel-dir dist ./source
   package=$(echo dist/*.whl)
 fi
@@ -31,6 +34,7 @@ case "$how" in
   *) echo "check_install.sh: no such check: $how" >&2; exit 2 ;;
 esac
 
+venv/bin/python -c 'import eacc_core.signals'
 venv/bin/eacc simulate --config eco --duration 30 --out result --record bag
 test -s result/report.html
 venv/bin/eacc replay bag
