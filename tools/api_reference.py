@@ -29,12 +29,14 @@ class Page(NamedTuple):
 
 
 def _classes_of(module: object) -> list[type]:
-    """The public classes that a module defines, in its order."""
+    """The public classes that a module defines, in its order, and without their aliases."""
     name = getattr(module, "__name__", "")
     return [
         value
         for key, value in vars(module).items()
-        if inspect.isclass(value) and value.__module__ == name and not key.startswith("_")
+        if inspect.isclass(value)
+        and (value.__module__, value.__name__) == (name, key)
+        and not key.startswith("_")
     ]
 
 
@@ -64,7 +66,8 @@ PAGES = {
         "API: limits",
         "Import these from `eacc_core.supervision.limit`, to\n"
         "[add a limit](../../CONTRIBUTING.md#add-a-limit). A `Limit` is a function that takes a\n"
-        "`Context`, and returns a `Bound`, or `None` where it does not apply.",
+        "`Context`, and returns a `Bound`, or `None` where it does not apply. The fields of\n"
+        "`Context.scene` are in [perception/scene.py](../../eacc_core/perception/scene.py).",
         _classes_of(limit),
     ),
 }
