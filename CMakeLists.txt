@@ -27,6 +27,16 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   DEPENDENCIES geometry_msgs std_msgs
 )
 
+# Most of the build is spent reading the same C++ headers for each message. This is off by default,
+# since it relies on how one release of rosidl names things. `./run` sets it for its pinned wheels.
+option(EACC_UNITY_BUILD "Compile the messages of a C++ type support as one file" OFF)
+if(EACC_UNITY_BUILD)
+  foreach(support c cpp fastrtps_c fastrtps_cpp)
+    set_target_properties(${PROJECT_NAME}__rosidl_typesupport_${support}
+      PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+endif()
+
 ament_python_install_package(eacc_core)
 ament_python_install_package(eacc_ros)
 # A symlinked package finds these two in the checkout. A copied one needs its own.
