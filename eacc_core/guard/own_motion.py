@@ -53,7 +53,8 @@ class OwnMotion:
         #: Whether a zero has lasted since the model passed the floor. It then bounds nothing.
         self._doubts_zero = False
         start = Odometer(now, 0.0, 0.0, 0.0, 0.0)
-        rates = self.fastest, self.speed, config.safety.odometry_error, 0.0
+        # Nothing was read before the start, when the car may have rolled under the sensor's floor.
+        rates = self.fastest, self.speed, HIGHEST_FLOOR + config.safety.odometry_error, 0.0
         self._history = [Odometer(now - _MEMORY, *(-_MEMORY * rate for rate in rates)), start]
         self._accept(ego)
 

@@ -40,7 +40,11 @@ def test_the_adversary_wins_only_without_the_guard(adversary):
     assert sum(one.collided for one in unguarded) >= 3
 
 
-@pytest.mark.parametrize("seed", [803320, 804356], ids=["late stop at yellow", "late fix"])
+@pytest.mark.parametrize(
+    "seed",
+    [803320, 804356, 912132],
+    ids=["late stop at yellow", "late fix", "rolling unseen before the start"],
+)
 def test_the_adversary_gains_no_red_run_from_old_messages(adversary, seed):
     (outcome,) = adversary.run_episodes([seed], Config())
     assert not outcome.failed

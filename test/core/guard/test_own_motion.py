@@ -41,7 +41,7 @@ def test_a_push_that_perception_finds_counts_only_if_it_is_worse():
 
 def test_before_the_start_it_may_have_gone_faster():
     motion = started()
-    assert motion.odometer_at(3) == pytest.approx((3, -22, -20, -0.25, 0))
+    assert motion.odometer_at(3) == pytest.approx((3, -22, -20, -2.25, 0))
     assert motion.odometer_at(-3).measured == pytest.approx(-80)
     assert motion.odometer_at(9) == (5, 0, 0, 0, 0)
 
