@@ -5,13 +5,13 @@ from __future__ import annotations
 import sys
 
 import numpy as np
-from memory import resident_megabytes
 
 from eacc_core import Config, CruiseController
 from eacc_core.io.cycles import load_cycle
 from eacc_core.model.drive import Drive
 from eacc_core.sim.scenario import following
 from eacc_core.sim.world import World
+from support.memory import resident_megabytes
 
 #: The length of the drive.
 _HOURS = 10

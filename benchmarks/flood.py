@@ -7,13 +7,13 @@ import time
 
 import numpy as np
 from eacc.msg import LeaderTrajectory, WheelForceCommand
-from memory import resident_megabytes
-from stack import SPEED, Stack, stack_with_controller
 from std_msgs.msg import Bool
 
 from eacc_core.settings import SOURCES
 from eacc_core.stack.messages import seconds
 from eacc_ros import transport
+from support.memory import resident_megabytes
+from support.stack import SPEED, Stack, stack_with_controller
 
 #: How long each rate is kept up.
 _SECONDS = 20

@@ -10,9 +10,7 @@ import time
 
 import numpy as np
 from eacc.msg import LeaderTrajectory, RoadAhead, SignalPhase
-from memory import resident_megabytes
 from sensor_msgs.msg import NavSatFix
-from stack import SPEED, Stack, stack_with_controller
 
 from eacc_core import Config, Phase
 from eacc_core.stack.messages import header, seconds
@@ -21,6 +19,8 @@ from eacc_core.v2x.contents import Connection, JunctionId, Lane, Layout, Signals
 from eacc_core.v2x.plane import Plane
 from eacc_ros import transport
 from eacc_ros.launching import launch_plan, standalone
+from support.memory import resident_megabytes
+from support.stack import SPEED, Stack, stack_with_controller
 
 #: The ticks of each drive.
 _TICKS = 200

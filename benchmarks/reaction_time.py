@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from eacc.msg import LeaderTrajectory, WheelForceCommand
 from rclpy.node import Node
-from stack import SPEED, Stack, stack_with_controller
 
 from eacc_ros import transport
 from eacc_ros.process import run_node
+from support.stack import SPEED, Stack, stack_with_controller
 
 #: The trials that count.
 _TRIALS = 100

@@ -1,1 +1,1 @@
-"""Made-up drives and roads, which the benchmarks and the tests share."""
+"""What the benchmarks share: made-up drives and roads, a vehicle stack and a gauge of memory."""

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-import radar_logs
+from following import radar_logs
 
 from eacc_core import Config
 from eacc_core.io.motors import load_powertrain
@@ -128,7 +128,7 @@ def test_simulate_and_compare_set_the_car_beside_the_driver(eacc, tmp_path):
     ("preset", "saving", "jerk"), [("close", 1.6, 0.15), ("normal", 2.15, 0.12)]
 )
 def test_calmer_and_thriftier_than_real_drivers(data, preset, saving, jerk):
-    """On the longest log. benchmarks/radar_logs.py drives them all."""
+    """On the longest log. benchmarks/following/radar_logs.py drives them all."""
     result = radar_logs.drive_logs(preset, [data / "radar" / "2021-03-26-21_1a.csv"])
     assert result.emergencies == []
     assert result.saving_percent == pytest.approx(saving, abs=0.15)

@@ -86,7 +86,7 @@ def test_versions_agree(checkout):
 def test_no_folder_is_crowded(checkout):
     folders = Counter(
         path.parent
-        for top in ("eacc_core", "eacc_ros", "test")
+        for top in ("eacc_core", "eacc_ros", "benchmarks", "examples", "launch", "test", "tools")
         for path in (checkout / top).rglob("*.py")
     )
     assert {str(folder): count for folder, count in folders.items() if count > 14} == {}
