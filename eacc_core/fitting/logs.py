@@ -132,11 +132,15 @@ def _read_messages(bag: Bag, odometry: str, forces: str) -> tuple[_Rows, _Rows]:
 def _from_bag(path: Path, options: TraceSettings) -> FitLog:
     with open_bag(path) as bag:
         odometry = bag.topic(ODOMETRY, options.topic, "--topic")
-        if TOPICS["wheel_force"] not in bag.topics.values():
-            reason = InputError(f"{path} has no {TOPICS['wheel_force']} messages")
-            return _without_force(read_odometry(path, options.topic, options.rows), reason)
-        forces = _force_topic(bag, odometry)
-        states, commands = _read_messages(bag, odometry, forces)
+        if TOPICS["wheel_force"] in bag.topics.values():
+            return _with_force(bag, odometry, options, path.name)
+    reason = InputError(f"{path} has no {TOPICS['wheel_force']} messages")
+    return _without_force(read_odometry(path, options.topic, options.rows), reason)
+
+
+def _with_force(bag: Bag, odometry: str, options: TraceSettings, name: str) -> FitLog:
+    forces = _force_topic(bag, odometry)
+    states, commands = _read_messages(bag, odometry, forces)
     rows = row_range(options.rows)
     states = states[max(rows.start - 1, 0) : rows.stop - 1]
     if not states:
@@ -151,13 +155,12 @@ def _from_bag(path: Path, options: TraceSettings) -> FitLog:
         raise InputError("it has fewer than two speeds")
     times, speeds, grades = times[known], speeds[known], grades[known]
     grades = np.nan_to_num(grades)
-    with open_bag(path) as bag:
-        notes = [f"took the speed from {odometry}, and the force from {forces}", *bag.notes]
-        battery = read_battery(bag, times, speeds, by_stamps, notes)
+    notes = [f"took the speed from {odometry}, and the force from {forces}", *bag.notes]
+    battery = read_battery(bag, times, speeds, by_stamps, notes)
     times, force_times = times - times[0], force_times - times[0]
     log = ForceLog(times, speeds, grades if grades.any() else None, force_times, values)
     slopes = None if log.grades is None else np.tan(grades)
-    drive = Drive(path.name, times, speeds.clip(0), slopes, notes=tuple(notes), battery=battery)
+    drive = Drive(name, times, speeds.clip(0), slopes, notes=tuple(notes), battery=battery)
     return FitLog(_smoothed_for_energy(drive), log)
 
 
