@@ -31,7 +31,7 @@ from eacc_core.sim.trip import Trip, driven_trip
 MAX_DURATION = 3 * 3600.0
 #: J/kg for a metre outside the window or a m/s outside the speed limits, and per N/kg over a limit.
 _PENALTY = 100.0
-#: h of the coarse pass, in s.
+#: The time step h of the coarse pass, in s.
 _COARSE_STEP = 2.0
 #: δv of the coarse pass, in m/s. It runs on two lattices, whose difference shows the accuracy.
 _COARSE_SPEED_STEPS = (0.25, 0.2)

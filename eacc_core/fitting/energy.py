@@ -66,9 +66,9 @@ WIDE_FORCE_LIMITS = {"vehicle.min_force": -1e6, "vehicle.max_force": 5e5}
 #: Mean powers are compared over windows of these lengths, in s. The short ones tell the losses of
 #: speeding up and braking, and outlast an offset between channels. The long ones tell the heating.
 _WINDOWS = (4.0, 120.0)
-#: A window's misfit is taken to be this at first, in W,
+#: The first guess of a window's misfit, in W.
 _FIRST_SCATTER = 1000.0
-#: and never less than this.
+#: The least misfit that is assumed for a window, in W.
 _LEAST_SCATTER = 30.0
 #: A drive's whole energy is taken to be known to this share of all that passed the battery.
 _WHOLE_ERROR = 0.001

@@ -21,9 +21,9 @@ from eacc_core.model.drive import Drive
 from eacc_core.settings import MotorSettings
 from eacc_core.sim.evaluation.measured import NOTICEABLE_DEGREES, conditions_of, recorded_trip
 
-#: The drives must move for this long in all, in s,
+#: The drives must move for this long in all, in s.
 _LEAST_TIME = 60.0
-#: and through this range of speeds, in m/s.
+#: The speeds of the drives must span this much, in m/s.
 _LEAST_RANGE = 3.0
 #: No drive loses less than this share. A fit that says so puts a mass from the force in doubt.
 _LEAST_DRIVE_LOSS = 0.03

@@ -28,21 +28,21 @@ from eacc_core.io.tables.samples import Indices, Mask, true_runs
 
 #: The actuator is simulated in steps of this, in s.
 _ACTUATOR_STEP = 0.02
-#: A stretch lasts about this long, in s,
+#: The usual length of a stretch, in s.
 _STRETCH_TIME = 15.0
-#: and at least this long.
+#: A stretch that is shorter than this, in s, is left out.
 _SHORTEST_STRETCH = 4.0
 #: The stretches must last this long together, in s.
 _LEAST_TIME = 30.0
-#: A force is not known once it is older than this, in s,
+#: A logged force holds for this long, in s, and is then not known.
 _FORCE_TIMEOUT = 1.0
-#: and than so many of its usual steps.
+#: In a slow log, a force holds for so many of its usual steps, if that is longer.
 _FORCE_TIMEOUT_STEPS = 3
 #: After an unknown force, the actuator's state is unknown for this long, in s.
 _SETTLING = 2.0
-#: The speeds must span this much, in m/s,
+#: The speeds must span this much, in m/s.
 _LEAST_RANGE = 1.5
-#: without the slowest and the fastest seconds, up to so many of each.
+#: That span leaves out up to this much time at the lowest and at the highest speeds, in s.
 _EXTREME_TIME = 5.0
 #: The speed varies over a stretch if its standard deviation is above this, in m/s.
 _VARIED = 0.5
@@ -52,13 +52,13 @@ _GREATEST_LAG = 1.5
 _GREATEST_DELAY = 1.0
 #: The step of the finite differences by the lag and the delay, in s.
 _TIMING_STEP = 0.01
-#: A stretch is left out if it fits this many times worse than the median,
+#: A stretch is left out if it fits this many times worse than the median.
 _OUTLIER_RATIO = 4.0
-#: and worse than this, in m/s.
+#: A stretch that fits within this, in m/s, is never left out.
 _NEGLIGIBLE_MISFIT = 0.02
-#: A force counts as seen once it has lasted this long, in s,
+#: A force counts as seen once it has lasted this long, in s.
 _WINDOW = 1.4
-#: over at least so many samples.
+#: In a slow log, the force must also last for so many samples.
 _LEAST_WINDOW_SAMPLES = 4
 #: A finer log is thinned to about so many samples in that time.
 _MOST_WINDOW_SAMPLES = 14

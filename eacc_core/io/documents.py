@@ -30,9 +30,9 @@ NODE_PARAMETERS = frozenset(
 )
 #: No config or scenario is larger.
 _MAX_BYTES = 10**6
-#: Aliases may make a document this many times as long,
+#: Writing out its aliases may make a document this many times as long.
 _ALIAS_GROWTH = 10
-#: and this many characters more.
+#: The characters that aliases may add beyond that, so that a short document can use them freely.
 _ALIAS_ROOM = 20_000
 #: A node in a ROS parameter file is looked for under at most so many namespaces.
 _MAX_NAMESPACES = 8

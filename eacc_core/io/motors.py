@@ -22,9 +22,9 @@ from eacc_core.settings import MotorSettings
 _RPM = math.pi / 30
 #: No motor map is larger.
 _MAX_BYTES = 10**7
-#: A grid describes the motor alone. It gets a gear with this ratio over the wheel's radius, in 1/m,
+#: A grid describes the motor alone. It gets a gear with this ratio over the wheel's radius, in 1/m.
 _GRID_RATIO = 21.0
-#: and with this efficiency.
+#: The efficiency of that gear.
 _GRID_GEAR_EFFICIENCY = 0.96
 
 

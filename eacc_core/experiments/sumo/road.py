@@ -40,13 +40,15 @@ class SumoRoad:
         needs_driver = lane.startswith(":")
         links = vehicles.getNextLinks(name)
         for following, _, _, _, via, state, _, length in links:
-            needs_driver |= lane_end < near and state not in _NO_YIELDING
+            if lane_end < near and state not in _NO_YIELDING:
+                needs_driver = True
             if via:
                 limits.append((lane_end, lanes.getMaxSpeed(via)))
             limits.append((lane_end + length, lanes.getMaxSpeed(following)))
             lane_end += length + lanes.getLength(following)
         last = links[-1][0] if links else lane
-        needs_driver |= lane_end < near and lanes.getEdgeID(last) != vehicles.getRoute(name)[-1]
+        if lane_end < near and lanes.getEdgeID(last) != vehicles.getRoute(name)[-1]:
+            needs_driver = True
         lines = [
             StopLine(distance, signal, self._signals.phases(signal, link))
             for signal, link, distance, state in vehicles.getNextTLS(name)

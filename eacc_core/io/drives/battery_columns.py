@@ -35,9 +35,9 @@ _ONE_WAY = r"(dis)?charg\w*|regen\w*|soc"
 _PLAIN = r"electric(al)?|total|net|dc|k?w|k|a|v|c|f|deg"
 #: With no unit, a greatest power below this is in kW.
 _MOST_KILOWATTS = 1000.0
-#: No air and no working battery is colder than this, in °C,
+#: A log's usual temperature, of the air or the battery, is no lower than this, in °C.
 _COLDEST = -50.0
-#: or hotter than this.
+#: A log's usual temperature is no higher than this, in °C.
 _HOTTEST = 60.0
 
 

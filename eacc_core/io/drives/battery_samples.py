@@ -21,15 +21,15 @@ _USUAL_LOAD = 0.2
 _WINDOW = 2.0
 #: A hole, a frozen reading or a charge counts from this length, in s, and three usual steps.
 _LASTING = 10.0
-#: A spike is more than this many times the drive's 95th percentile,
+#: A spike of power is more than this many times the drive's 95th percentile.
 _SPIKE_RATIO = 10.0
-#: and above this, in W.
+#: No power below this, in W, is a spike.
 _LEAST_SPIKE = 200e3
 #: A reading is frozen if it stays the same while the speed changes by this, in m/s.
 _FROZEN_SPEED_CHANGE = 2.0
-#: A car is on a charger if it is slower than this, in m/s,
+#: A car that is slower than this, in m/s, may be on a charger.
 _PARKED_SPEED = 0.3
-#: and takes in more than this, in W.
+#: Such a car is on a charger if it takes in more than this, in W.
 _CHARGING_POWER = 1000.0
 
 

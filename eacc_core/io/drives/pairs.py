@@ -16,9 +16,9 @@ from eacc_core.model.drive import Drive
 
 # A pair with no unit is taken to be in metres if it would be no real drive in feet.
 
-#: To tell that, it must last longer than this, in s,
+#: A pair's unit of speed is judged only if the pair lasts longer than this, in s.
 _LEAST_DURATION = 30.0
-#: and its leader's speed must span more than this, in the file's unit.
+#: Judging the unit also needs a leader whose speed spans more than this, in the file's unit.
 _LEAST_SPEED_RANGE = 10.0
 #: In feet, such a drive would show more acceleration than this somewhere.
 _GREATEST_ACCELERATION = 3.5

@@ -26,9 +26,9 @@ _GLITCH_WINDOW = 1.5
 _NEW_TARGET = 4.0
 #: A target that is missed for longer than this, in s, has left the road clear.
 _LONGEST_MISS = 1.0
-#: The gap is checked against the speeds over this long, in s,
+#: The change in the gap is checked against the speeds over intervals of this length, in s.
 _CHECK_TIME = 2.0
-#: once they explain this much change in it, in m.
+#: The check is made once the speeds explain this much change in the gap, in m.
 _CHECK_DISTANCE = 10.0
 #: Its changes may be off from theirs by this factor. A wrong unit is off by 1.6 or more.
 _CHECK_FACTOR = 1.4

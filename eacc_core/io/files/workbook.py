@@ -24,9 +24,9 @@ _MAX_CELLS = 3 * 10**7
 _MAX_HELD_BYTES = 6 * 10**7
 #: The most bytes in all parts, when unpacked.
 _MAX_BYTES = 10**9
-#: Real sheets pack to about a tenth. One that packs by more than this factor is no log,
+#: Real sheets pack to about a tenth. One that packs by more than this factor is no log.
 _MAX_RATIO = 100
-#: unless it unpacks to no more bytes than this.
+#: A sheet that unpacks to no more bytes than this is read, however well it packs.
 _HARMLESS_BYTES = 10**7
 #: The tag that starts a row.
 _ROW = re.compile(rb"<(?:\w+:)?row[\s>/]")

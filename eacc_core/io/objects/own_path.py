@@ -10,9 +10,9 @@ from eacc_core.inputs.path import Placed, Polyline
 
 #: The path has a point every so many metres.
 _SPACING = 2.0
-#: A frame's objects are placed on the path from this far behind the car, in m,
+#: The path on which objects are placed starts this far behind the car, in m.
 _BEHIND = 20.0
-#: up to this many times the distance of the furthest, which allows for a bend.
+#: That path reaches this many times as far as the furthest object, which allows for a bend.
 _REACH = 1.5
 #: Below this speed, in m/s, a yaw rate is mostly the gyro's error.
 _LEAST_SPEED = 0.5

@@ -18,7 +18,7 @@ from eacc_core.io.tables import cells
 from eacc_core.io.tables.grades import read_grades
 from eacc_core.io.tables.headings import SPEED_UNITS, Heading
 from eacc_core.io.tables.log import Log
-from eacc_core.io.tables.samples import MAX_SPEED, Indices
+from eacc_core.io.tables.samples import MAX_SPEED_IN_FILES, Indices
 from eacc_core.model.drive import Drive
 from eacc_core.model.noise import SMOOTHING
 from eacc_core.model.object_log import ObjectLog, Sightings
@@ -32,11 +32,11 @@ _LARGEST = 200.0
 _FASTEST_TURN = 3.0
 #: A frame stands for so many of the usual steps. A logger may leave out frames with no object.
 _FRAME_LIFE = 2.5
-#: `x` is checked against the speeds over this long, in s,
+#: The change in `x` is checked against the speeds over intervals of this length, in s.
 _CHECK_TIME = 1.0
-#: where they explain a change of at least this, in m,
+#: An interval counts if the speeds explain a change of at least this, in m.
 _CHECK_DISTANCE = 1.0
-#: in at least so many intervals.
+#: The check needs at least so many such intervals.
 _CHECK_COUNT = 8
 #: Its changes may be off from theirs by this factor. A wrong unit is off by 1.6 or more.
 _CHECK_FACTOR = 1.5
@@ -104,7 +104,7 @@ def _objects(log: Log, found: ObjectColumns, frames: Frames, own_unit: str) -> _
 
     def speeds(heading: Heading | None) -> Array:
         scale = SPEED_UNITS[log.unit(heading, own_unit)] if heading else 1.0
-        return read(heading, scale, -MAX_SPEED, MAX_SPEED)
+        return read(heading, scale, -MAX_SPEED_IN_FILES, MAX_SPEED_IN_FILES)
 
     x, y = (metres(one, -_FURTHEST, _FURTHEST) for one in (found.x, found.y))
     vx = speeds(found.vx)

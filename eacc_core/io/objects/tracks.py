@@ -11,9 +11,9 @@ from eacc_core.arrays import Array
 from eacc_core.io.tables.samples import Indices
 from eacc_core.model.drive import Drive
 
-#: An id that is missed for longer than this, in s, has been given to another object,
+#: An id that is missed for longer than this, in s, has been given to another object.
 _LONGEST_MISS = 1.0
-#: and so has one whose position jumps by more than this, in m.
+#: An id whose position jumps by more than this, in m, has been given to another object.
 _LONGEST_JUMP = 8.0
 #: Offsets and speeds are judged by their median over this long, in s.
 _MEDIAN_TIME = 1.0

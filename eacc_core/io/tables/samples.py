@@ -13,17 +13,17 @@ from eacc_core.errors import InputError
 
 #: No drive lasts longer, in s. One that seems to has its time in a smaller unit.
 MAX_DURATION = 1e6
-#: No road vehicle is faster, in m/s.
-MAX_SPEED = 100.0
+#: A greater speed in a file, in m/s, is a glitch or in another unit.
+MAX_SPEED_IN_FILES = 100.0
 #: No drive is shorter, in s. One that seems to be has its time in a larger unit.
 _MIN_DURATION = 0.5
-#: A hole is longer than this, in s,
+#: A pause between samples is no hole unless it is longer than this, in s.
 _HOLE_TIME = 10.0
-#: and than this many of the usual steps.
+#: In a slow log, a hole must also be longer than this many of the usual steps.
 _HOLE_STEPS = 20
-#: A jump is a change of speed by more than this much noise, in m/s,
+#: The change of speed between samples that noise may explain, in m/s.
 _JUMP_NOISE = 1.5
-#: on top of this acceleration, in m/s².
+#: A change of speed is a jump if, beyond that noise, it needs more acceleration than this, in m/s².
 _JUMP_ACCELERATION = 15.0
 #: Noise may take the speed this far below zero, in m/s.
 _REVERSING_NOISE = 0.5
@@ -93,7 +93,7 @@ def _check(times: Array, speeds: Array, rows: Indices, item: str, holes: bool) -
         raise InputError(f"{item} {rows[still.argmax() + 1]}: {_why_time_repeats(steps, speeds)}")
     long = _holes(steps, speeds) & holes
     jumps = np.abs(np.diff(speeds)) > _JUMP_NOISE + _JUMP_ACCELERATION * steps
-    out_of_range = (speeds < -_REVERSING_NOISE) | (speeds > MAX_SPEED)
+    out_of_range = (speeds < -_REVERSING_NOISE) | (speeds > MAX_SPEED_IN_FILES)
 
     def broken(index: int, cause: str) -> InputError:
         trips = _advice_on_trips(
@@ -109,7 +109,7 @@ def _check(times: Array, speeds: Array, rows: Indices, item: str, holes: bool) -
         raise broken(int(long.argmax()) + 1, f"a hole of {steps[long][0]:g} s ends here")
     _refuse_too_long(steps.sum())
     if out_of_range.any():
-        cause = f"{speeds[out_of_range][0]:.4g} m/s is outside 0 to {MAX_SPEED:g} m/s"
+        cause = f"{speeds[out_of_range][0]:.4g} m/s is outside 0 to {MAX_SPEED_IN_FILES:g} m/s"
         if speeds[out_of_range][0] > 0 and not jumps.any():
             raise InputError(f"{item} {rows[out_of_range.argmax()]}: {cause}; check the unit")
         raise broken(int(out_of_range.argmax()), cause)

@@ -14,21 +14,21 @@ from eacc_core.io.tables.headings import Heading, listed
 
 #: A clock goes back in at most this share of rows, where logs are joined.
 _MOST_BACKWARDS = 0.25
-#: Two clocks agree if their spans differ by no more than this share,
+#: Two clocks agree if their spans differ by no more than this share.
 _SPAN_TOLERANCE = 0.1
-#: plus this much, in s, for a clock that counts whole seconds.
+#: A further difference that is allowed, in s, since a clock may count whole seconds.
 _SPAN_RESOLUTION = 2.0
 #: A log in hhmmss has rows at most this far apart, in s.
 _HHMMSS_STEP = 10.0
 #: Fewer rows than this say nothing of the clock's unit.
 _LEAST_ROWS = 10
-#: A clock may not be in seconds if its rows are evenly spaced and at least this far apart,
+#: Evenly spaced rows are sparse from this far apart. Their clock may then not be in seconds.
 _SPARSE_STEP = 10.0
-#: and the car never reaches this acceleration, in m/s².
+#: The clock of sparse rows is in doubt if the car never reaches this acceleration, in m/s².
 _SPARSE_ACCELERATION = 0.25
-#: It is in doubt too if the speed changes by more than this in all, in m/s,
+#: A drive whose speed changes by more than this in all, in m/s, should show some acceleration.
 _SLUGGISH_SPEED_RANGE = 3.0
-#: and the car never reaches this acceleration, in m/s².
+#: The clock of such a drive is in doubt if the car never reaches this acceleration, in m/s².
 _SLUGGISH_ACCELERATION = 0.1
 
 

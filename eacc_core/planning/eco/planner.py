@@ -278,7 +278,7 @@ class EcoPlanner:
             fit.steady_slope[index]
             + fit.drive_slope[index] * np.maximum(force, 0.0)
             + fit.brake_slope[index] * np.maximum(-force, 0.0)
-            + drive * fit.load_slope[index] * (force > 0)
+            + np.where(force > 0, drive * fit.load_slope[index], 0.0)
             - prices
         )
         motion = (CELLS * by_speed + weights.curvature * (speed - guess.speeds)) @ MEAN_SPEED

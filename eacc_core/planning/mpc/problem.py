@@ -41,7 +41,7 @@ class Problem:
 
         # How many steps each input (a column) lies before each state (a row).
         age = np.subtract.outer(np.arange(size), np.arange(size))
-        speed = config.time_step * (age >= 0)
+        speed = np.where(age >= 0, config.time_step, 0.0)
         self._travel = config.time_step**2 * np.maximum(age, 0)
         gap = config.gap
         self.rows = np.vstack(

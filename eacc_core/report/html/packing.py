@@ -30,7 +30,7 @@ def packed(values: Array, digits: int) -> dict[str, int | str]:
     counts = np.rint(np.clip(values[finite], -bound, bound) * scale).astype(np.int64)
     changes = np.diff(counts, prepend=0)
     codes = np.zeros(len(values), dtype="<u8")
-    codes[finite] = 2 * np.abs(changes) + (changes >= 0)
+    codes[finite] = 2 * np.abs(changes) + np.where(changes >= 0, 1, 0)
     width = (int(codes.max(initial=1)).bit_length() + 7) // 8
     planes = codes.view(np.uint8).reshape(-1, 8)[:, :width].T
     return {"length": len(values), "digits": digits, "bytes": deflated(planes.tobytes())}

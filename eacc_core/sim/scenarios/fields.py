@@ -7,7 +7,7 @@ from typing import Any
 
 from eacc_core.declaration import Setting
 from eacc_core.errors import InputError, unknown
-from eacc_core.io.tables.samples import MAX_DURATION, MAX_SPEED
+from eacc_core.io.tables.samples import MAX_DURATION, MAX_SPEED_IN_FILES
 
 
 def mapping(item: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
@@ -48,10 +48,10 @@ def speed_of(
 ) -> float:
     """Return the speed under `key` or `key_kmh`, in m/s."""
     if f"{key}_kmh" not in item:
-        return number(item, key, "m/s", (least, MAX_SPEED), default)
+        return number(item, key, "m/s", (least, MAX_SPEED_IN_FILES), default)
     if key in item:
         raise InputError(f"give {key} or {key}_kmh, not both")
-    return number(item, f"{key}_kmh", "km/h", (3.6 * least, 3.6 * MAX_SPEED)) / 3.6
+    return number(item, f"{key}_kmh", "km/h", (3.6 * least, 3.6 * MAX_SPEED_IN_FILES)) / 3.6
 
 
 def time_of(item: dict[str, Any], key: str, default: float | None = None) -> float:
