@@ -154,6 +154,7 @@ class CruiseController:
         proposal = controls.gap_change.revise(config, scene, proposal)
         command = self._decide(guard, scene, proposal)
         take_over = controls.take_over.at_step(config, scene, proposal, supervisor.decision)
+        take_over = supervisor.stall.reason or take_over
         confirm = controls.confirmation.ask(scene, supervisor.decision)
         return controls.shown(config, self._applied(command), take_over, confirm)
 
@@ -230,7 +231,8 @@ class CruiseController:
             self._configure(config)
 
     def _confirm(self) -> None:
-        """Take `resume` as the answer to the alert `confirm`."""
+        """Take `resume` as the answer to the alert `confirm`, and as leave to retry a hill."""
+        self._supervisor.stall.retry()
         confirmation = self._controls.confirmation
         if confirmation.waits_at_red:
             self._controls.complain("resume", "the signal is red or yellow, or was just now")

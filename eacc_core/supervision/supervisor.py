@@ -23,6 +23,7 @@ from eacc_core.supervision.limits.other_objects import emergency_braking
 from eacc_core.supervision.limits.stop_line import line_name
 from eacc_core.supervision.limits.tracked_vehicles import force_to_keep_clear
 from eacc_core.supervision.modes import Conditions, next_mode
+from eacc_core.supervision.stall import Stall
 from eacc_core.supervision.stop_or_go import StopOrGo
 
 #: Braking this far beyond comfort is an emergency, in m/s². Less is the guard's rounding.
@@ -73,6 +74,7 @@ class Supervisor:
     def _restart(self) -> None:
         self._stop_or_go = self._rules.stop_or_go()
         self._decision = LineDecision()
+        self.stall = Stall()
         #: The odometer position by which the car must stay able to stop for a line, in m.
         self._stop_by = math.inf
         #: When the mode was last `HOLD`, in s.
@@ -127,9 +129,12 @@ class Supervisor:
         self._stop_by = scene.motion.position + self._decision.room
         conditions = self._conditions(scene, proposal, parked)
         mode = next_mode(self._last.mode, conditions)
+        self.stall.update(self._config, scene)
         if mode is Mode.OVERRIDDEN:
             status = self._status(scene, "driver", guard.recovering)
             self._last = Command(0.0, scene.motion.acceleration, mode, status)
+        elif self.stall.reason:
+            self._last = self._hold_stalled(scene, guard)
         else:
             context = Context(self._config, scene, proposal, guard, self._decision)
             self._last = self._drive(context, conditions, mode)
@@ -212,6 +217,14 @@ class Supervisor:
         status = self._status(scene, limit, recovering, plan, proposal.failure, target)
         is_emergency = not self.holding and force != 0 and self._is_beyond_comfort(acceleration)
         return Command(force, acceleration, Mode.EMERGENCY if is_emergency else mode, status)
+
+    def _hold_stalled(self, scene: Scene, guard: Guard) -> Command:
+        """Full braking, since the slope may be far steeper than is known."""
+        self._standing = True
+        self.holding = True
+        self._wanted = -hold.HOLD_DECELERATION
+        status = self._status(scene, "hold", guard.recovering, failure=self.stall.reason)
+        return Command(self._config.vehicle.min_force, self._wanted, Mode.HOLD, status)
 
     def _hold_bound(self, conditions: Conditions) -> Bound:
         """Gentle braking into a hold, named after the stop line if the car waits at one."""

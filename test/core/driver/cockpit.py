@@ -35,11 +35,25 @@ def line_at(position, colour):
     return road
 
 
-def drive(speed, duration, *, leader=None, road=None, buttons=None, grip=math.inf, **settings):
-    """`buttons` lists the presses by their time. A `leader` may answer `None`, which is unseen."""
+def next_speed(speed, wheels, grade, grip):
+    """After one tick. Brakes and road load oppose the motion, either way, and can hold the car."""
+    push = (max(wheels, 0.0) - 1200 * 9.81 * math.sin(grade)) / 1200
+    friction = min((max(-wheels, 0.0) + 117.7 + 0.34 * speed**2) / 1200, grip)
+    unopposed = speed + push * TICK
+    return math.copysign(max(abs(unopposed) - friction * TICK, 0.0), unopposed)
+
+
+def drive(
+    speed, duration, *, leader=None, road=None, buttons=None, grip=math.inf, hill=(0, 0), **settings
+):
+    """`buttons` lists the presses by their time. A `leader` may answer `None`, which is unseen.
+
+    `hill` has the true grade, and the one that the controller is told.
+    """
+    grade, told_grade = hill
     settings = {key.replace("__", "."): value for key, value in settings.items()}
     controller, rng = CruiseController(Config.from_mapping(settings)), random.Random(0)
-    position, wheels, steps = 0.0, 0.34 * speed**2 + 117.7, []
+    position, wheels, steps = 0.0, 0.34 * speed**2 + 117.7 + 1200 * 9.81 * math.sin(grade), []
     for step in range(round(duration / STEP)):
         time = round(step * STEP, 6)
         for name in (buttons or {}).get(time, "").split():
@@ -50,13 +64,12 @@ def drive(speed, duration, *, leader=None, road=None, buttons=None, grip=math.in
             noisy = max(rng.gauss(gap, 0.05), 0.0), [max(rng.gauss(seen[1], 0.03), 0.0)]
             report = LeaderReport(time, "sensor", *noisy)
         command = controller.step(
-            time, EgoState(time, speed), [report], road and road(time, position)
+            time, EgoState(time, speed, told_grade), [report], road and road(time, position)
         )
         steps.append((time, position, speed, gap, command))
         for _ in range(round(STEP / TICK)):
             wheels += (command.force - wheels) * (1 - math.exp(-TICK / 0.2))
-            acceleration = max((wheels - 117.7 - 0.34 * speed**2) / 1200, -grip)
-            speed = max(speed + acceleration * TICK, 0.0)
+            speed = next_speed(speed, wheels, grade, grip)
             position += speed * TICK
     *columns, commands = zip(*steps, strict=True)
     run = SimpleNamespace(commands=commands, config=controller.config)
