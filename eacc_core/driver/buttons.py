@@ -31,6 +31,13 @@ def with_set_speed(config: Config, speed: float) -> Config:
     )
 
 
+def with_speed_step(config: Config, change: float) -> Config:
+    """`config` with the set speed changed by `change` m/s. Raises `InputError` at either end."""
+    if change < 0 and config.set_speed <= _LEAST_SET_SPEED:
+        raise InputError("the set speed is at its lowest")
+    return with_set_speed(config, config.set_speed + change)
+
+
 def window_at(configured: GapSettings, step: int) -> GapSettings:
     """The window that is `step` steps further. Raises `InputError` past the last step."""
     if step == 0:

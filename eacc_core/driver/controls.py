@@ -17,6 +17,10 @@ from eacc_core.interface import Command, Mode
 _LIGHTS_ON = 0.7
 #: They go off below this one, in m/s².
 _LIGHTS_OFF = 0.4
+#: On a climb, any braking force lights them above this deceleration, in m/s².
+_CLIMB_LIGHTS_ON = 1.3
+#: It keeps them on down to this deceleration, in m/s².
+_CLIMB_LIGHTS_OFF = 0.8
 #: Below this speed, in m/s, they stay on while the car slows, since a stop ends gently.
 _LIGHTS_STAY_ON_SPEED = 2.0
 #: A press that could not be followed stays among the problems for this long, in s.
@@ -71,7 +75,7 @@ class Controls:
             return changed
         if name in ("faster", "slower"):
             change = config.driver.speed_step if name == "faster" else -config.driver.speed_step
-            return buttons.with_set_speed(config, config.set_speed + change)
+            return buttons.with_speed_step(config, change)
         return self._step_gap(config, 1 if name == "further" else -1)
 
     def _step_gap(self, config: Config, change: int) -> Config:
@@ -90,10 +94,12 @@ class Controls:
         if command.mode is Mode.HOLD:
             return True
         braking = -command.force / config.vehicle.mass
+        deceleration = -command.acceleration if braking > 0 else 0.0
         if not self._brake_lights:
-            return braking > _LIGHTS_ON
+            return braking > _LIGHTS_ON or deceleration > _CLIMB_LIGHTS_ON
+        is_braking = braking > _LIGHTS_OFF or deceleration > _CLIMB_LIGHTS_OFF
         is_stopping = self._speed < _LIGHTS_STAY_ON_SPEED and command.acceleration < 0
-        return braking > _LIGHTS_OFF or (is_stopping and not self.standby)
+        return is_braking or (is_stopping and not self.standby)
 
     def shown(self, config: Config, command: Command, take_over: str, confirm: str = "") -> Command:
         """`command`, with the display's part of its status. The texts are the alerts' reasons."""

@@ -128,7 +128,14 @@ class StopOrGo:
         `chosen` says whether the last step stopped for it, and is `None` if it had no choice yet.
         """
         prefers_stop = _prefers_to_stop(config, scene, line, so_far) if chosen is None else chosen
-        stops = line.holds or options.must_stop or (prefers_stop and line.distance > 0)
+        # From walking pace the car stops just over the line, which is better than running the red.
+        walks_into_red = (
+            line.colour == "red" and not options.clears and scene.motion.speed <= WALKING
+        )
+        if line.distance > 0:
+            stops = line.holds or options.must_stop or prefers_stop or walks_into_red
+        else:
+            stops = line.holds or options.must_stop or (walks_into_red and bool(chosen))
         self._stops[line.key] = stops
         in_time = not options.overruns if stops else options.clears
         problems = so_far.problems + _problems(scene, line, in_time)

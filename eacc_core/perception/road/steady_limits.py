@@ -16,7 +16,8 @@ _POSITION_SLACK = 20.0
 _FLICKER_TIME = 15.0
 #: The lower one then stands for this long, in s.
 _HOLDING_TIME = 6.0
-#: A lone dip that is over within this long, in s, is a false message and no flicker.
+#: A dip that is over within this long, in s, is a false message. Such dips are a flicker only if
+#: they recur within `_HOLDING_TIME`. Holding rarer ones would itself make the car surge.
 _GLITCH_TIME = 0.5
 
 
@@ -41,7 +42,7 @@ class SteadyLimits:
         after = new.at(positions)
         lowered_for = stamp - self._lowered_at
         if lowered_for < _FLICKER_TIME and (after > before.max(axis=0)).any():
-            if lowered_for > _GLITCH_TIME or stamp - self._raised_at < _FLICKER_TIME:
+            if lowered_for > _GLITCH_TIME or stamp - self._raised_at < _HOLDING_TIME:
                 self._held = old
                 self._held_until = stamp + _HOLDING_TIME
             self._raised_at = stamp

@@ -121,6 +121,13 @@ def test_a_red_just_after_resume_stops_the_car_again():
     assert drive(6, 22, road=road, buttons={14: "resume"}).position[-1] < 20
 
 
+def test_a_red_at_the_last_step_before_the_line_stops_the_car_on_it():
+    dark = drive(6, 18, road=line_at(20, lambda _: "unknown"), buttons={14: "resume"})
+    last_step = dark.time[dark.position < 20][-1]
+    road = line_at(20, lambda time: "unknown" if time < last_step else "red")
+    assert 20 < drive(6, 22, road=road, buttons={14: "resume"}).position[-1] < 21
+
+
 def test_a_plain_stop_beside_another_sources_red_is_not_lifted():
     def road(time, position):
         red = StopLine(23 - position, "b", [Phase("red")])

@@ -1,8 +1,9 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
-from cockpit import drive, leader_at
+from cockpit import drive, leader_at, line_at
 
 from eacc_core import Config, CruiseController, EgoState, LeaderReport, Mode
 
@@ -51,7 +52,12 @@ def test_the_set_speed_changes_in_steps_and_in_comfort(presses, speed):
 
 @pytest.mark.parametrize(
     ("button", "complaint"),
-    [("faster", "set_speed"), ("closer", "shortest step"), ("further", "longest step")],
+    [
+        ("faster", "set_speed"),
+        ("slower", "lowest"),
+        ("closer", "shortest step"),
+        ("further", "longest step"),
+    ],
 )
 def test_a_press_past_the_end_is_reported_for_a_while(button, complaint):
     run = drive(20, 2, buttons={0: f"{button} " * 60})
@@ -104,3 +110,11 @@ def test_the_brake_lights_show_braking_and_holding():
     lights = [command.status.brake_lights for command in run.commands]
     assert [lights[run.at(time)] for time in (3, 9, 19.8)] == [False, True, True]
     assert sum(one != other for one, other in itertools.pairwise(lights)) == 1
+
+
+def test_the_brake_lights_show_a_stop_on_a_climb():
+    run = drive(13.9, 22, road=line_at(150, lambda _: "red"), hill=(0.07, 0.07))
+    lights = np.array([command.status.brake_lights for command in run.commands])
+    is_slowing = run.acceleration < -1
+    assert (is_slowing.sum() > 30, lights[0]) == (True, False)
+    assert (is_slowing & ~lights[:-1]).sum() <= 5

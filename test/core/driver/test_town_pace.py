@@ -42,11 +42,12 @@ def test_a_higher_limit_counts_at_once_and_after_a_flicker_soon():
     assert (raised(0), raised(0.2)) == pytest.approx((4.2, 10.2), abs=0.3)
 
 
-def test_one_false_limit_is_not_held():
+@pytest.mark.parametrize("false_at", [(2,), (2, 10)])
+def test_a_rare_false_limit_is_not_held(false_at):
     def road(time, _):
-        return RoadAhead(time, speed_limits=[(0, 8 if time == 2 else 22)])
+        return RoadAhead(time, speed_limits=[(0, 8 if time in false_at else 22)])
 
-    assert drive(22, 8, road=road, set_speed=22).speed.min() > 21.8
+    assert drive(22, 16, road=road, set_speed=22).speed.min() > 21.8
 
 
 def test_eco_does_not_expect_a_leader_that_has_left_a_queue_to_stop_again():
