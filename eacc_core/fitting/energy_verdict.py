@@ -29,6 +29,10 @@ _LEAST_RANGE = 3.0
 _LEAST_DRIVE_LOSS = 0.03
 #: That mass is too high if the battery could not speed up more than this share of it.
 _MASS_DOUBT = 0.98
+#: A fit that finds a greater share of loss puts a mass from the force in doubt too.
+_MOST_DRIVE_LOSS = 0.16
+#: That mass is too low if it is less than this share of the one that the power alone gives.
+_LOW_MASS_SHARE = 0.8
 #: The limit on charging is written if it turns this share of the braking energy into friction.
 _BINDING_SHARE = 0.01
 #: The remarks on a road load that no force has told.
@@ -71,20 +75,23 @@ class EnergyVerdict:
     def _fit(self, config: Config) -> tuple[dict[str, float], dict[str, str]]:
         """The fitted figures, and the remarks on the road load.
 
-        If the mass from the force leaves the drive almost no losses, the road load is fitted too.
+        If the mass from the force gives the drive implausible losses, the road load is fitted too.
         """
         unknowns = self._unknowns()
         found = energy.fit_energy(config, self._drives, unknowns)
         is_from_force = "vehicle.mass" not in unknowns and not self._weighed
-        if is_from_force and found["motor.drive_loss"] < _LEAST_DRIVE_LOSS:
-            free = energy.fit_energy(config, self._drives, unknowns | energy.ROAD_LOAD)
-            if _inertia(free) < _MASS_DOUBT * config.vehicle.mass:
-                remark = (
-                    f"{_FROM_POWER['vehicle.mass']}. The force gives {config.vehicle.mass:.0f} kg, "
-                    "which is more than the battery's power could speed up, so it reads high"
-                )
-                return free, _FROM_POWER | {"vehicle.mass": remark}
-        return found, _FROM_POWER
+        if not is_from_force or _LEAST_DRIVE_LOSS <= found["motor.drive_loss"] <= _MOST_DRIVE_LOSS:
+            return found, _FROM_POWER
+        free = energy.fit_energy(config, self._drives, unknowns | energy.ROAD_LOAD)
+        mass = config.vehicle.mass
+        if _inertia(free) < _MASS_DOUBT * mass:
+            doubt = "is more than the battery's power could speed up, so it reads high"
+        elif mass < _LOW_MASS_SHARE * free["vehicle.mass"]:
+            doubt = "is far too little for that power, so it reads low, as with one motor of two"
+        else:
+            return found, _FROM_POWER
+        remark = f"{_FROM_POWER['vehicle.mass']}. The force gives {mass:.0f} kg, which {doubt}"
+        return free, _FROM_POWER | {"vehicle.mass": remark}
 
     def _unknowns(self) -> dict[str, energy.Unknown]:
         unknowns = {key: one for key, one in energy.ROAD_LOAD.items() if key not in self._known}

@@ -102,7 +102,10 @@ def _likeliest(headings: list[Heading]) -> Heading:
     if not found:
         raise NoForceError(f"no column of wheel force in {listed(headings)}; use --force-column")
     if len(found) > 1:
-        raise NoForceError(f"several force columns {listed(found)}; use --force-column")
+        raise NoForceError(
+            f"several force columns {listed(found)}; use --force-column, "
+            "or add them up if each is of one motor"
+        )
     return found[0]
 
 

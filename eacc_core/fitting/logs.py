@@ -100,7 +100,8 @@ def joined(logs: Sequence[ForceLog]) -> ForceLog:
 
 def _without_force(drive: Drive, reason: InputError) -> FitLog:
     if drive.measured_energies is None:
-        raise reason
+        left_out = [note for note in drive.notes if note.startswith("left out")]
+        raise InputError("; ".join([str(reason), *left_out]))
     notes = (*drive.notes, f"no force is used: {reason}")
     return FitLog(with_noise_found(dataclasses.replace(drive, notes=notes)), None)
 

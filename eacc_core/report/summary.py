@@ -13,6 +13,7 @@ import numpy as np
 from eacc_core import __version__
 from eacc_core.interface import Mode
 from eacc_core.io.documents import FORMAT
+from eacc_core.model.battery import charge_after
 from eacc_core.model.powertrain import Powertrain
 from eacc_core.sim import metrics
 from eacc_core.sim.evaluation import measured
@@ -67,6 +68,18 @@ def _notes(run: Run, motor: Powertrain, name: str, reference: Trip | None) -> li
     return notes
 
 
+def _charge_notes(trip: Trip) -> list[str]:
+    """The energy is counted as if the battery had no bounds, so say where it passes one."""
+    settings = trip.config.motor
+    charges = charge_after(settings, trip.energy)
+    if charges.min() < 0:
+        empty_at = trip.times[np.argmax(charges < 0)]
+        return [f"the battery is empty after {empty_at:.0f} s, and the run goes on"]
+    if charges.max() > 1 and not settings.charge_power:
+        return ["the battery takes in more than it holds; set motor.charge_power to limit that"]
+    return []
+
+
 def _window_figures(run: Run) -> Figures:
     below, above = metrics.window_excess(run)
     outside = run.time[(below > 0) | (above > 0)]
@@ -87,7 +100,7 @@ def summarise(run: Run, motor: Powertrain) -> Figures:
     failures = [check.name for check in judge(run) if not check.passed]
     drive = run.scenario.drive
     energies = measured.energies(run.config, motor, drive, float(run.time[-1])) if drive else None
-    notes = _notes(run, motor, name, reference)
+    notes = _notes(run, motor, name, reference) + _charge_notes(own)
     if saving:
         notes.append(str(saving))
     if energies:

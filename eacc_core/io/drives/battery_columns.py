@@ -39,6 +39,8 @@ _MOST_KILOWATTS = 1000.0
 _COLDEST = -50.0
 #: A log's usual temperature is no higher than this, in °C.
 _HOTTEST = 60.0
+#: A CAN signal of temperature that is all zeros reads as this, in °C.
+_UNSET_TEMPERATURE = -40.0
 
 
 class BatteryColumns(NamedTuple):
@@ -144,10 +146,11 @@ class BatteryReader:
         power = self._power(found.power)
         if currents is None or voltages is None:
             currents = voltages = None
-        elif electric := drawn_energy(row_times, currents * voltages, speeds, [], grades):
+        else:
             if power is None or not np.nan_to_num(power).any():
                 power = currents * voltages
-            currents = electric.sign * currents
+            electric = drawn_energy(row_times, currents * voltages, speeds, [], grades)
+            currents = electric.sign * currents if electric else None
         drawn = (
             None if power is None else drawn_energy(row_times, power, speeds, self._notes, grades)
         )
@@ -217,6 +220,9 @@ class BatteryReader:
             self._notes.append(
                 f"read {heading} as °C; if it is not, put (°F) or (K) in its heading"
             )
+        if usual == _UNSET_TEMPERATURE and np.nanmin(values) == np.nanmax(values):
+            self._notes.append(f"left out {heading}, since a steady -40 °C means that it is unset")
+            return math.nan
         if not _COLDEST <= usual <= _HOTTEST:
             self._notes.append(f"left out {heading}, since {usual:.0f} °C cannot be right")
             return math.nan

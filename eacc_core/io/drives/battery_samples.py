@@ -1,6 +1,7 @@
 """Turns samples of a battery's power into the energy of driving, whichever way their sign counts.
 
 Spikes are bridged. Holes, frozen readings and charging stops are left out, and counted as missing.
+Samples that have lost their sign, or that overflow, are not used at all.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import binary_erosion
 
 from eacc_core.arrays import Array
 from eacc_core.config import GRAVITY
@@ -31,6 +33,16 @@ _FROZEN_SPEED_CHANGE = 2.0
 _PARKED_SPEED = 0.3
 #: Such a car is on a charger if it takes in more than this, in W.
 _CHARGING_POWER = 1000.0
+#: A car brakes firmly where its wheels hold it back by this, in m/s². It then draws no drive power.
+_FIRM_BRAKING = 0.5
+#: The power in firm braking is judged if there are at least so many windows of it.
+_LEAST_BRAKING_WINDOWS = 4
+#: The auxiliaries' draw varies by less than this, in W.
+_AUXILIARY_RANGE = 5000.0
+#: A value that overflows flips between more than this share of the peak, and less than minus that.
+_OVERFLOW_SHARE = 0.7
+#: Meanwhile the car gains at least this much speed, in m/s, which rules out true regeneration.
+_OVERFLOW_SPEED_GAIN = 0.5
 
 
 class Drawn(NamedTuple):
@@ -42,6 +54,17 @@ class Drawn(NamedTuple):
     missing: Array
     #: -1 if the samples count the power that is drawn as negative, and otherwise 1.
     sign: float
+
+
+class _Windows(NamedTuple):
+    """The drive, cut into windows of about `_WINDOW`."""
+
+    #: The mean power, in W, with the log's own sign.
+    powers: Array
+    #: The force at the wheels over the mass, in m/s², with a usual car's road load.
+    forces: Array
+    #: The mean speed, in m/s.
+    speeds: Array
 
 
 def is_traction_voltage(voltages: Array) -> bool:
@@ -63,10 +86,16 @@ def drawn_energy(
         notes.append(f"bridged {spikes.sum()} spikes of the battery's power")
     known &= ~spikes
     stamps = times[known]
-    sign = _sign(stamps, powers[known], speeds[known], np.broadcast_to(grades, len(times))[known])
+    windows = _windows(
+        stamps, powers[known], speeds[known], np.broadcast_to(grades, len(times))[known]
+    )
+    sign = -1.0 if windows.powers @ (windows.forces * windows.speeds) < 0 else 1.0
+    drawn = sign * powers[known]
+    if fault := _fault_of_sign(windows, drawn, speeds[known]):
+        notes.append(f"left out the battery's power, which {fault}")
+        return None
     if sign < 0:
         notes.append("its battery's power is negative while the car drives")
-    drawn = sign * powers[known]
     steps = np.diff(stamps)
     left_out = _left_out(stamps, drawn, speeds[known], notes)
     energies = np.cumsum(np.where(left_out, 0.0, steps * (drawn[1:] + drawn[:-1]) / 2))
@@ -79,8 +108,7 @@ def drawn_energy(
     return Drawn(np.interp(times, stamps, np.append(0.0, energies)), missing, sign)
 
 
-def _sign(times: Array, powers: Array, speeds: Array, grades: Array) -> float:
-    """1 if the powers are positive while the car does work, and otherwise -1."""
+def _windows(times: Array, powers: Array, speeds: Array, grades: Array) -> _Windows:
     # The controller node imports this module, and starts a fifth sooner without scipy.integrate.
     from scipy.integrate import cumulative_trapezoid
 
@@ -88,8 +116,40 @@ def _sign(times: Array, powers: Array, speeds: Array, grades: Array) -> float:
     given = np.diff(np.interp(marks, times, cumulative_trapezoid(powers, times, initial=0)))
     marked_speeds = np.interp(marks, times, speeds)
     loads = _USUAL_LOAD + GRAVITY * np.interp(marks[1:], times, grades)
-    work = np.diff(marked_speeds**2) / 2 + loads * marked_speeds[1:] * np.diff(marks)
-    return -1.0 if given @ work < 0 else 1.0
+    lengths = np.diff(marks)
+    forces = np.diff(marked_speeds) / lengths + loads
+    return _Windows(given / lengths, forces, (marked_speeds[1:] + marked_speeds[:-1]) / 2)
+
+
+def _fault_of_sign(windows: _Windows, drawn: Array, speeds: Array) -> str:
+    """How the samples of `drawn` power misreport the direction of the current, if they do."""
+    if _is_unsigned(windows):
+        return "has lost its sign: it is high, and never reverses, while the car brakes"
+    if _overflows(drawn, speeds):
+        return "overflows: it flips its sign at its peak, while the car speeds up"
+    return ""
+
+
+def _is_unsigned(windows: _Windows) -> bool:
+    """A car that takes nothing back has one sign too, but it draws little while it brakes."""
+    has_both_signs = windows.powers.min() < 0 < windows.powers.max()
+    # Only the middle of a braking counts, since noise or a late channel can mimic its ends.
+    braking = binary_erosion(windows.forces < -_FIRM_BRAKING)
+    if has_both_signs or braking.sum() < _LEAST_BRAKING_WINDOWS:
+        return False
+    sizes = np.abs(windows.powers)
+    return bool(np.median(sizes[braking]) > sizes.min() + _AUXILIARY_RANGE)
+
+
+def _overflows(drawn: Array, speeds: Array) -> bool:
+    near_peak = _OVERFLOW_SHARE * drawn.max()
+    for first, end in true_runs(drawn < -near_peak):
+        if first == 0 or end == len(drawn):
+            continue
+        flips_both_ways = min(drawn[first - 1], drawn[end]) > near_peak
+        if flips_both_ways and speeds[end] - speeds[first - 1] > _OVERFLOW_SPEED_GAIN:
+            return True
+    return False
 
 
 def _left_out(times: Array, powers: Array, speeds: Array, notes: list[str]) -> Mask:

@@ -10,6 +10,7 @@ from eacc_core.arrays import Array
 from eacc_core.errors import InputError
 from eacc_core.io.tables.columns import Columns
 from eacc_core.io.tables.headings import Heading
+from eacc_core.io.tables.samples import true_runs
 
 #: No road is steeper than this anywhere, as rise over run.
 _STEEPEST = 0.5
@@ -21,6 +22,8 @@ _STEEPEST_GUESSED = 0.3
 _ALTITUDE_SPACING = 5.0
 #: Their slope is smoothed by a Gaussian with this σ, in m, since a receiver's are wrong by metres.
 _ALTITUDE_SMOOTHING = 50.0
+#: An altitude of zero next to one beyond this, in m, is a receiver's way to say that it has no fix.
+_DROPOUT_STEP = 30.0
 
 
 def read_grades(columns: Columns, heading: Heading, notes: list[str]) -> Array:
@@ -56,6 +59,19 @@ def _as_rise_over_run(values: Array, heading: Heading) -> tuple[Array, bool]:
     if heading.has("rad|radians?"):
         return np.tan(values), True
     return values, heading.has("m/m|ratio|fraction|rise")
+
+
+def without_dropouts(altitudes: Array, notes: list[str]) -> Array:
+    """The `altitudes`, in m, with NaN for the zeros that stand for a lost fix."""
+    known = np.flatnonzero(np.isfinite(altitudes))
+    mended = altitudes.copy()
+    for first, end in true_runs(altitudes[known] == 0):
+        with_neighbours = altitudes[known[max(first - 1, 0) : end + 1]]
+        if np.abs(with_neighbours).max() > _DROPOUT_STEP:
+            mended[known[first:end]] = np.nan
+    if count := len(known) - np.isfinite(mended).sum():
+        notes.append(f"bridged {count} altitudes of zero, which a receiver writes with no fix")
+    return mended
 
 
 def grades_from_altitudes(times: Array, speeds: Array, altitudes: Array, notes: list[str]) -> Array:

@@ -13,7 +13,7 @@ from eacc_core.io.drives import by_distance
 from eacc_core.io.drives.battery_columns import BatteryColumns, BatteryReader, battery_columns
 from eacc_core.io.tables import cross_checks, time_axis
 from eacc_core.io.tables.columns import Resampler
-from eacc_core.io.tables.grades import grades_from_altitudes, read_grades
+from eacc_core.io.tables.grades import grades_from_altitudes, read_grades, without_dropouts
 from eacc_core.io.tables.headings import SPEED_UNITS, Heading, listed
 from eacc_core.io.tables.log import Log
 from eacc_core.io.tables.samples import Indices, usable_samples
@@ -219,7 +219,8 @@ def _grades(log: Log, series: Series, layout: _Layout, needs_grade: bool) -> Arr
 
 def _altitude_grades(log: Log, series: Series, heading: Heading) -> Array | None:
     try:
-        altitudes = series.resample((heading.length_scale or 1.0) * log.columns.numbers(heading))
+        metres = (heading.length_scale or 1.0) * log.columns.numbers(heading)
+        altitudes = series.resample(without_dropouts(metres, log.notes))
     except InputError as error:
         log.notes.append(f"left out {heading}: {error}")
         return None

@@ -38,6 +38,7 @@ def logged(cycle, air=22.0, hills=0.0):
         "measured force (N)": force,
         "Motor Torque [Nm]": force / 25,
         "torque (Nm)": 1.3 * force / 25,
+        "rear torque (Nm)": 0.65 * force / 25,
         "Battery power (kW)": power / 1000,
         "pack_power_W": -power,
         "HV Batt Current [A]": -current,
@@ -75,6 +76,7 @@ def error(settings, path):
         ("pack_power_W", "measured force (N)"),
         ("HV Batt Current [A]", "HV Batt Voltage [V]", "Motor Torque [Nm]", "Altitude (ft)"),
         ("Battery power (kW)", "torque (Nm)"),
+        ("Battery power (kW)", "rear torque (Nm)"),
     ],
 )
 def test_the_config_alone_predicts_another_drive(eacc, saved, tmp_path, headings):
@@ -86,6 +88,7 @@ def test_the_config_alone_predicts_another_drive(eacc, saved, tmp_path, headings
     assert abs(error(found, saved("other.csv", logged("wltp-m"), "pack_power_W"))) < 0.6
     assert found["vehicle.mass"] == pytest.approx(MASS, rel=0.04)
     assert ("reads high" in text) == ("torque (Nm)" in headings)
+    assert ("reads low" in text) == ("rear torque (Nm)" in headings)
     if "HV Batt Current [A]" in headings:
         assert found["motor.battery_resistance"] == pytest.approx(0.12, rel=0.02)
 
@@ -139,6 +142,7 @@ def test_a_log_with_neither_force_nor_battery_is_refused(eacc, saved):
         ("Battery power (W)", "0", None, "zero all along"),
         ("Power,outside_temp", "7,32", 7000, "put (°F)"),
         ("Power", "-7", 7000, "by its size"),
+        ("Power (kW),Ambient temperature (C)", "7,-40", 7000, "it is unset"),
         ("Heater current (A),current (mA),voltage", "9,20000,350", 7000, "battery current"),
         ("HVBatt_Curr_I1__A,HVBatt_Volt_U1__V", "20,350", 7000, "battery voltage"),
     ],
@@ -207,6 +211,63 @@ def test_power_that_is_not_of_driving_is_left_out(eacc, saved, tmp_path, spoil, 
     _, text = eacc("fit", saved("log.csv", columns, "pack_power_W"), "--out", "car.yaml")
     assert words in text
     assert abs(error(read_config(str(tmp_path / "car.yaml")), clean)) < 0.2
+
+
+def overflowed(values):
+    limit = 0.9 * np.abs(values).max()
+    return (values + limit) % (2 * limit) - limit
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (np.abs, "lost its sign"),
+        (lambda values: values % 655.36, "lost its sign"),
+        (overflowed, "overflows"),
+    ],
+    ids=["absolute", "unsigned", "overflow"],
+)
+def test_a_current_with_a_false_sign_is_refused_by_name(eacc, saved, spoil, words):
+    columns = logged("wltp-m")
+    columns["HV Batt Current [A]"] = spoil(-columns["HV Batt Current [A]"])
+    status, text = eacc(
+        "fit", saved("log.csv", columns, "HV Batt Current [A]", "HV Batt Voltage [V]")
+    )
+    assert (status, words in text) == (2, True)
+
+
+def test_a_cold_car_that_takes_nothing_back_keeps_its_power(saved):
+    columns = logged("wltp-m", air=-20)
+    heater = 3.5 + 0.1 * np.sin(columns[TIME])
+    columns["Battery power (kW)"] = np.maximum(columns["Battery power (kW)"], heater)
+    drive = read_trace(saved("log.csv", columns, "Battery power (kW)"), Config().trace)
+    assert drive.measured_energies[-1] == pytest.approx(
+        columns["Battery power (kW)"].sum() * 200, rel=0.002
+    )
+
+
+def test_an_altitude_that_drops_to_zero_is_bridged(saved):
+    columns, headings = logged("wltp-m", hills=0.03), ("pack_power_W", "Altitude (ft)")
+    clean = read_trace(saved("clean.csv", columns, *headings), Config().trace)
+    columns["Altitude (ft)"][[*range(10), *range(900, 925)]] = 0
+    drive = read_trace(saved("log.csv", columns, *headings), Config().trace)
+    assert "bridged 35 altitudes" in " ".join(drive.notes)
+    assert drive.grades == pytest.approx(clean.grades, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (["motor.charge=0.001"], "is empty after"),
+        (["motor.charge=1", "plant.grade=-0.08"], "more than it holds"),
+    ],
+)
+def test_a_battery_that_passes_its_bounds_gets_a_note(eacc, settings, words):
+    flags = "simulate", "--duration", 25, "--set", "motor.capacity=10000"
+    assert (words in eacc(*flags, *settings)[1], words in eacc(*flags, "motor.charge=0.5")[1]) == (
+        True,
+        False,
+    )
 
 
 def test_a_hill_that_the_road_tunnels_through_is_flagged(eacc, saved):
