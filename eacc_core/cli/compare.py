@@ -98,7 +98,7 @@ def run(options: argparse.Namespace) -> bool:
     )
     with progress_bar(len(jobs), "runs") as progress:
         entries += [entry for found in run_jobs(jobs, progress, options.workers) for entry in found]
-    notes += comparison.refusals(entries)
+    notes += comparison.refusals(entries) + comparison.collisions(entries)
     if lineup.with_optimum:
         accuracy = max(entry.accuracy for entry in entries if entry.follower == "limit")
         notes.append(f"the limit's energy moves by at most {100 * accuracy:.3f}% between grids")

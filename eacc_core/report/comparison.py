@@ -40,6 +40,12 @@ def refusals(entries: Sequence[Entry]) -> list[str]:
     return [f"{name}: {saving}" for name, saving in refused.items()]
 
 
+def collisions(entries: Sequence[Entry]) -> list[str]:
+    """A note for each follower that hits the leader. Its run goes on regardless."""
+    names = dict.fromkeys(entry.follower for entry in entries if entry.gaps.min() < 0)
+    return [f"{name} hits the leader, so no car could drive its trip" for name in names]
+
+
 def figures(entries: Sequence[Entry]) -> list[Figures]:
     """Return a row for each entry, compared with the first: the leader, or a radar log's driver."""
     leader = entries[0].trip

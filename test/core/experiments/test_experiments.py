@@ -80,6 +80,16 @@ def test_compare_ranks_the_limit_first(eacc, tmp_path):
     assert eacc("compare", "--duration", 5, "--no-trade", "--workers", 1, "--out", "c")[0] == 0
 
 
+@pytest.mark.slow
+@needs_sumo
+def test_compare_names_a_follower_that_hits_the_leader(eacc, tmp_path):
+    (tmp_path / "stop.csv").write_text("t,mps\n0,20\n4,20\n8,0\n16,0\n")
+    flags = "--cycle", "stop.csv", "--preview", 0, "--no-trade", "--workers", 1
+    _, text = eacc("compare", *flags, "--set", "vehicle.min_force=-2400")
+    assert "SUMO ACC 1.2 s hits the leader" in text
+    assert "eco hits the leader" not in text
+
+
 @needs_sumo
 def test_sumos_idm_saves_what_it_is_known_to():
     cycle = load_cycle("wltp-m")
