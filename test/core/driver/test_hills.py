@@ -3,7 +3,9 @@
 import pytest
 from cockpit import drive, leader_at
 
-from eacc_core import Mode
+from eacc_core import Config, Mode
+from eacc_core.sim.loop import simulate
+from eacc_core.sim.scenarios.files import parse_scenario
 
 LEAVES = leader_at(3, [2, 10], [0, 8])
 
@@ -39,3 +41,16 @@ def test_resume_tries_the_hill_again():
 def test_a_steep_hill_that_the_car_can_climb_raises_no_alert():
     run = drive(0, 12, leader=LEAVES, hill=(0.2, 0.2))
     assert (set(run.alerts), run.speed[-1] > 3) == ({""}, True)
+
+
+def test_a_slow_car_that_catches_its_rollback_drives_on():
+    settings = {
+        "plant.grade": 0.15,
+        "plant.grade_known": False,
+        "plant.mass_factor": 1.1,
+        "vehicle.actuator_delay": 0.4,
+    }
+    leader = {"gap": 3, "speed": 0, "moves": [{"at": 2, "to": 8, "rate": 1}]}
+    scenario = {"name": "hill", "duration": 12, "traffic": [leader], "settings": settings}
+    run = simulate(Config(), parse_scenario(scenario))
+    assert (-0.2 * run.speed.clip(None, 0).sum() > 0.5, run.speed[-1] > 2) == (True, True)
