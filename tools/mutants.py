@@ -1,4 +1,4 @@
-"""Runs mutmut on the guard: `./run python tools/mutants.py`. It takes about four minutes.
+"""Runs mutmut on the guard: `./run python tools/mutants.py`. It takes about seven minutes of CPU.
 
 It fails if a mutant survives that is not listed as equivalent, or if a listed one is gone.
 """
