@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import random
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from eacc_core.v2x.codec.decoding import KINDS, decoded
 from eacc_core.v2x.codec.framing import Message, unframed
 from eacc_core.v2x.contents import Content, UndecodableError
 
-#: The most messages of each kind that may wait. The oldest are dropped first.
+#: The most messages of each kind that may wait.
 _QUEUE_LENGTH = 256
 #: A message that has waited longer than this, in s, is stale and is dropped.
 _MAX_WAIT = 1.0
@@ -19,6 +20,10 @@ _MAX_WAIT = 1.0
 _CACHED_MAPS = 32
 #: The fault under which dropped messages are counted.
 DROPPED = "dropped in a flood"
+
+
+def _is_map(kind: str) -> bool:
+    return kind.startswith("MAP")
 
 
 class Backlog:
@@ -31,6 +36,7 @@ class Backlog:
         self._spent = dict.fromkeys(KINDS, 0.0)
         # A map is slow to decode, and the same each time.
         self._decoded_map = functools.lru_cache(_CACHED_MAPS)(decoded)
+        self._random = random.Random(0)
         self.decoded = 0
         self.faults: Counter[str] = Counter()
 
@@ -43,8 +49,16 @@ class Backlog:
         queue = self._queues[message.kind]
         queue.append((arrived, message))
         if len(queue) > _QUEUE_LENGTH:
-            queue.popleft()
+            del queue[self._index_to_drop(message.kind)]
             self.faults[DROPPED] += 1
+
+    def _index_to_drop(self, kind: str) -> int:
+        """The oldest message, or any one of the maps.
+
+        A map does not age, and need get through only once. If the oldest always went, a burst
+        that follows each of its broadcasts would shut it out for good.
+        """
+        return self._random.randrange(_QUEUE_LENGTH + 1) if _is_map(kind) else 0
 
     def contents(self, now: float, budget: float) -> Iterator[tuple[float, Content]]:
         """Yield what the waiting messages say, each with its arrival time.
@@ -71,7 +85,7 @@ class Backlog:
         if not 0 <= now - arrived <= _MAX_WAIT:
             self.faults[DROPPED] += 1
             return
-        read = self._decoded_map if kind.startswith("MAP") else decoded
+        read = self._decoded_map if _is_map(kind) else decoded
         try:
             yield from ((arrived, content) for content in read(message))
             self.decoded += 1

@@ -212,6 +212,15 @@ def test_a_flood_of_one_kind_is_bounded_and_lets_the_others_through():
     assert (backlog.faults[DROPPED] + backlog.decoded, backlog.faults["oversized"]) == (5001, 1)
 
 
+def test_a_map_gets_through_the_burst_that_follows_each_broadcast():
+    backlog, heard = Backlog("auto", 0), []
+    for second in range(8):
+        for packet in [MAPEM, *[MAPEM[:8]] * 400]:
+            backlog.add(packet, second)
+        heard += backlog.contents(second, 60)
+    assert (len(heard) > 0, backlog.faults[DROPPED]) == (True, 8 * (401 - 256))
+
+
 def capture(writer=dpkt.pcap.Writer):
     file = io.BytesIO()
     out = writer(file)
