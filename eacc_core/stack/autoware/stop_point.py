@@ -49,6 +49,8 @@ class StopPoint:
         self._position: Array | None = None
         self._since = math.inf
         self._has_stayed = False
+        #: The furthest that it has been from `_position`, in m.
+        self._strayed = 0.0
 
     def is_carried(
         self, stamp: float, position: Array, spacing: float, cause: float | None
@@ -59,12 +61,16 @@ class StopPoint:
         that it may belong to.
         """
         wander = max(_WANDER, spacing)
-        has_moved = self._position is None or math.dist(position, self._position) > wander
-        if has_moved or stamp < self._since:
+        moved = math.inf if self._position is None else math.dist(position, self._position)
+        if moved > wander or stamp < self._since:
             self.forget()
             self._position = position
             self._since = stamp
+        else:
+            self._strayed = max(self._strayed, moved)
         stayed = stamp - self._since
-        if stayed >= _STAYING_TIME and (cause is None or cause * stayed > 2 * wander):
+        # Noise can hold a moving point back for a while, so one that strays must stay for longer.
+        least_travel = 2 * wander + self._strayed
+        if stayed >= _STAYING_TIME and (cause is None or cause * stayed > least_travel):
             self._has_stayed = True
         return cause is not None and not self._has_stayed

@@ -73,6 +73,15 @@ def test_a_stop_point_counts_once_it_stays_or_no_vehicle_can_be_its_cause(speed,
     assert waited == pytest.approx(max(0.5, 2 * spacing / speed), abs=0.11)
 
 
+@pytest.mark.parametrize("start", [50, 51, 52, 53])
+def test_noise_does_not_make_a_moving_stop_point_a_line(start):
+    steps, point = np.arange(300), StopPoint()
+    places = (start + 1.2 * steps + 1.8 * np.sin(steps)) // 4 * 4
+    assert all(
+        point.is_carried(step / 10, np.array([places[step], 0]), 4.0, 12.0) for step in steps
+    )
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("speed", [25, 30])
 @pytest.mark.parametrize("planner", ["robust", "eco"])
