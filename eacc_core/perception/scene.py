@@ -17,6 +17,11 @@ STANDING_SPEED = 0.05
 _REVERSING_ROOM_TIME = 10.0
 
 
+def is_rolling_back(speed: float, noise: float) -> bool:
+    """Whether `speed` is further below zero than odometry with this `noise` reads at rest."""
+    return speed < -STANDING_SPEED - 2 * noise
+
+
 class Motion(NamedTuple):
     """The car's own estimated state, now."""
 

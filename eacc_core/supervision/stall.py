@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from eacc_core.config import Config
 from eacc_core.model.vehicle import road_load
-from eacc_core.perception.scene import STANDING_SPEED, Scene
+from eacc_core.perception.scene import Scene, is_rolling_back
 from eacc_core.supervision.hold import is_standing
 
 #: The reason when the known grade needs more than `vehicle.max_force`.
@@ -63,7 +63,7 @@ class Stall:
         if scene.blind or self.reason == ROLLED_BACK:
             return
         backwards = -motion.speed
-        if backwards > STANDING_SPEED + 2 * motion.noise:
+        if is_rolling_back(motion.speed, motion.noise):
             self._rollback = self._rollback.continued(backwards, scene.elapsed)
         else:
             self._rollback = _Rollback()

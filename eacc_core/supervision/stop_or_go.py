@@ -133,9 +133,10 @@ class StopOrGo:
             line.colour == "red" and not options.clears and scene.motion.speed <= WALKING
         )
         if line.distance > 0:
-            stops = line.holds or options.must_stop or prefers_stop or walks_into_red
+            chooses_stop = prefers_stop or walks_into_red
         else:
-            stops = line.holds or options.must_stop or (walks_into_red and bool(chosen))
+            chooses_stop = walks_into_red and bool(chosen)
+        stops = line.holds or options.must_stop or chooses_stop
         self._stops[line.key] = stops
         in_time = not options.overruns if stops else options.clears
         problems = so_far.problems + _problems(scene, line, in_time)

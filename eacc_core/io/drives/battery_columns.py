@@ -147,9 +147,10 @@ class BatteryReader:
         if currents is None or voltages is None:
             currents = voltages = None
         else:
+            product = currents * voltages
             if power is None or not np.nan_to_num(power).any():
-                power = currents * voltages
-            electric = drawn_energy(row_times, currents * voltages, speeds, [], grades)
+                power = product
+            electric = drawn_energy(row_times, product, speeds, [], grades)
             currents = electric.sign * currents if electric else None
         drawn = (
             None if power is None else drawn_energy(row_times, power, speeds, self._notes, grades)

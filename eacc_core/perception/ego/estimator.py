@@ -11,7 +11,7 @@ from eacc_core.model.vehicle import road_load
 from eacc_core.perception.drift_filter import DriftFilter
 from eacc_core.perception.ego.actuator import ActuatorModel
 from eacc_core.perception.ego.wheel_speed import WheelSpeed
-from eacc_core.perception.scene import STANDING_SPEED, Motion
+from eacc_core.perception.scene import STANDING_SPEED, Motion, is_rolling_back
 
 #: The estimate of the disturbance never passes this, in m/s²: an unknown 12% slope.
 MAX_DISTURBANCE = 1.2
@@ -116,7 +116,7 @@ class EgoEstimator:
             self._correct(min(max(predicted, 0.0), wheels.floor), elapsed, change, adaptive=False)
         else:
             wheels.read(ego.speed, elapsed, change if self.ego.speed != 0 else None)
-            rolling_back = ego.speed < -STANDING_SPEED - 2 * wheels.noise
+            rolling_back = is_rolling_back(ego.speed, wheels.noise)
             # A large load that suddenly lets go was most likely a driver's foot.
             innovation = ego.speed - predicted
             released = abs(estimate.drift) > _LARGE_DISTURBANCE and innovation * estimate.drift < 0
