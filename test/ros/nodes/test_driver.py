@@ -17,6 +17,7 @@ from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Joy
 
 from eacc_core.cli.main import main
@@ -139,12 +140,15 @@ def test_the_simulator_presses_a_scenarios_buttons_and_resume_answers_confirm(
         "events: [{at: 4, press: resume}, {at: 6, press: cancel}]\n"
         "expect: {alert: confirm, final_mode: standby, final_speed: [4, 7]}\n"
     )
-    displays = peer.listen(DriverDisplay, "display")
+    # The whole drive takes a moment, so the listener must be connected and have room for all of it.
+    displays = peer.listen(DriverDisplay, "display", QoSProfile(depth=200))
     settings = {"driver.restart_time": 1}
     start("controller", settings | {"use_sim_time": True})
+    peer.until(lambda: peer.count_publishers("display"))
     simulator = start("simulator", settings | {"scenario": str(tmp_path / "stop.yaml")})
     peer.until(lambda: simulator.poll() is not None)
     assert simulator.returncode == 0, simulator.stdout.read()
+    peer.until(lambda: any(one.mode == "standby" for one in displays))
     asking = [place for place, one in enumerate(displays) if one.alert == "confirm"]
     assert displays[asking[0]].alert_reason == "the car has stood for long"
     assert (displays[asking[-1]].mode, displays[asking[-1] + 5].mode) == ("hold", "follow")
